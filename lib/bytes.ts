@@ -1,0 +1,109 @@
+export const NO_BYTES: Uint8Array = new Uint8Array(0);
+
+const encoder = new TextEncoder();
+const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
+
+/** Up to this many bytes, a loop beats the call and the view that a bulk operation needs. */
+const SHORT = 24;
+/** A builder lets go of a buffer larger than this once it has emptied. */
+const RETAINED = 256 * 1024;
+
+export function encode(text: string): Uint8Array {
+  return encoder.encode(text);
+}
+
+/** Decodes bytes that are known to be UTF-8. */
+export function decode(bytes: Uint8Array, from = 0, to = bytes.length): string {
+  if (to - from <= SHORT / 2) {
+    let text = '';
+    let at = from;
+    for (; at < to && bytes[at]! < 0x80; at++) text += String.fromCharCode(bytes[at]!);
+    if (at === to) return text;
+  }
+  return decoder.decode(bytes.subarray(from, to));
+}
+
+/** The string that `spelling` stands for between the quotes of valid JSON. */
+export function unescapeJson(spelling: string): string {
+  return spelling.includes('\\') ? JSON.parse(`"${spelling}"`) : spelling;
+}
+
+/** A copy. `slice` will not do, because a Buffer's `slice` is a view. */
+export function copy(bytes: Uint8Array, from = 0, to = bytes.length): Uint8Array {
+  return new Uint8Array(bytes.subarray(from, to));
+}
+
+/** A growing run of bytes. */
+export class ByteBuilder {
+  /** Valid up to `length`, and until the next call that adds or removes bytes. */
+  bytes = NO_BYTES;
+  length = 0;
+  /** The capacity to start from again after `take` has given the buffer away. */
+  #usual = 64;
+
+  push(byte: number): void {
+    this.#reserve(1);
+    this.bytes[this.length++] = byte;
+  }
+
+  append(source: Uint8Array, from = 0, to = source.length): void {
+    this.#reserve(to - from);
+    const { bytes } = this;
+    if (to - from > SHORT) bytes.set(source.subarray(from, to), this.length);
+    else for (let at = from, out = this.length; at < to; at++) bytes[out++] = source[at]!;
+    this.length += to - from;
+  }
+
+  appendText(text: string): void {
+    if (text.length > SHORT) {
+      this.append(encode(text));
+      return;
+    }
+    this.#reserve(text.length);
+    for (let at = 0; at < text.length; at++) {
+      const unit = text.charCodeAt(at);
+      if (unit >= 0x80) {
+        this.append(encode(text.slice(at)));
+        return;
+      }
+      this.bytes[this.length++] = unit;
+    }
+  }
+
+  /** Empties the builder. The caller owns the result, which pins at most twice its size. */
+  take(): Uint8Array {
+    const { bytes, length } = this;
+    if (length * 2 < bytes.length) {
+      const taken = bytes.slice(0, length);
+      this.clear();
+      return taken;
+    }
+    this.#usual = Math.min(length + (length >> 3), RETAINED);
+    this.bytes = NO_BYTES;
+    this.length = 0;
+    return bytes.subarray(0, length);
+  }
+
+  /** Removes the first `count` bytes. */
+  shift(count: number): void {
+    if (count === this.length) {
+      this.clear();
+      return;
+    }
+    this.length -= count;
+    if (this.bytes.length > RETAINED) this.bytes = this.bytes.slice(count, count + this.length);
+    else this.bytes.copyWithin(0, count, count + this.length);
+  }
+
+  clear(): void {
+    this.length = 0;
+    if (this.bytes.length > RETAINED) this.bytes = NO_BYTES;
+  }
+
+  #reserve(more: number): void {
+    if (this.length + more <= this.bytes.length) return;
+    const grown = new Uint8Array(Math.max(this.length + more, this.bytes.length * 2, this.#usual));
+    if (this.length > 0) grown.set(this.bytes.subarray(0, this.length));
+    this.bytes = grown;
+  }
+}

@@ -1,0 +1,114 @@
+import type { LimitName } from './limits.js';
+
+export type QueryErrorCode = 'QUERY_SYNTAX' | 'QUERY_NOT_LOW_LATENCY';
+export type InputErrorCode = 'INVALID_JSON' | 'TRUNCATED_INPUT' | 'INVALID_ENCODING' | 'NESTED_MATCH';
+export type ErrorCode = QueryErrorCode | InputErrorCode | 'LIMIT_EXCEEDED' | 'WEBASSEMBLY_UNAVAILABLE';
+
+/** A property that a query needs in order to stream (section 3 of the low-latency paper). */
+export type Rule = 'order-preserving' | 'branch-disjoint' | 'locally-evaluable';
+
+/** A point in the UTF-8 input. */
+export interface Place {
+  /** Bytes, from 0. */
+  readonly offset: number;
+  /** From 1. */
+  readonly line: number;
+  /** Bytes, from 1. */
+  readonly column: number;
+}
+
+/** What is wrong, and what to do about it. */
+export interface Problem {
+  readonly cause: string;
+  readonly advice?: string | undefined;
+}
+
+/** The base of every error that this library raises about a query, an input or a limit. */
+export class SluiceError extends Error {
+  override name = 'SluiceError';
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+/** A query that is not JSONPath, or that the chosen mode cannot run. */
+export class QueryError extends SluiceError {
+  override name = 'QueryError';
+  declare readonly code: QueryErrorCode;
+  /** An index into the query's text. */
+  readonly position: number;
+  readonly rule: Rule | undefined;
+
+  constructor(query: string, position: number, { cause, advice }: Problem, rule?: Rule) {
+    const lines = [`${cause}, at position ${position}:`, ...excerpt(query, position), ...(advice ? [advice] : [])];
+    super(rule ? 'QUERY_NOT_LOW_LATENCY' : 'QUERY_SYNTAX', lines.join('\n'));
+    this.position = position;
+    this.rule = rule;
+  }
+}
+
+/** Input that is not what the options say it is. */
+export class InputError extends SluiceError implements Place {
+  override name = 'InputError';
+  declare readonly code: InputErrorCode;
+  readonly offset: number;
+  readonly line: number;
+  readonly column: number;
+
+  constructor(code: InputErrorCode, problem: Problem, place: Place, where = describePlace(place)) {
+    super(code, `${problem.cause}, at ${where}.${problem.advice ? ` ${problem.advice}` : ''}`);
+    this.offset = place.offset;
+    this.line = place.line;
+    this.column = place.column;
+  }
+}
+
+/** Something grew past its limit. */
+export class LimitError extends SluiceError {
+  override name = 'LimitError';
+  declare readonly code: 'LIMIT_EXCEEDED';
+  /** The option's name: a key of `limits`, or `'limit'` for the size of a request's body. */
+  readonly limit: LimitName | 'limit';
+  /** Where the input stood, if input reached the limit. */
+  readonly offset: number | undefined;
+  readonly line: number | undefined;
+  readonly column: number | undefined;
+
+  constructor(limit: LimitName | 'limit', cause: string, place?: Place) {
+    const option = limit === 'limit' ? 'request.limit' : `limits.${limit}`;
+    super('LIMIT_EXCEEDED', `${cause}${place ? `, at ${describePlace(place)}` : ''}. The limit is ${option}.`);
+    this.limit = limit;
+    this.offset = place?.offset;
+    this.line = place?.line;
+    this.column = place?.column;
+  }
+}
+
+/** A fault found by a stage that does not know where the input stands. The run catches it and adds the place. */
+export class Unplaced extends Error {
+  readonly at: (place: Place) => SluiceError;
+
+  constructor(at: (place: Place) => SluiceError) {
+    super();
+    this.at = at;
+  }
+}
+
+function describePlace({ offset, line, column }: Place): string {
+  return `line ${line}, column ${column} (byte ${offset})`;
+}
+
+const EXCERPT_RADIUS = 50;
+
+/** The query around `position`, and a line with a caret under it. */
+function excerpt(query: string, position: number): [string, string] {
+  const printable = (text: string) => text.toWellFormed().replace(/\p{Cc}/gu, ' ');
+  const from = Math.max(0, position - EXCERPT_RADIUS);
+  const to = position + EXCERPT_RADIUS;
+  const before = (from > 0 ? '…' : '') + printable(query.slice(from, position));
+  const after = printable(query.slice(position, to)) + (to < query.length ? '…' : '');
+  return [`  ${before}${after}`, `  ${' '.repeat([...before].length)}^`];
+}
