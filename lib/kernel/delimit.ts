@@ -1,0 +1,48 @@
+// Serves the tape of the buffering modes, which is built from text that has been validated already.
+
+import { BACKSLASH, QUOTE } from '../ascii';
+import { HELD, Report, TOKENS } from './layout';
+import {
+  BLOCK,
+  endsInString,
+  equalTo,
+  escapesIn,
+  firstBits,
+  isPunctuation,
+  maskOf,
+  splat,
+  stringsIn,
+  writePositions,
+} from './masks';
+import { report } from './state';
+
+const IN_STRING = 1;
+const ESCAPED = 2;
+
+/**
+ * Writes to TOKENS the offsets of the punctuation outside strings in the first `length` bytes at HELD, and returns
+ * their number. `resume` is 0, or `Report.Resume` after the whole window that came before.
+ */
+export function delimit(length: i32, resume: i32): i32 {
+  const end = HELD + length;
+  let inString: u64 = resume & IN_STRING ? u64.MAX_VALUE : 0;
+  let escaped = u64((resume & ESCAPED) != 0);
+  let out = TOKENS;
+
+  for (let block = HELD; block < end; block += BLOCK) {
+    const a = v128.load(block);
+    const b = v128.load(block, 16);
+    const c = v128.load(block, 32);
+    const d = v128.load(block, 48);
+    const escapes = escapesIn(equalTo(splat(BACKSLASH), a, b, c, d), escaped);
+    const strings = stringsIn(equalTo(splat(QUOTE), a, b, c, d) & ~((escapes << 1) | escaped), inString);
+    escaped = escapes >> 63;
+    inString = endsInString(strings);
+
+    const punctuation = maskOf(isPunctuation(a), isPunctuation(b), isPunctuation(c), isPunctuation(d));
+    const delimiters = punctuation & ~strings & firstBits(min(end - block, BLOCK));
+    if (delimiters != 0) out = writePositions(out, delimiters, i16x8.splat(i16(block - HELD)));
+  }
+  report(Report.Resume, (inString ? IN_STRING : 0) | (escaped ? ESCAPED : 0));
+  return (out - TOKENS) / 2;
+}

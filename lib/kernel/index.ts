@@ -1,0 +1,138 @@
+// The transducer over bytes: AssemblyScript, compiled to WebAssembly with 128-bit SIMD.
+//
+// The host copies a *window* of input to INPUT and calls `scan`. The window is taken in *batches* small enough to stay
+// in the first-level cache, and each batch in three passes over *blocks* of 64 bytes and the *tokens* found in them:
+//
+//   utf8.ts      checks the encoding
+//   classify.ts  finds the tokens
+//   walk.ts      checks the grammar and steps the DFA, leaving *marks* (marks.ts) and captured *text* (capture.ts)
+//
+// For trusted input, skip.ts fast-forwards between batches. The kernel never calls the host and never allocates. All
+// that it remembers of a stream is the *cursor*, the *stack* of *frames* and the *tail*, so a scan can stop after any
+// byte, and one instance serves every stream. layout.ts describes what the two sides share.
+//
+// The build turns each `// @inline` line into AssemblyScript's decorator, which TypeScript tools cannot parse.
+
+import { CLOSE_BRACE } from '../ascii';
+import { beginBatch, captureUpTo, resetText, textLength } from './capture';
+import { classify } from './classify';
+import { ACCEPTING, Expect, Fault, Flag, INPUT, LIVE, Mark, NAME, Report, StateField } from './layout';
+import { countLines } from './lines';
+import { mark, markCount, NAME_PUNCTUATION, resetMarks } from './marks';
+import { BLOCK, buildSetBits } from './masks';
+import { hashOf } from './names';
+import { fastForward } from './skip';
+import {
+  Address,
+  byteAt,
+  cursor,
+  DEAD,
+  fail,
+  failed,
+  fieldOf,
+  frameAt,
+  has,
+  ROOT,
+  report,
+  reported,
+  Scan,
+} from './state';
+import { buildTraits } from './traits';
+import { endOfUtf8 } from './utf8';
+import { walk } from './walk';
+
+export { delimit } from './delimit';
+
+const BATCH = 8192;
+/** After a long skip another is likely, and a short batch reaches it sooner. */
+const BATCH_AFTER_SKIP = 64;
+const LONG_SKIP = 192;
+/** A character's bytes before its last. */
+const CHARACTER_TAIL = 3;
+/** Keeps `nameFrom` from wrapping round in an endless name. No limit lets a name this long be held. */
+const FAR_BACK = -(1 << 30);
+
+buildSetBits();
+buildTraits();
+
+/** Hashes the name that the host has put at NAME. */
+export function hashName(length: i32): i32 {
+  return hashOf(NAME, length);
+}
+
+/** Sets what the next scans run. */
+export function configure(flags: i32, program: Address, start: i32, longestSpelling: i32, maxDepth: i32): void {
+  Scan.flags = flags;
+  Scan.program = program;
+  Scan.start = start;
+  Scan.longestSpelling = longestSpelling;
+  Scan.maxDepth = maxDepth;
+  Scan.watched = has(Flag.Trace) ? LIVE : ACCEPTING;
+}
+
+/** Scans the first `length` bytes at INPUT, up to the first fault. */
+export function scan(length: i32): void {
+  const end = INPUT + length;
+  for (let at = end; at < end + BLOCK; at += 16) v128.store(at, i8x16.splat(0));
+  frameAt(0).closer = ROOT;
+  report(Report.Fault, Fault.None);
+  report(Report.UndecidedBytes, 0);
+  resetMarks();
+  resetText();
+  countLines(end);
+
+  let size = has(Flag.Trusted) ? BATCH_AFTER_SKIP : BATCH;
+  for (let at = INPUT; at < end && !failed(); ) {
+    if (has(Flag.Trusted)) {
+      const resume = fastForward(at, end);
+      size = resume >= at + LONG_SKIP ? BATCH_AFTER_SKIP : min(size * 2, BATCH);
+      at = resume;
+    }
+    if (at < end) at = scanBatch(at, min(at + size, end));
+  }
+
+  if (!failed()) carryOver(length);
+  report(Report.Marks, markCount());
+  report(Report.TextBytes, textLength());
+  report(Report.Depth, cursor().depth);
+  report(Report.Expect, cursor().expect);
+}
+
+/** Returns the address at which the next batch begins. */
+function scanBatch(base: Address, end: Address): Address {
+  const limit = endOfUtf8(base, end);
+  classify(base, limit);
+  beginBatch(base);
+
+  const displaced = byteAt(limit);
+  store<u8>(limit, 0);
+  const next = walk(base, limit);
+  store<u8>(limit, displaced);
+
+  if (limit < end && next == limit && !failed()) fail(Fault.Encoding, limit);
+  captureUpTo(failed() ? INPUT + reported(Report.FaultAt) : next);
+  return next;
+}
+
+/** Prepares for the next window, in which a character or a member that this one cuts will go on. */
+function carryOver(length: i32): void {
+  const frame = frameAt(cursor().depth);
+  const expect = cursor().expect;
+  let tail = CHARACTER_TAIL;
+
+  if (expect == Expect.RestOfName && frame.state != DEAD) {
+    const from = cursor().nameFrom;
+    const spelled = length - from;
+    const mayBeKnown = spelled <= Scan.longestSpelling;
+    const otherName = fieldOf(frame.state, StateField.OtherName);
+    if (mayBeKnown) tail = max(tail, spelled);
+    if (has(Flag.Trace) && (mayBeKnown || otherName != DEAD)) mark(Mark.Name, from, length, 0);
+    if (mayBeKnown || otherName & ACCEPTING) report(Report.UndecidedBytes, 1 + spelled);
+    cursor().nameFrom = max(from - length, FAR_BACK);
+  } else if (cursor().target & ACCEPTING && frame.closer == CLOSE_BRACE) {
+    if (expect == Expect.Colon) report(Report.UndecidedBytes, cursor().nameLength + NAME_PUNCTUATION - 1);
+    if (expect == Expect.Value) report(Report.UndecidedBytes, cursor().nameLength + NAME_PUNCTUATION);
+  }
+  memory.copy(INPUT - tail, INPUT + length - tail, tail);
+  report(Report.TailBytes, tail);
+}

@@ -1,0 +1,196 @@
+// Every address, table and bit field that the kernel and its host share. Both import this file, so it must stay valid
+// as TypeScript and as AssemblyScript. Sizes and field offsets are in bytes.
+
+/** The most input that one call takes. */
+export const WINDOW = 65536;
+/** Room behind a region, for vector loads and stores that run past its end. */
+const SLACK = 128;
+/** The longest spelling of a name in a query: each of 2^16 code units as a \u escape. */
+const LONGEST_NAME = 6 * 65536;
+
+// Memory. CURSOR, the tail and STACK are one stream's state, which the host swaps. The rest is scratch or constant.
+
+/** What a call leaves for the host: an i32 for each `Report`. */
+export const REPORT = 64;
+/** Where the stream stands. Opaque to the host; all zeros at the start of a stream. */
+export const CURSOR = REPORT + 64;
+export const CURSOR_BYTES = 64;
+/** For each byte value, its `Trait` bits. */
+export const TRAITS = CURSOR + SLACK;
+/** For each 8-bit mask, the positions of its set bits, in 8 bytes. */
+export const SET_BITS = TRAITS + 256;
+/** For each block of the batch, a u64 mask of the whitespace outside strings. */
+export const BLANKS = SET_BITS + 256 * 8;
+/** A u16 offset for each token of the batch, or for each delimiter that `delimit` finds. One slot before it is free. */
+export const TOKENS = BLANKS + WINDOW / 8 + SLACK;
+/** A name with its escapes resolved. */
+export const NAME = TOKENS + WINDOW * 2 + SLACK;
+/** The window. The tail lies just before it: the last bytes of earlier input, for a character or name that was cut. */
+export const INPUT = NAME + LONGEST_NAME + SLACK + LONGEST_NAME + SLACK;
+/** The captured bytes of the window. */
+export const TEXT = INPUT + WINDOW + SLACK;
+/** The input of `delimit`. */
+export const HELD = TEXT + WINDOW + SLACK;
+/** What happened in the window: at most four marks for each byte. */
+export const MARKS = HELD + WINDOW + SLACK;
+export const MARK_BYTES = 16;
+/** A frame for the root and one for each open container. The host puts programs behind it. */
+export const STACK = MARKS + (WINDOW + 4) * 4 * MARK_BYTES;
+export const FRAME_BYTES = 40;
+
+/** The options of a scan, as bits. */
+export enum Flag {
+  /** Any number of documents may follow each other. */
+  Concatenated = 1,
+  /** Each line is a document. */
+  Lines = 2,
+  /** What cannot match may be passed over unchecked. */
+  Trusted = 4,
+  /** Nothing inside a match matters. */
+  Outermost = 8,
+  /** Mark the labels and containers that may lead to a match. */
+  Trace = 16,
+  /** Mark where each document begins and ends. */
+  Records = 32,
+  /** Capture whole documents rather than matches. Needs `Records`. */
+  CaptureAll = 64,
+  /** Capture whitespace too. */
+  Verbatim = 128,
+}
+
+/** Indices into REPORT. */
+export enum Report {
+  Marks,
+  TextBytes,
+  /** How many bytes at the end of all captured text spell the name of a member that may yet turn out to be a match. */
+  UndecidedBytes,
+  TailBytes,
+  Depth,
+  Expect,
+  Fault,
+  /** An offset into the window. */
+  FaultAt,
+  LineFeeds,
+  /** The offset in the window behind its last line feed. */
+  LineStart,
+  /** For `delimit`: the state to resume from. */
+  Resume,
+}
+
+/** What the grammar allows next. */
+export enum Expect {
+  Document,
+  FirstName,
+  Name,
+  RestOfName,
+  Colon,
+  FirstElement,
+  Value,
+  RestOfString,
+  RestOfScalar,
+  /** Not a place to stop: a value has just ended. */
+  ValueEnd,
+  Separator,
+  /** The document is complete. */
+  Nothing,
+  /** Fast-forwarding through trusted input. */
+  Anything,
+}
+
+export enum Fault {
+  None,
+  /** A byte that `Expect` does not allow. */
+  Grammar,
+  Number,
+  Literal,
+  Escape,
+  Encoding,
+  Depth,
+}
+
+/** A mark is four i32: its kind, then `a`, `b` and `c`. Offsets are into the window or into TEXT. */
+export enum Mark {
+  /** A match begins at window offset `a` and text offset `b`. `c` is the number of the DFA state. */
+  Open,
+  /** The innermost open match ends before window offset `a` and text offset `b`. */
+  Close,
+  /** With `CaptureAll`, before `Open`: the text from offset `b` on is the match's name. `b` may be negative. */
+  Lead,
+  /** The next value's name is spelled from window offset `a` to `b`. A negative `a` continues the last such mark. */
+  Name,
+  /** The next value's index: low word `b`, high word `c`. */
+  Index,
+  /** A container begins, at text offset `b`. `c` is 1 for an array. */
+  Enter,
+  /** It ends before text offset `b`. */
+  Leave,
+  /** A document begins. `c` is 1 if a record separator came before it. */
+  BeginRecord,
+  /** It ends before text offset `b`. */
+  EndRecord,
+}
+
+// A program is a DFA laid out in memory. Its pointers are offsets from its start, so it runs at any address.
+
+/** A reference to a state is its offset with these bits set. The dead state lies at offset 0, and 0 refers to it. */
+export const ACCEPTING = 1;
+export const LIVE = 2;
+export const REFERENCE_BITS = 7;
+
+export enum StateField {
+  /** u64: bit n is set if some name's length is n, modulo 64. */
+  NameLengths = 0,
+  OtherName = 8,
+  /** An open-addressed hash table of `SlotField`s, never more than half full. */
+  Slots = 12,
+  SlotMask = 16,
+  NameCount = 20,
+  /** The name, if there is just one. */
+  SoleName = 24,
+  /** `ClassField`s, ascending, and one more whose `From` no index reaches. */
+  Classes = 28,
+  ClassCount = 32,
+  Number = 36,
+  /** `Skip` bits. */
+  Skips = 40,
+  Size = 48,
+}
+
+export enum Skip {
+  Siblings = 1,
+  MemberLeaves = 2,
+  ElementLeaves = 4,
+  Waiting = 8,
+}
+
+export enum SlotField {
+  /** A `NameField`, or 0 for an empty slot. */
+  Name = 0,
+  Target = 4,
+  Size = 8,
+}
+
+export enum NameField {
+  Length = 0,
+  /** UTF-8, followed by a quote. */
+  Bytes = 4,
+}
+
+export enum ClassField {
+  /** i64 */
+  From = 0,
+  /** i64 */
+  Period = 8,
+  OtherPhase = 16,
+  /** `PhaseField`s, ascending. */
+  Phases = 20,
+  PhaseCount = 24,
+  Size = 32,
+}
+
+export enum PhaseField {
+  /** i64 */
+  Phase = 0,
+  Target = 8,
+  Size = 16,
+}

@@ -1,0 +1,70 @@
+// The transducer's output: marks for the host to read after the call.
+
+import { CASE_BIT, CLOSE_BRACE, CLOSE_BRACKET, OPEN_BRACE, OPEN_BRACKET } from '../ascii';
+import { captureUpTo } from './capture';
+import { ACCEPTING, Flag, MARK_BYTES, MARKS, Mark, StateField } from './layout';
+import { Address, byteAt, cursor, Frame, fieldOf, has, offsetOf } from './state';
+
+/** Two quotes and a colon. */
+export const NAME_PUNCTUATION = 3;
+
+let next: Address;
+
+export function resetMarks(): void {
+  next = MARKS;
+}
+
+export function markCount(): i32 {
+  return (next - MARKS) / MARK_BYTES;
+}
+
+// @inline
+export function mark(kind: Mark, a: i32, b: i32, c: i32): void {
+  store<i32>(next, kind);
+  store<i32>(next, a, 4);
+  store<i32>(next, b, 8);
+  store<i32>(next, c, 12);
+  next += MARK_BYTES;
+}
+
+/** A watched value begins at `at`, as a child of `parent`. */
+export function markValueStart(parent: Frame, target: i32, at: Address): void {
+  const first = byteAt(at);
+  const accepting = (target & ACCEPTING) != 0;
+  const entering = has(Flag.Trace) && (first | CASE_BIT) == OPEN_BRACE;
+  if (!accepting && !entering) return;
+
+  const offset = offsetOf(at);
+  const text = captureUpTo(at);
+  if (has(Flag.Trace) && parent.closer == CLOSE_BRACKET) {
+    mark(Mark.Index, offset, i32(parent.index), i32(parent.index >> 32));
+  }
+  if (accepting) {
+    if (has(Flag.CaptureAll) && cursor().captures == 1 && parent.closer == CLOSE_BRACE) {
+      mark(Mark.Lead, offset, text - cursor().nameLength - NAME_PUNCTUATION, 0);
+    }
+    mark(Mark.Open, offset, text, fieldOf(target, StateField.Number));
+    cursor().captures++;
+  }
+  if (entering) mark(Mark.Enter, offset, text, i32(first == OPEN_BRACKET));
+}
+
+/** A watched value ends before `end`. */
+export function markValueEnd(target: i32, end: Address, isContainer: bool): void {
+  if (isContainer && has(Flag.Trace)) mark(Mark.Leave, offsetOf(end), captureUpTo(end), 0);
+  if (target & ACCEPTING) {
+    mark(Mark.Close, offsetOf(end), captureUpTo(end), 0);
+    cursor().captures--;
+  }
+}
+
+export function markRecordStart(at: Address): void {
+  mark(Mark.BeginRecord, offsetOf(at), captureUpTo(at), i32(cursor().afterRecordSeparator));
+  cursor().afterRecordSeparator = false;
+  if (has(Flag.CaptureAll)) cursor().captures++;
+}
+
+export function markRecordEnd(end: Address): void {
+  mark(Mark.EndRecord, offsetOf(end), captureUpTo(end), 0);
+  if (has(Flag.CaptureAll)) cursor().captures--;
+}

@@ -1,0 +1,100 @@
+// The DFA's transitions on member names. Names are compared as UTF-8, so every spelling of one is the same name.
+
+import { BACKSLASH, CASE_BIT, LETTER_A, LETTER_U, NINE, ZERO } from '../ascii';
+import { NAME, NameField, SlotField, StateField } from './layout';
+import { Address, addressOf, byteAt, fieldOf, Scan } from './state';
+import { unescaped } from './traits';
+
+/** Where a name without escapes leads from `state`. Most names are turned away by their length alone. */
+// @inline
+export function stepByName(state: i32, name: Address, length: i32): i32 {
+  const lengths = load<u64>(addressOf(state) + StateField.NameLengths);
+  return (lengths >> u64(length)) & 1 ? lookUp(state, name, length) : fieldOf(state, StateField.OtherName);
+}
+
+export function stepByEscapedName(state: i32, name: Address, length: i32): i32 {
+  if (length > Scan.longestSpelling) return fieldOf(state, StateField.OtherName);
+  return lookUp(state, NAME, resolveEscapes(name, name + length));
+}
+
+/** The host calls this too, when it lays out a program. */
+// @inline
+export function hashOf(name: Address, length: i32): i32 {
+  const multiplier: u64 = 0x9e3779b97f4a7c15;
+  let hash = u64(length);
+  let at = 0;
+  for (; at + 8 <= length; at += 8) hash = rotl((hash ^ load<u64>(name + at)) * multiplier, 32);
+  const rest = load<u64>(name + at) & ((u64(1) << u64((length - at) * 8)) - 1);
+  hash = rotl((hash ^ rest) * multiplier, 32);
+  return i32((hash * multiplier) >> 40);
+}
+
+function lookUp(state: i32, name: Address, length: i32): i32 {
+  // A longer name may begin before the tail does.
+  if (length <= Scan.longestSpelling) {
+    const slots = Scan.program + fieldOf(state, StateField.Slots);
+    const mask = fieldOf(state, StateField.SlotMask);
+    for (let probe = hashOf(name, length); ; probe++) {
+      const slot = slots + (probe & mask) * SlotField.Size;
+      const known = load<i32>(slot + SlotField.Name);
+      if (known == 0) break;
+      if (isSameName(Scan.program + known, name, length)) return load<i32>(slot + SlotField.Target);
+    }
+  }
+  return fieldOf(state, StateField.OtherName);
+}
+
+// @inline
+function isSameName(known: Address, name: Address, length: i32): bool {
+  if (load<i32>(known + NameField.Length) != length) return false;
+  for (let at = 0; at < length; at += 16) {
+    const same = sameBytes(known + NameField.Bytes + at, name + at);
+    if (same < 16) return at + same >= length;
+  }
+  return true;
+}
+
+/** How many bytes at `a` and `b` agree before the first that does not, up to 16. */
+// @inline
+export function sameBytes(a: Address, b: Address): i32 {
+  return ctz(~i8x16.bitmask(i8x16.eq(v128.load(a), v128.load(b))));
+}
+
+/** Writes a valid spelling's name to NAME, and returns its length. A lone surrogate yields bytes that no query has. */
+function resolveEscapes(from: Address, to: Address): i32 {
+  let out = NAME;
+  for (let at = from; at < to; ) {
+    if (byteAt(at) != BACKSLASH) {
+      store<u8>(out++, byteAt(at++));
+    } else if (byteAt(at + 1) != LETTER_U) {
+      store<u8>(out++, unescaped(byteAt(at + 1)));
+      at += 2;
+    } else {
+      let point = codeUnitAt(at);
+      at += 6;
+      const followed = at < to && byteAt(at) == BACKSLASH && byteAt(at + 1) == LETTER_U;
+      if ((point & 0xfc00) == 0xd800 && followed && (codeUnitAt(at) & 0xfc00) == 0xdc00) {
+        point = 0x10000 + ((point & 0x3ff) << 10) + (codeUnitAt(at) & 0x3ff);
+        at += 6;
+      }
+      out = writeUtf8(out, point);
+    }
+  }
+  return out - NAME;
+}
+
+function codeUnitAt(backslash: Address): i32 {
+  let unit = 0;
+  for (let at = backslash + 2; at < backslash + 6; at++) {
+    const digit = byteAt(at);
+    unit = (unit << 4) | (digit <= NINE ? digit - ZERO : (digit | CASE_BIT) - LETTER_A + 10);
+  }
+  return unit;
+}
+
+function writeUtf8(out: Address, point: i32): Address {
+  const more = i32(point >= 0x80) + i32(point >= 0x800) + i32(point >= 0x10000);
+  store<u8>(out, more == 0 ? point : (0xff80 >> more) | (point >> (6 * more)));
+  for (let i = 1; i <= more; i++) store<u8>(out + i, 0x80 | ((point >> (6 * (more - i))) & 0x3f));
+  return out + more + 1;
+}

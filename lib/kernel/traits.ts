@@ -1,0 +1,66 @@
+import {
+  BACKSLASH,
+  CARRIAGE_RETURN,
+  CASE_BIT,
+  CLOSE_BRACE,
+  COLON,
+  COMMA,
+  LETTER_A,
+  LETTER_B,
+  LETTER_F,
+  LETTER_N,
+  LETTER_R,
+  LETTER_T,
+  LINE_FEED,
+  MINUS,
+  NINE,
+  OPEN_BRACE,
+  QUOTE,
+  SLASH,
+  SPACE,
+  TAB,
+  ZERO,
+} from '../ascii';
+import { TRAITS } from './layout';
+
+export enum Trait {
+  Digit = 1,
+  HexDigit = 2,
+  /** Makes a whole escape with the backslash before it. */
+  ShortEscape = 4,
+  /** May follow a number or literal. Every such byte is a token or a blank. */
+  Boundary = 8,
+  ValueStart = 16,
+}
+
+// @inline
+export function is(trait: Trait, byte: i32): bool {
+  return (load<u8>(byte, TRAITS) & trait) != 0;
+}
+
+export function buildTraits(): void {
+  for (let byte = 0; byte < 0x80; byte++) {
+    const folded = byte | CASE_BIT;
+    const digit = byte >= ZERO && byte <= NINE;
+    const blank = byte == SPACE || byte == TAB || byte == LINE_FEED || byte == CARRIAGE_RETURN;
+    const opener = folded == OPEN_BRACE || byte == QUOTE;
+    const literal = byte == LETTER_T || byte == LETTER_F || byte == LETTER_N;
+    let traits = 0;
+    if (digit) traits |= Trait.Digit;
+    if (digit || (folded >= LETTER_A && folded <= LETTER_F)) traits |= Trait.HexDigit;
+    if (unescaped(byte) != 0) traits |= Trait.ShortEscape;
+    if (blank || opener || folded == CLOSE_BRACE || byte == COMMA || byte == COLON) traits |= Trait.Boundary;
+    if (opener || digit || literal || byte == MINUS) traits |= Trait.ValueStart;
+    store<u8>(byte, traits, TRAITS);
+  }
+}
+
+/** What a backslash and `letter` stand for, or 0. */
+export function unescaped(letter: i32): i32 {
+  if (letter == QUOTE || letter == BACKSLASH || letter == SLASH) return letter;
+  if (letter == LETTER_B) return 0x08;
+  if (letter == LETTER_F) return 0x0c;
+  if (letter == LETTER_N) return LINE_FEED;
+  if (letter == LETTER_R) return CARRIAGE_RETURN;
+  return letter == LETTER_T ? TAB : 0;
+}

@@ -1,0 +1,59 @@
+// Checks UTF-8 (RFC 3629) by judging each byte against the three before it, which the tail keeps across windows.
+// In the vectors here, only the top bit of each lane is meaningful.
+
+import { BLOCK, splat } from './masks';
+import { Address } from './state';
+
+/** The address of the first byte that cannot stand where it does, or `limit`. */
+export function endOfUtf8(base: Address, limit: Address): Address {
+  for (let block = base; block < limit; block += BLOCK) {
+    const firstHalf = v128.or(v128.load(block), v128.load(block, 16));
+    const secondHalf = v128.or(v128.load(block, 32), v128.load(block, 48));
+    if (i8x16.bitmask(v128.or(v128.or(firstHalf, secondHalf), v128.load(block - 3))) == 0) continue;
+
+    const faults = v128.or(
+      v128.or(faultsAt(block), faultsAt(block + 16)),
+      v128.or(faultsAt(block + 32), faultsAt(block + 48)),
+    );
+    if (i8x16.bitmask(faults) != 0) return min(firstFault(block), limit);
+  }
+  return limit;
+}
+
+function firstFault(block: Address): Address {
+  let at = block;
+  while (i8x16.bitmask(faultsAt(at)) == 0) at += 16;
+  return at + ctz(i8x16.bitmask(faultsAt(at)));
+}
+
+// @inline
+function faultsAt(at: Address): v128 {
+  const bytes = v128.load(at);
+  const previous = v128.load(at - 1);
+
+  const due = v128.or(
+    atLeast(0xc0, previous),
+    v128.or(atLeast(0xe0, v128.load(at - 2)), atLeast(0xf0, v128.load(at - 3))),
+  );
+  const misplaced = v128.xor(due, isContinuationBelow(0xc0, bytes));
+  const neverValid = v128.or(atLeast(0xf5, bytes), i8x16.eq(v128.and(bytes, splat(0xfe)), splat(0xc0)));
+
+  // Four lead bytes allow only part of the range for the second byte. For each second byte, name the leads that
+  // forbid it: E0 and F0 for an overlong form, ED for a surrogate, F4 for a value beyond U+10FFFF.
+  const badThreeByteLead = v128.xor(splat(0xed), v128.and(isContinuationBelow(0xa0, bytes), splat(0xed ^ 0xe0)));
+  const badFourByteLead = v128.xor(splat(0xf4), v128.and(isContinuationBelow(0x90, bytes), splat(0xf4 ^ 0xf0)));
+  const outOfRange = v128.or(i8x16.eq(previous, badThreeByteLead), i8x16.eq(previous, badFourByteLead));
+
+  return v128.or(v128.or(misplaced, neverValid), outOfRange);
+}
+
+// @inline
+function atLeast(bound: i32, bytes: v128): v128 {
+  return i8x16.sub_sat_u(bytes, splat(bound - 0x80));
+}
+
+/** Continuation bytes start at 0x80, which is the smallest signed byte. */
+// @inline
+function isContinuationBelow(bound: i32, bytes: v128): v128 {
+  return i8x16.gt_s(splat(bound), bytes);
+}

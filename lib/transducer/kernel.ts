@@ -1,0 +1,116 @@
+// The one WebAssembly instance. Instances are costly and few, so all streams take turns on it.
+
+import { SluiceError } from '../errors.js';
+import { FRAME_BYTES, HELD, MARKS, NAME, REPORT, Report, STACK, TEXT, TOKENS, WINDOW } from '../kernel/layout.js';
+import { BINARY } from './binary.generated.js';
+
+/** See lib/kernel/index.ts. */
+interface Exports {
+  configure(flags: number, program: number, start: number, longestSpelling: number, maxDepth: number): void;
+  scan(length: number): void;
+  hashName(length: number): number;
+  delimit(length: number, resume: number): number;
+}
+
+/** A stream whose state lies in the kernel's memory. It stays there until another stream needs the room. */
+export interface Tenant {
+  /** Copies the state out. */
+  evict(): void;
+}
+
+const PAGE = 65536;
+/** Programs are only cached here. When they fill this much, they are all forgotten. */
+const PROGRAM_CACHE_BYTES = 4 * 2 ** 20;
+/** Vector loads may run past the last program. */
+const SLACK = 16;
+
+let shared: Kernel | undefined;
+
+export function kernel(): Kernel {
+  shared ??= new Kernel();
+  return shared;
+}
+
+export class Kernel {
+  readonly exports: Exports;
+  tenant: Tenant | undefined;
+  // Views of the memory. `load` may replace them.
+  bytes!: Uint8Array;
+  report!: Int32Array;
+  marks!: Int32Array;
+  text!: Uint8Array;
+  #tokens!: Uint16Array;
+
+  readonly #memory: WebAssembly.Memory;
+  #frames = 2048;
+  #addresses = new WeakMap<Uint8Array, number>();
+  #programBytes = 0;
+
+  constructor() {
+    try {
+      const binary = Uint8Array.from(atob(BINARY), (character) => character.charCodeAt(0));
+      const memory = new WebAssembly.Memory({ initial: Math.ceil(STACK / PAGE) });
+      this.exports = new WebAssembly.Instance(new WebAssembly.Module(binary), { env: { memory } }).exports as never;
+      this.#memory = memory;
+    } catch (cause) {
+      const message =
+        'json-sluice needs WebAssembly with SIMD to read bytes, and this runtime does not provide it. ' +
+        "Enable it, or use 'json-sluice/tokens' with stream-json, which needs none.";
+      throw new SluiceError('WEBASSEMBLY_UNAVAILABLE', message, { cause });
+    }
+    this.#grow(STACK + PAGE);
+  }
+
+  /** Makes room for a stack of `frames`, and returns the address of a copy of the program's `image`. */
+  load(image: Uint8Array, frames: number): number {
+    if (frames > this.#frames) {
+      this.#frames = frames * 2;
+      this.#forgetPrograms();
+    }
+    let address = this.#addresses.get(image);
+    if (address === undefined) {
+      if (this.#programBytes > PROGRAM_CACHE_BYTES) this.#forgetPrograms();
+      address = STACK + this.#frames * FRAME_BYTES + this.#programBytes;
+      this.#grow(address + image.length + SLACK);
+      this.bytes.set(image, address);
+      this.#addresses.set(image, address);
+      this.#programBytes += image.length;
+    }
+    return address;
+  }
+
+  hash(name: Uint8Array): number {
+    this.bytes.set(name, NAME);
+    return this.exports.hashName(name.length);
+  }
+
+  /**
+   * Shows `visit` the offsets of the punctuation in valid JSON, a window at a time: `count` of them, each from `base`.
+   * The tenant's state and output are not disturbed.
+   */
+  delimit(json: Uint8Array, visit: (offsets: Uint16Array, count: number, base: number) => void): void {
+    for (let base = 0; base < json.length; base += WINDOW) {
+      const window = json.length > WINDOW ? json.subarray(base, base + WINDOW) : json;
+      this.bytes.set(window, HELD);
+      const count = this.exports.delimit(window.length, base === 0 ? 0 : this.report[Report.Resume]!);
+      visit(this.#tokens, count, base);
+    }
+  }
+
+  #forgetPrograms(): void {
+    this.#addresses = new WeakMap();
+    this.#programBytes = 0;
+  }
+
+  #grow(size: number): void {
+    const missing = size - this.#memory.buffer.byteLength;
+    if (missing <= 0) return;
+    this.#memory.grow(Math.ceil(missing / PAGE));
+    const { buffer } = this.#memory;
+    this.bytes = new Uint8Array(buffer);
+    this.report = new Int32Array(buffer, REPORT);
+    this.marks = new Int32Array(buffer, MARKS);
+    this.text = new Uint8Array(buffer, TEXT);
+    this.#tokens = new Uint16Array(buffer, TOKENS);
+  }
+}

@@ -1,0 +1,63 @@
+import { unescapeJson } from '../bytes.js';
+import type { Path } from '../query/normalized-path.js';
+
+/** A node, as the labels that lead to it. While a container is open, its children share one Trail as their parent. */
+export class Trail {
+  static readonly ROOT = new Trail(undefined, 0);
+
+  readonly parent: Trail | undefined;
+  /** An index, or a name as it is spelled between its quotes. */
+  readonly spelling: string | number;
+  readonly depth: number;
+  #label: string | number | undefined;
+
+  constructor(parent: Trail | undefined, spelling: string | number) {
+    this.parent = parent;
+    this.spelling = spelling;
+    this.depth = parent ? parent.depth + 1 : 0;
+  }
+
+  get label(): string | number {
+    this.#label ??= typeof this.spelling === 'string' ? unescapeJson(this.spelling) : this.spelling;
+    return this.#label;
+  }
+
+  toPath(): Path {
+    const path: Path = new Array(this.depth);
+    for (let node: Trail = this; node.parent; node = node.parent) path[node.depth - 1] = node.label;
+    return path;
+  }
+}
+
+/**
+ * Work that an event has made possible and that may produce any amount of output. It must be run to its end before
+ * the next event. Each step adds at most one match, so that its runner can stop for backpressure.
+ */
+export type Backlog = Iterable<void> | undefined;
+
+/** Hears what the transducer finds, in document order. Offsets are into the UTF-8 input. */
+export abstract class Listener {
+  /** Captured text, which belongs to every open match. The bytes are only lent. */
+  abstract text(bytes: Uint8Array, from: number, to: number): void;
+  /** A match of each of `queries` begins. Without `Flag.Trace`, `trail` is always the root. */
+  abstract open(queries: readonly number[], offset: number, trail: Trail): Backlog;
+  /** The innermost open match ends. */
+  abstract close(offset: number): Backlog;
+
+  /** With `Flag.Trace`: a container begins that is a match or may hold one. */
+  enter(_trail: Trail, _isArray: boolean): void {}
+  leave(_trail: Trail): Backlog {
+    return undefined;
+  }
+
+  /** With `Flag.Records`: a document begins, behind a record separator or not. */
+  beginRecord(_separated: boolean): void {}
+  endRecord(): Backlog {
+    return undefined;
+  }
+
+  /** The input has failed. Gives up the complete matches that were waiting for one that never will be. */
+  salvage(): Backlog {
+    return undefined;
+  }
+}

@@ -1,0 +1,151 @@
+import { QUOTE } from '../ascii.js';
+import { DEAD, type Dfa, type IndexClass, type State } from '../automaton/dfa.js';
+import { skipsOf } from '../automaton/skips.js';
+import { encode } from '../bytes.js';
+import {
+  ACCEPTING,
+  ClassField,
+  LIVE,
+  NameField,
+  PhaseField,
+  REFERENCE_BITS,
+  Skip,
+  SlotField,
+  StateField,
+} from '../kernel/layout.js';
+import { kernel } from './kernel.js';
+
+/** A DFA as the kernel reads it. lib/kernel/layout.ts describes the image. */
+export interface Program {
+  readonly image: Uint8Array;
+  /** A reference to the root's state. */
+  readonly start: number;
+  /** No name of the DFA can be spelled in more bytes. */
+  readonly longestSpelling: number;
+}
+
+/** The bytes of a \u escape. */
+const LONGEST_CODE_UNIT = 6;
+const UNREACHED_INDEX = 2 ** 62;
+
+const programs = new WeakMap<Dfa, Program>();
+
+export function programOf(dfa: Dfa): Program {
+  return programs.get(dfa) ?? programs.set(dfa, new Linker(dfa).link()).get(dfa)!;
+}
+
+class Linker {
+  readonly #dfa: Dfa;
+  readonly #names = new Map<string, { offset: number; length: number; hash: number }>();
+  #view = new DataView(new ArrayBuffer(1024));
+  #size = 0;
+  #longestName = 0;
+
+  constructor(dfa: Dfa) {
+    this.#dfa = dfa;
+  }
+
+  link(): Program {
+    const { states, start } = this.#dfa;
+    this.#allocate(states.length * StateField.Size);
+    for (const [number, state] of states.entries()) {
+      const at = number * StateField.Size;
+      const { siblings, memberLeaves, elementLeaves, waiting } = skipsOf(this.#dfa, number);
+      const leaves = (memberLeaves ? Skip.MemberLeaves : 0) | (elementLeaves ? Skip.ElementLeaves : 0);
+      this.#write(at + StateField.Skips, leaves | (siblings ? Skip.Siblings : 0) | (waiting ? Skip.Waiting : 0));
+      this.#write(at + StateField.Number, number);
+      this.#writeNames(at, state);
+      this.#writeIndices(at, state.indices);
+    }
+    return {
+      image: new Uint8Array(this.#view.buffer.slice(0, this.#size)),
+      // Even a root that can lead to no match is traced, since `keep` writes it.
+      start: this.#reference(start) | LIVE,
+      longestSpelling: this.#longestName * LONGEST_CODE_UNIT,
+    };
+  }
+
+  #writeNames(at: number, { names, otherName }: State): void {
+    const mask = 2 ** Math.ceil(Math.log2(names.size * 2 + 1)) - 1;
+    const slots = this.#allocate((mask + 1) * SlotField.Size);
+    const lengths = new Set<number>();
+    for (const [name, target] of names) {
+      const { offset, length, hash } = this.#intern(name);
+      let probe = hash;
+      const slot = () => slots + (probe & mask) * SlotField.Size;
+      while (this.#view.getInt32(slot() + SlotField.Name) !== 0) probe++;
+      this.#write(slot() + SlotField.Name, offset);
+      this.#write(slot() + SlotField.Target, this.#reference(target));
+      lengths.add(length % 64);
+      if (names.size === 1) this.#write(at + StateField.SoleName, offset);
+    }
+    this.#writeWide(
+      at + StateField.NameLengths,
+      [...lengths].reduce((bits, length) => bits | (1n << BigInt(length)), 0n),
+    );
+    this.#write(at + StateField.OtherName, this.#reference(otherName));
+    this.#write(at + StateField.Slots, slots);
+    this.#write(at + StateField.SlotMask, mask);
+    this.#write(at + StateField.NameCount, names.size);
+  }
+
+  #writeIndices(at: number, classes: readonly IndexClass[]): void {
+    let entry = this.#allocate((classes.length + 1) * ClassField.Size);
+    this.#write(at + StateField.Classes, entry);
+    this.#write(at + StateField.ClassCount, classes.length);
+    for (const { from, period, phases, otherPhase } of classes) {
+      let phaseEntry = this.#allocate(phases.size * PhaseField.Size);
+      this.#writeWide(entry + ClassField.From, from);
+      this.#writeWide(entry + ClassField.Period, period);
+      this.#write(entry + ClassField.OtherPhase, this.#reference(otherPhase));
+      this.#write(entry + ClassField.Phases, phaseEntry);
+      this.#write(entry + ClassField.PhaseCount, phases.size);
+      for (const [phase, target] of phases) {
+        this.#writeWide(phaseEntry + PhaseField.Phase, phase);
+        this.#write(phaseEntry + PhaseField.Target, this.#reference(target));
+        phaseEntry += PhaseField.Size;
+      }
+      entry += ClassField.Size;
+    }
+    this.#writeWide(entry + ClassField.From, UNREACHED_INDEX);
+  }
+
+  #intern(name: string): { offset: number; length: number; hash: number } {
+    let entry = this.#names.get(name);
+    if (!entry) {
+      const bytes = encode(name);
+      const offset = this.#allocate(NameField.Bytes + bytes.length + 1);
+      this.#write(offset + NameField.Length, bytes.length);
+      new Uint8Array(this.#view.buffer).set([...bytes, QUOTE], offset + NameField.Bytes);
+      entry = { offset, length: bytes.length, hash: kernel().hash(bytes) };
+      this.#names.set(name, entry);
+      this.#longestName = Math.max(this.#longestName, name.length);
+    }
+    return entry;
+  }
+
+  #reference(state: number): number {
+    if (state === DEAD) return 0;
+    return (state * StateField.Size) | LIVE | (this.#dfa.states[state]!.accepts.length > 0 ? ACCEPTING : 0);
+  }
+
+  /** Returns the offset of `size` zero bytes, aligned so that a reference has room for its bits. */
+  #allocate(size: number): number {
+    const offset = this.#size;
+    this.#size += (size + REFERENCE_BITS) & ~REFERENCE_BITS;
+    if (this.#size > this.#view.byteLength) {
+      const grown = new Uint8Array(this.#size * 2);
+      grown.set(new Uint8Array(this.#view.buffer));
+      this.#view = new DataView(grown.buffer);
+    }
+    return offset;
+  }
+
+  #write(at: number, value: number): void {
+    this.#view.setInt32(at, value, true);
+  }
+
+  #writeWide(at: number, value: number | bigint): void {
+    this.#view.setBigUint64(at, BigInt(value), true);
+  }
+}

@@ -1,0 +1,175 @@
+import { LINE_FEED, SPACE } from '../ascii.js';
+import type { Dfa } from '../automaton/dfa.js';
+import { NO_BYTES } from '../bytes.js';
+import type { Place, SluiceError } from '../errors.js';
+import {
+  CURSOR,
+  CURSOR_BYTES,
+  Expect,
+  Fault,
+  Flag,
+  FRAME_BYTES,
+  INPUT,
+  MARK_BYTES,
+  Report,
+  STACK,
+} from '../kernel/layout.js';
+import { describeFault, describeTruncation, LOOK_BACK } from './faults.js';
+import { kernel, type Tenant } from './kernel.js';
+import { type Program, programOf } from './program.js';
+
+export const START: Place = { offset: 0, line: 1, column: 1 };
+export const MARK_WORDS = MARK_BYTES / 4;
+
+const ONE_SPACE = Uint8Array.of(SPACE);
+const NO_MARKS = new Int32Array(0);
+
+/**
+ * One stream's turn at the kernel: scans windows of input and shows what the kernel made of the last one.
+ *
+ * `marks` and `text` are views of the kernel's memory until another stream scans, and copies from then on. So user
+ * code may run between reads of them, but nothing may keep them.
+ */
+export class Scanner implements Tenant {
+  marks: Int32Array = NO_MARKS;
+  markCount = 0;
+  text = NO_BYTES;
+  textLength = 0;
+  /** See `Report.UndecidedBytes`. */
+  undecidedBytes = 0;
+  /** Set if the window ended in a fault. Everything before it has been marked. */
+  fault: SluiceError | undefined;
+  window = NO_BYTES;
+  windowPlace = START;
+  /** Where the next window begins. */
+  place = START;
+
+  readonly #kernel = kernel();
+  readonly #program: Program;
+  readonly #flags: number;
+  readonly #maxDepth: number;
+  #depth = 0;
+  #expect = Expect.Document;
+  #tailBytes = LOOK_BACK;
+  /** The kernel's state while another stream has its turn. Unset at the start of the input. */
+  #saved: { cursor: Uint8Array; tail: Uint8Array; stack: Uint8Array } | undefined;
+
+  constructor(dfa: Dfa, flags: number, maxDepth: number) {
+    this.#program = programOf(dfa);
+    this.#flags = flags;
+    this.#maxDepth = maxDepth;
+  }
+
+  /** Scans at most WINDOW bytes. */
+  scan(window: Uint8Array): void {
+    const kernel = this.#kernel;
+    const { image, start, longestSpelling } = this.#program;
+    // Eviction comes first: loading may move memory that the tenant's views point into.
+    if (kernel.tenant !== this) kernel.tenant?.evict();
+    const address = kernel.load(image, Math.min(this.#depth + window.length, this.#maxDepth) + 1);
+    if (kernel.tenant !== this) this.#moveIn();
+    kernel.bytes.set(window, INPUT);
+    kernel.exports.configure(this.#flags, address, start, longestSpelling, this.#maxDepth);
+    kernel.exports.scan(window.length);
+
+    const { report } = kernel;
+    this.marks = kernel.marks;
+    this.markCount = report[Report.Marks]!;
+    this.text = kernel.text;
+    this.textLength = report[Report.TextBytes]!;
+    this.undecidedBytes = report[Report.UndecidedBytes]!;
+    this.#tailBytes = report[Report.TailBytes]!;
+    this.#depth = report[Report.Depth]!;
+    this.#expect = report[Report.Expect]!;
+
+    const { offset, line, column } = this.place;
+    const lineFeeds = report[Report.LineFeeds]!;
+    this.window = window;
+    this.windowPlace = this.place;
+    this.place = {
+      offset: offset + window.length,
+      line: line + lineFeeds,
+      column: window.length + (lineFeeds > 0 ? 1 - report[Report.LineStart]! : column),
+    };
+    this.fault = report[Report.Fault] === Fault.None ? undefined : this.#describeFault();
+  }
+
+  /** The last scan: the input has ended. */
+  finish(): void {
+    const { place } = this;
+    this.markCount = 0;
+    this.textLength = 0;
+    this.window = NO_BYTES;
+    this.windowPlace = place;
+    // Only a number at the root is complete because the input ends. To the kernel, a space means the same.
+    if (this.#depth === 0 && this.#expect === Expect.RestOfScalar) this.scan(ONE_SPACE);
+    const mayBeEmpty = (this.#flags & (Flag.Concatenated | Flag.Lines)) !== 0;
+    const whole = this.#expect === Expect.Nothing || (this.#expect === Expect.Document && mayBeEmpty);
+    this.fault = whole ? undefined : describeTruncation(this.#expect, this.#depth, place);
+    this.place = place;
+  }
+
+  /** Forgets the input so far, and expects a document at `place`. */
+  restart(place: Place): void {
+    if (this.#kernel.tenant === this) this.#kernel.tenant = undefined;
+    this.#saved = undefined;
+    this.#depth = 0;
+    this.#expect = Expect.Document;
+    this.place = place;
+  }
+
+  /** The marks and text have been read, and the window's owner may have it back. */
+  consumed(): void {
+    this.markCount = 0;
+    this.textLength = 0;
+    this.window = NO_BYTES;
+  }
+
+  /** The place of an offset in the last window. */
+  placeAt(at: number): Place {
+    let { offset, line, column } = this.windowPlace;
+    for (const byte of this.window.subarray(0, at)) {
+      column = byte === LINE_FEED ? 1 : column + 1;
+      if (byte === LINE_FEED) line++;
+    }
+    return { offset: offset + at, line, column };
+  }
+
+  evict(): void {
+    const { bytes } = this.#kernel;
+    this.#saved = {
+      cursor: bytes.slice(CURSOR, CURSOR + CURSOR_BYTES),
+      tail: bytes.slice(INPUT - this.#tailBytes, INPUT),
+      stack: bytes.slice(STACK + FRAME_BYTES, STACK + (this.#depth + 1) * FRAME_BYTES),
+    };
+    this.marks = this.markCount > 0 ? this.marks.slice(0, this.markCount * MARK_WORDS) : NO_MARKS;
+    this.text = this.textLength > 0 ? this.text.slice(0, this.textLength) : NO_BYTES;
+    this.#kernel.tenant = undefined;
+  }
+
+  #moveIn(): void {
+    const { bytes } = this.#kernel;
+    const { cursor, tail, stack } = this.#saved ?? INITIAL;
+    bytes.set(cursor, CURSOR);
+    bytes.set(tail, INPUT - tail.length);
+    bytes.set(stack, STACK + FRAME_BYTES);
+    this.#saved = undefined;
+    this.#kernel.tenant = this;
+  }
+
+  #describeFault(): SluiceError {
+    const { bytes, report } = this.#kernel;
+    const at = report[Report.FaultAt]!;
+    return describeFault({
+      fault: report[Report.Fault]!,
+      expect: this.#expect,
+      depth: this.#depth,
+      lines: (this.#flags & Flag.Lines) !== 0,
+      byte: bytes[INPUT + at]!,
+      before: bytes.slice(INPUT + at - LOOK_BACK, INPUT + at),
+      place: this.placeAt(at),
+    });
+  }
+}
+
+const INITIAL = { cursor: new Uint8Array(CURSOR_BYTES), tail: new Uint8Array(LOOK_BACK), stack: NO_BYTES };
