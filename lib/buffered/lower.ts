@@ -1,0 +1,118 @@
+// From JSONPath's syntax tree to the evaluator's algebra.
+
+import { encode } from '../bytes.js';
+import { LimitError, Unplaced } from '../errors.js';
+import type { Limits } from '../limits.js';
+import type { Expression, Segment, Selector } from '../query/ast.js';
+import type { ChildStep, Nodes, Path, Term, Test } from './core/algebra.js';
+import type { Pattern } from './core/pattern.js';
+import { parseNumber } from './core/scalars.js';
+import { sliceOfIndex } from './core/slices.js';
+import { compilePattern } from './iregexp.js';
+
+/** Says where a query that starts at `$` will find its nodes, and which of its segments are left to follow there. */
+export type Anchor = (segments: readonly Segment[]) => { origin: 'root' | number; rest: readonly Segment[] };
+
+/** The expressions are taken to be well typed. */
+export class Lowering {
+  readonly #anchor: Anchor;
+  readonly #limits: Limits;
+
+  constructor(anchor: Anchor, limits: Limits) {
+    this.#anchor = anchor;
+    this.#limits = limits;
+  }
+
+  path(segments: readonly Segment[]): Path {
+    return segments.flatMap(({ descendant, selectors }) => pathOf(descendant, this.selectors(selectors)));
+  }
+
+  selectors(selectors: readonly Selector[]): ChildStep[] {
+    return selectors.map((selector) => {
+      switch (selector.kind) {
+        case 'name':
+          return { kind: 'member', name: selector.name, utf8: encode(selector.name) };
+        case 'index':
+          return { kind: 'elements', slice: sliceOfIndex(selector.index) };
+        case 'slice':
+          return { kind: 'elements', slice: selector };
+        default:
+          return { kind: 'children', test: selector.kind === 'filter' ? this.#test(selector.expression) : undefined };
+      }
+    });
+  }
+
+  #test(expression: Expression): Test {
+    switch (expression.kind) {
+      case 'parentheses':
+        return this.#test(expression.operand);
+      case 'not':
+        return { kind: 'not', test: this.#test(expression.operand) };
+      case 'and':
+      case 'or':
+        return {
+          kind: expression.kind === 'and' ? 'all' : 'any',
+          tests: expression.operands.map((part) => this.#test(part)),
+        };
+      case 'comparison': {
+        const { operator } = expression;
+        const [left, right] = [this.#term(expression.left), this.#term(expression.right)];
+        if (operator === '==') return { kind: 'equal', left, right };
+        if (operator === '!=') return { kind: 'not', test: { kind: 'equal', left, right } };
+        const kind = operator.endsWith('=') ? 'lessOrEqual' : 'less';
+        return operator.startsWith('<') ? { kind, left, right } : { kind, left: right, right: left };
+      }
+      case 'call': {
+        const [subject, source] = expression.args.map((argument) => this.#term(argument)) as [Term, Term];
+        return {
+          kind: 'pattern',
+          subject,
+          source,
+          whole: expression.name === 'match',
+          compile: this.#compiler(source),
+        };
+      }
+      default:
+        return { kind: 'exists', nodes: this.#nodes(expression) };
+    }
+  }
+
+  #term(expression: Expression): Term {
+    if (expression.kind === 'literal') return { kind: 'constant', value: expression.value };
+    if (expression.kind === 'number') return { kind: 'constant', value: parseNumber(expression.text) };
+    if (expression.kind !== 'call') return { kind: 'last', nodes: this.#nodes(expression) };
+    const argument = expression.args[0]!;
+    if (expression.name === 'length') return { kind: 'length', term: this.#term(argument) };
+    return { kind: expression.name === 'count' ? 'count' : 'only', nodes: this.#nodes(argument) };
+  }
+
+  #nodes(query: Expression): Nodes {
+    const { root, segments } = query as Expression & { kind: 'query' };
+    const { origin, rest } = root === '@' ? { origin: 'current' as const, rest: segments } : this.#anchor(segments);
+    return { origin, path: this.path(rest) };
+  }
+
+  /** A pattern in the query is compiled now. Of those in the input, the last is remembered. */
+  #compiler(term: Term): (source: string) => Pattern | undefined {
+    const limits = this.#limits;
+    let last = term.kind === 'constant' && typeof term.value === 'string' ? term.value : undefined;
+    let pattern = last === undefined ? undefined : compilePattern(last, limits);
+    return (source) => {
+      if (source === last) return pattern;
+      try {
+        pattern = compilePattern(source, limits);
+      } catch (error) {
+        if (!(error instanceof LimitError)) throw error;
+        throw new Unplaced((place) => new LimitError(error.limit, 'A pattern in the input is too large', place));
+      }
+      last = source;
+      return pattern;
+    };
+  }
+}
+
+/** The steps of one segment. */
+export function pathOf(descendant: boolean, steps: readonly ChildStep[]): Path {
+  const step: ChildStep = steps.length === 1 ? steps[0]! : { kind: 'union', steps };
+  return descendant ? [{ kind: 'closure' }, step] : [step];
+}
