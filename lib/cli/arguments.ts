@@ -1,0 +1,82 @@
+import { parseArgs } from 'node:util';
+import type { ExtractOptions } from '../engine/options.js';
+import type { QueryInput } from '../engine/query.js';
+
+export class UsageError extends Error {}
+
+export interface Request {
+  readonly action: 'run' | 'count' | 'explain';
+  readonly query: QueryInput | undefined;
+  readonly keep: readonly string[] | undefined;
+  readonly drop: readonly string[] | undefined;
+  readonly files: readonly string[];
+  readonly skipInvalid: boolean;
+  /** Their values are the library's to check. */
+  readonly options: ExtractOptions;
+}
+
+const FLAGS = {
+  query: { type: 'string', short: 'q', multiple: true },
+  keep: { type: 'string', multiple: true },
+  drop: { type: 'string', multiple: true },
+  output: { type: 'string', short: 'o' },
+  'raw-output': { type: 'boolean', short: 'r' },
+  paths: { type: 'boolean' },
+  take: { type: 'string' },
+  count: { type: 'boolean' },
+  explain: { type: 'boolean' },
+  mode: { type: 'string' },
+  nested: { type: 'string' },
+  limit: { type: 'string', multiple: true },
+  input: { type: 'string', short: 'i' },
+  encoding: { type: 'string' },
+  'skip-invalid': { type: 'boolean' },
+  validate: { type: 'string' },
+  help: { type: 'boolean', short: 'h' },
+  version: { type: 'boolean', short: 'V' },
+} as const;
+
+export function parseArguments(args: string[]): Request | 'help' | 'version' {
+  const { values: flags, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
+  if (flags.help) return 'help';
+  if (flags.version) return 'version';
+
+  const { keep, drop, mode, nested, encoding, validate, paths, take, limit } = flags;
+  const query = flags.query ? pairs('--query', flags.query) : keep || drop ? undefined : positionals.shift();
+  if (query === undefined && !keep && !drop) throw new UsageError('A query is missing.');
+  if (query !== undefined && keep) throw new UsageError('--keep and --query cannot be combined.');
+  const forMatches = (['output', 'raw-output', 'paths', 'count'] as const).find((flag) => flags[flag] !== undefined);
+  if (query === undefined && forMatches)
+    throw new UsageError(`--${forMatches} needs a query, not only --keep or --drop.`);
+
+  const skipInvalid = flags['skip-invalid'] ?? false;
+  const options = {
+    mode,
+    nested,
+    encoding,
+    validate,
+    paths,
+    input: flags.input ?? (skipInvalid ? 'ndjson' : 'concat'),
+    output: flags.output ?? (flags['raw-output'] ? 'text' : undefined),
+    take: take === undefined ? undefined : count(take),
+    limits:
+      limit && Object.fromEntries(Object.entries(pairs('--limit', limit)).map(([name, text]) => [name, count(text)])),
+  } as ExtractOptions;
+  const action = flags.explain ? 'explain' : flags.count ? 'count' : 'run';
+  return { action, query, keep, drop, files: positionals.length > 0 ? positionals : ['-'], skipInvalid, options };
+}
+
+function pairs(flag: string, texts: readonly string[]): Record<string, string> {
+  const found = new Map<string, string>();
+  for (const text of texts) {
+    const [, name, value] = /^([^=$][^=]*)=(.*)$/s.exec(text) ?? [];
+    if (name === undefined) throw new UsageError(`${flag} takes NAME=VALUE, not ${JSON.stringify(text)}.`);
+    if (found.has(name)) throw new UsageError(`${flag} has the name ${JSON.stringify(name)} twice.`);
+    found.set(name, value!);
+  }
+  return Object.fromEntries(found);
+}
+
+function count(text: string): number {
+  return text.trim() === '' ? Number.NaN : Number(text);
+}

@@ -1,0 +1,43 @@
+export const HELP = `Usage: json-sluice [options] QUERY [FILE...]
+       json-sluice [options] (--query NAME=QUERY | --keep QUERY | --drop QUERY)... [FILE...]
+
+Runs JSONPath (RFC 9535) over files or standard input, and writes each match on
+a line as soon as it has arrived. The input may hold several documents, and may
+be gzipped. A FILE of - is standard input.
+
+What to write:
+  -q, --query NAME=QUERY  a named query; several run in one pass
+      --keep QUERY        the documents with only the matches; may be repeated
+      --drop QUERY        the documents without the matches; may be repeated,
+                          and runs before --keep or --query
+  -o, --output FORMAT     ndjson (default), array, json-seq, sse or text
+  -r, --raw-output        the same as --output text: strings without quotes
+      --paths             each match as {"path":...,"value":...}
+      --take N            stop after N matches
+      --count             only the number of matches
+      --explain           how the query would run; reads no input
+
+How to run the query:
+      --mode MODE         low-latency (default); buffered or exact for filters
+                          and negative indices
+      --nested HOW        a match inside a match: error, outermost or all
+      --limit NAME=N      set a limit, such as maxDepth; may be repeated
+
+How to read:
+  -i, --input FORMAT      concat (default), json, ndjson, sse or jsonc
+      --encoding LABEL    such as windows-1252; UTF-8 and UTF-16 are detected
+      --skip-invalid      report bad records and go on; implies --input ndjson
+      --validate WHAT     all (default), or matches to trust the input
+
+  -h, --help              show this
+  -V, --version           show the version
+
+Examples:
+  json-sluice '$.users[*].name' users.json
+  json-sluice -r '$.message' app.log.gz
+  json-sluice --mode buffered '$.items[?@.price < 10]' shop.json
+  json-sluice -q total='$.total' -q row='$.rows[*]' report.json
+  json-sluice --drop '$..password' < users.json > public.json
+
+Exit status: 0 for success, 1 for bad input, 2 for a bad query or usage.
+`;

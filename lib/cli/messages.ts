@@ -1,0 +1,19 @@
+import { getSystemErrorMap } from 'node:util';
+import { isInflationError } from '../streams/inflate.js';
+
+/** An error's message for a terminal, with flags where the library speaks of options. */
+export function describe(error: Error): string {
+  if (isInflationError(error)) return `The gzip data is damaged or cut short (${error.message}).`;
+  const { errno } = error as NodeJS.ErrnoException;
+  if (errno !== undefined) return getSystemErrorMap().get(errno)?.[1] ?? error.message;
+
+  // Advice stands on the last line. The lines before it may quote the user's query.
+  const lines = error.message.split('\n');
+  const advice = lines
+    .pop()!
+    .replace(/\b(mode|nested|input|encoding): '([\w-]+)'/g, '--$1 $2')
+    .replace(/^(mode|nested|input|encoding|output|validate|take) must/, '--$1 must')
+    .replace(/\blimits\.(\w+)/, '--limit $1')
+    .replace(/^onInvalid/, '--skip-invalid');
+  return [...lines, advice].join('\n');
+}

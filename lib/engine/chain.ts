@@ -1,0 +1,53 @@
+import { NO_BYTES } from '../bytes.js';
+import type { Chunk } from './input/decoder.js';
+import { dropRun } from './jobs.js';
+import type { StreamOptions } from './options.js';
+import type { Paths } from './query.js';
+import type { MultiProcess } from './run.js';
+
+/** Runs a job on what is left after `drop`, so that the job cannot reach what was dropped. */
+export function afterDrop<Out, Options extends StreamOptions>(
+  paths: Paths | undefined,
+  options: Options,
+  job: (options: Options) => MultiProcess<Out>,
+): MultiProcess<Out> {
+  if (paths === undefined) return job(options);
+  const input = options.input === 'jsonc' ? 'json' : options.input;
+  const second = job({ ...options, input, encoding: undefined, onInvalid: undefined });
+  return new Chain(dropRun(paths, { ...options, take: undefined }), second);
+}
+
+class Chain<Out> implements MultiProcess<Out> {
+  readonly #first: MultiProcess<Uint8Array>;
+  readonly #second: MultiProcess<Out>;
+
+  constructor(first: MultiProcess<Uint8Array>, second: MultiProcess<Out>) {
+    this.#first = first;
+    this.#second = second;
+  }
+
+  get done(): boolean {
+    return this.#second.done;
+  }
+
+  write(chunk: Chunk): Iterable<readonly Out[]> {
+    return this.#relay(this.#first.write(chunk));
+  }
+
+  *endInput(): Generator<readonly Out[]> {
+    yield* this.#relay(this.#first.endInput());
+    yield* this.#second.endInput();
+  }
+
+  *end(): Generator<readonly Out[]> {
+    yield* this.#relay(this.#first.end());
+    yield* this.#second.end();
+  }
+
+  *#relay(batches: Iterable<readonly Uint8Array[]>): Generator<readonly Out[]> {
+    for (const batch of this.done ? [[NO_BYTES]] : batches) {
+      for (const bytes of batch) yield* this.#second.write(bytes);
+      if (this.done) return;
+    }
+  }
+}

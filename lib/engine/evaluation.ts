@@ -1,0 +1,80 @@
+import type { Dfa } from '../automaton/dfa.js';
+import { LimitError, type Place, Unplaced } from '../errors.js';
+import { Flag, WINDOW } from '../kernel/layout.js';
+import type { Budget, Limits } from '../limits.js';
+import type { Backlog, Listener } from '../transducer/listener.js';
+import { type Brake, Reader } from '../transducer/reader.js';
+import { Scanner } from '../transducer/scanner.js';
+import type { Stage, Steps } from './input/stage.js';
+
+export interface Setup {
+  readonly dfa: Dfa;
+  readonly flags: number;
+  readonly listener: Listener;
+  readonly brake: Brake;
+  readonly limits: Limits;
+  readonly held: Budget;
+}
+
+/** The last stage of the input: runs the transducer over plain UTF-8 JSON, a window at a time. */
+export class Evaluation implements Stage {
+  readonly #scanner: Scanner;
+  readonly #reader: Reader;
+  readonly #brake: Brake;
+  readonly #maxLine: number;
+
+  constructor({ dfa, flags, listener, brake, limits, held }: Setup) {
+    this.#scanner = new Scanner(dfa, flags, limits.maxDepth);
+    this.#reader = new Reader(this.#scanner, dfa, flags, listener, held);
+    this.#brake = brake;
+    this.#maxLine = flags & Flag.Lines ? limits.maxRecordBytes : Infinity;
+  }
+
+  get place(): Place {
+    return this.#scanner.place;
+  }
+
+  restart(place: Place): void {
+    this.#scanner.restart(place);
+  }
+
+  *write(bytes: Uint8Array): Steps {
+    for (let from = 0; from < bytes.length; ) {
+      // A window ends on the byte that would make a line too long, so the limit is met there for every chunking.
+      const to = Math.min(bytes.length, from + WINDOW, from + this.#maxLine + 2 - this.place.column);
+      this.#scanner.scan(to - from === bytes.length ? bytes : bytes.subarray(from, to));
+      yield* this.#read();
+      if (this.place.column - 1 > this.#maxLine) {
+        const { offset, line, column } = this.place;
+        const place = { offset: offset - 1, line, column: column - 1 };
+        throw new LimitError('maxRecordBytes', `A line is longer than ${this.#maxLine} bytes`, place);
+      }
+      from = to;
+    }
+  }
+
+  end(): Steps {
+    this.#scanner.finish();
+    return this.#read();
+  }
+
+  *#read(): Steps {
+    const reader = this.#reader;
+    try {
+      while (reader.hasMarks) {
+        const backlog = reader.read(this.#brake);
+        if (this.#brake.blocked) yield;
+        if (backlog) yield* workOff(backlog, this.#brake);
+      }
+      reader.finishWindow();
+    } catch (error) {
+      throw error instanceof Unplaced ? error.at(reader.place) : error;
+    }
+    if (this.#scanner.fault) throw this.#scanner.fault;
+    if (this.#brake.blocked) yield;
+  }
+}
+
+export function* workOff(backlog: Backlog, brake: Brake): Steps {
+  for (const _ of backlog ?? []) if (brake.blocked) yield;
+}

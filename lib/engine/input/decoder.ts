@@ -1,0 +1,103 @@
+import { ByteBuilder, NO_BYTES } from '../../bytes.js';
+import { InputError, Unplaced } from '../../errors.js';
+import { sniff } from './sniff.js';
+import type { Stage } from './stage.js';
+import { type Transcoder, transcoderFor, Utf8Encoder } from './transcoders.js';
+
+export type Chunk = string | Uint8Array | ArrayBuffer;
+
+/** Text is converted in pieces of this many bytes or code units, so a large chunk needs no large copy. */
+const PIECE = 16384;
+const BOM = '\ufeff';
+const BOM_BYTES = 3;
+
+/** Turns chunks, cut anywhere, into UTF-8 without a byte order mark. Whether that is valid is the kernel's to check. */
+export class Decoder {
+  readonly #stage: Stage;
+  #encoding: string | undefined;
+  #transcoder: Transcoder | undefined;
+  #encoder: Utf8Encoder | undefined;
+  #isKnown = false;
+  /** The first bytes, while they are too few to tell the encoding. */
+  #head: ByteBuilder | undefined;
+
+  /** `stage` is told where the text begins. */
+  constructor(label: string | undefined, stage: Stage) {
+    this.#stage = stage;
+    this.#encoding = label === undefined ? undefined : canonicalEncoding(label);
+  }
+
+  decode(chunk: Chunk | undefined, isLast: boolean): Iterable<Uint8Array> {
+    if (typeof chunk === 'string') return this.#convert(this.#begin(NO_BYTES, chunk !== ''), chunk, isLast);
+    const bytes = this.#begin(chunk === undefined ? NO_BYTES : asBytes(chunk), isLast);
+    return this.#transcoder || this.#encoder ? this.#convert(bytes, '', isLast) : [bytes];
+  }
+
+  /** Settles the encoding as soon as it can be, and returns the bytes that are ready. */
+  #begin(chunk: Uint8Array, noMoreBytes: boolean): Uint8Array {
+    if (this.#isKnown || (chunk.length === 0 && !this.#head)) return chunk;
+    this.#head?.append(chunk);
+    const bytes = this.#head ? this.#head.take() : chunk;
+    const verdict = sniff(bytes, this.#encoding, noMoreBytes);
+    if (!verdict) {
+      this.#head ??= new ByteBuilder();
+      this.#head.append(bytes);
+      return NO_BYTES;
+    }
+    this.#isKnown = true;
+    this.#transcoder = transcoderFor(verdict.encoding);
+    if (verdict.bomBytes === 0) return bytes;
+    if (!this.#transcoder) this.#passBom();
+    return bytes.subarray(verdict.bomBytes);
+  }
+
+  *#convert(bytes: Uint8Array, chunk: string, isLast: boolean): Generator<Uint8Array> {
+    this.#encoder ??= new Utf8Encoder();
+    const [encoder, transcoder] = [this.#encoder, this.#transcoder];
+    if (transcoder) {
+      for (let at = 0; at < bytes.length; at += PIECE)
+        yield encoder.encode(transcoder.decode(bytes.subarray(at, at + PIECE)));
+    } else if (bytes.length > 0) {
+      yield encoder.flush();
+      yield bytes;
+    }
+
+    const hasBom = !this.#isKnown && chunk.startsWith(BOM);
+    if (hasBom) this.#passBom();
+    this.#isKnown ||= chunk !== '';
+    for (let at = hasBom ? 1 : 0; at < chunk.length; at += PIECE) yield encoder.encode(chunk.slice(at, at + PIECE));
+
+    if (!isLast) return;
+    yield encoder.flush();
+    if (transcoder?.isMidCharacter()) {
+      const problem = {
+        cause: 'The input ends inside a character',
+        advice: 'Check that it is complete, and its encoding.',
+      };
+      throw new Unplaced((place) => new InputError('TRUNCATED_INPUT', problem, place));
+    }
+  }
+
+  /** Offsets count the mark, so that they can be used on the file. Columns do not. */
+  #passBom(): void {
+    this.#stage.restart({ offset: BOM_BYTES, line: 1, column: 1 });
+  }
+}
+
+export function canonicalEncoding(label: string): string {
+  try {
+    return new TextDecoder(label).encoding;
+  } catch {
+    throw new TypeError(
+      `encoding must be a WHATWG label, such as 'utf-8', 'utf-16le', 'windows-1252' or 'shift_jis', not '${label}'.`,
+    );
+  }
+}
+
+function asBytes(chunk: Uint8Array | ArrayBuffer): Uint8Array {
+  if (chunk instanceof Uint8Array) return chunk;
+  const other: unknown = chunk;
+  if (ArrayBuffer.isView(other)) return new Uint8Array(other.buffer, other.byteOffset, other.byteLength);
+  if (other instanceof ArrayBuffer) return new Uint8Array(other);
+  throw new TypeError(`A chunk of input must be bytes or a string, not ${other === null ? 'null' : typeof other}.`);
+}

@@ -1,0 +1,37 @@
+import type { ByteBuilder } from '../../bytes.js';
+import { Flag } from '../../kernel/layout.js';
+import type { Budget, Limits } from '../../limits.js';
+import type { Input, Settings } from '../options.js';
+import { Events } from './events.js';
+import { Jsonc } from './jsonc.js';
+import { ScreenedLines } from './lines.js';
+import { Screen } from './screen.js';
+import type { Stage } from './stage.js';
+
+/** The kernel tells documents apart by itself, so most inputs need no stage before it. */
+export const FRAMING_FLAGS: Readonly<Record<Input, number>> = {
+  json: 0,
+  jsonc: 0,
+  sse: 0,
+  ndjson: Flag.Lines,
+  concat: Flag.Concatenated,
+};
+
+interface Resources {
+  readonly held: Budget;
+  readonly limits: Limits;
+  readonly createTrial: () => Stage;
+  readonly echo: ByteBuilder | undefined;
+}
+
+/** Puts before `evaluation` whatever the input needs to become plain JSON. */
+export function frame(
+  evaluation: Stage,
+  { input, onInvalid }: Settings,
+  { held, limits, createTrial, echo }: Resources,
+): Stage {
+  const screen = onInvalid && new Screen(createTrial, onInvalid);
+  if (input === 'sse') return new Events(evaluation, { held, maxRecordBytes: limits.maxRecordBytes, screen, echo });
+  if (input === 'jsonc') return new Jsonc(evaluation, held);
+  return screen ? new ScreenedLines(evaluation, screen, held) : evaluation;
+}

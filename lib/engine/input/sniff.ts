@@ -1,0 +1,66 @@
+import { InputError, Unplaced } from '../../errors.js';
+
+export interface Verdict {
+  readonly encoding: string;
+  readonly bomBytes: number;
+}
+
+interface Signature {
+  readonly bytes: readonly number[];
+  /** The encoding, or a format that cannot be read. */
+  readonly is: Verdict | { readonly format: string; readonly advice: string };
+  /** It is only a guess, which gives way to an encoding that the caller has named. */
+  readonly guess?: true;
+}
+
+/** Stands for any ASCII byte but zero. JSON begins with one. */
+const TEXT = -1;
+const UTF_32 = { format: 'UTF-32', advice: 'Convert it to UTF-8 first.' };
+const UTF_8: Verdict = { encoding: 'utf-8', bomBytes: 0 };
+
+/** Longer signatures stand before their own beginnings. */
+const SIGNATURES: readonly Signature[] = [
+  { bytes: [0xef, 0xbb, 0xbf], is: { encoding: 'utf-8', bomBytes: 3 } },
+  { bytes: [0xff, 0xfe, 0, 0], is: UTF_32 },
+  { bytes: [0xff, 0xfe], is: { encoding: 'utf-16le', bomBytes: 2 } },
+  { bytes: [0xfe, 0xff], is: { encoding: 'utf-16be', bomBytes: 2 } },
+  { bytes: [0, 0, 0xfe, 0xff], is: UTF_32 },
+  { bytes: [0, 0, 0, TEXT], is: UTF_32 },
+  { bytes: [TEXT, 0, 0, 0], is: UTF_32 },
+  { bytes: [TEXT, 0], is: { encoding: 'utf-16le', bomBytes: 0 }, guess: true },
+  { bytes: [0, TEXT], is: { encoding: 'utf-16be', bomBytes: 0 }, guess: true },
+  {
+    bytes: [0x1f, 0x8b],
+    is: { format: 'gzip', advice: "Inflate it first, with zlib.createGunzip() or new DecompressionStream('gzip')." },
+  },
+  { bytes: [0x28, 0xb5, 0x2f, 0xfd], is: { format: 'Zstandard', advice: 'Decompress it first.' } },
+  { bytes: [0x50, 0x4b, 0x03, 0x04], is: { format: 'a zip archive', advice: 'Unpack it first.' } },
+];
+
+/** Tells the encoding from the input's first bytes, or returns nothing if it needs more of them. */
+export function sniff(head: Uint8Array, named: string | undefined, isAll: boolean): Verdict | undefined {
+  const fallback = named ? { encoding: named, bomBytes: 0 } : UTF_8;
+  // No signature begins with two printable bytes, apart from that of zip.
+  if (head[0] !== 0x50 && isPrintable(head[0]) && isPrintable(head[1])) return fallback;
+
+  for (const { bytes, is, guess } of SIGNATURES) {
+    if (guess && named && !named.startsWith('utf-16')) continue;
+    if (!bytes.every((wanted, i) => i >= head.length || fits(head[i]!, wanted))) continue;
+    if (head.length < bytes.length) {
+      if (isAll) continue;
+      return undefined;
+    }
+    if ('encoding' in is) return is;
+    const problem = { cause: `The input is ${is.format}, not JSON in a supported encoding`, advice: is.advice };
+    throw new Unplaced((place) => new InputError('INVALID_ENCODING', problem, place));
+  }
+  return fallback;
+}
+
+function fits(byte: number, wanted: number): boolean {
+  return wanted === TEXT ? byte > 0 && byte < 0x80 : byte === wanted;
+}
+
+function isPrintable(byte = 0): boolean {
+  return byte >= 0x20 && byte < 0x80;
+}

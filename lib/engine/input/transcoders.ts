@@ -1,0 +1,78 @@
+// Other encodings become UTF-8 by way of strings. What cannot be converted becomes a lone surrogate, written in the
+// three bytes that UTF-8 forbids. The kernel then finds the fault in its place, behind every match before it.
+
+import { ByteBuilder, encode, NO_BYTES } from '../../bytes.js';
+
+export interface Transcoder {
+  decode(bytes: Uint8Array): string;
+  /** Asked once, at the end of the input. */
+  isMidCharacter(): boolean;
+}
+
+const LONE_SURROGATE = /(\p{Surrogate})/u;
+
+/** UTF-8 needs none. */
+export function transcoderFor(encoding: string): Transcoder | undefined {
+  if (encoding === 'utf-8') return undefined;
+  if (encoding.startsWith('utf-16')) return new Utf16(encoding === 'utf-16le');
+  // A fatal decoder would take the whole chunk down with the bad byte.
+  const decoder = new TextDecoder(encoding);
+  return {
+    decode: (bytes) => decoder.decode(bytes, { stream: true }).replaceAll('\ufffd', '\udc00'),
+    isMidCharacter: () => decoder.decode() !== '',
+  };
+}
+
+/** TextDecoder would not let a lone surrogate be told from a real U+FFFD. */
+class Utf16 implements Transcoder {
+  readonly #isLittleEndian: boolean;
+  readonly #pending = new ByteBuilder();
+
+  constructor(isLittleEndian: boolean) {
+    this.#isLittleEndian = isLittleEndian;
+  }
+
+  decode(bytes: Uint8Array): string {
+    const pending = this.#pending;
+    pending.append(bytes);
+    const view = new DataView(pending.bytes.buffer);
+    const units = new Array<number>(pending.length >> 1);
+    for (let i = 0; i < units.length; i++) units[i] = view.getUint16(i * 2, this.#isLittleEndian);
+    pending.shift(units.length * 2);
+    return String.fromCharCode(...units);
+  }
+
+  isMidCharacter(): boolean {
+    return this.#pending.length > 0;
+  }
+}
+
+/** Encodes strings that may be cut between the halves of a surrogate pair. */
+export class Utf8Encoder {
+  #highSurrogate = '';
+
+  encode(piece: string): Uint8Array {
+    const text = this.#highSurrogate + piece;
+    const isCut = (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800;
+    this.#highSurrogate = isCut ? text.slice(-1) : '';
+    return encodeFaithfully(isCut ? text.slice(0, -1) : text);
+  }
+
+  /** No low surrogate is coming. */
+  flush(): Uint8Array {
+    const text = this.#highSurrogate;
+    this.#highSurrogate = '';
+    return text ? encodeFaithfully(text) : NO_BYTES;
+  }
+}
+
+/** TextEncoder would turn a lone surrogate into U+FFFD without a word. */
+function encodeFaithfully(text: string): Uint8Array {
+  if (text.isWellFormed()) return encode(text);
+  const out = new ByteBuilder();
+  for (const [i, part] of text.split(LONE_SURROGATE).entries()) {
+    const unit = part.charCodeAt(0);
+    out.append(i % 2 === 0 ? encode(part) : Uint8Array.of(0xed, 0x80 | ((unit >> 6) & 0x3f), 0x80 | (unit & 0x3f)));
+  }
+  return out.take();
+}

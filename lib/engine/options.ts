@@ -1,0 +1,85 @@
+import type { InputError, LimitError } from '../errors.js';
+import { isCount, type Limits } from '../limits.js';
+import type { Nested } from '../transducer/nested.js';
+import { FORMAT_NAMES, type FormatName } from './output/formats.js';
+
+export const MODES = ['low-latency', 'buffered', 'exact'] as const;
+export const INPUTS = ['json', 'ndjson', 'concat', 'sse', 'jsonc'] as const;
+const VALIDATIONS = ['all', 'matches'] as const;
+const NUMBERS = ['number', 'bigint', 'string'] as const;
+
+export type Mode = (typeof MODES)[number];
+export type Input = (typeof INPUTS)[number];
+export type Numbers = (typeof NUMBERS)[number];
+
+export interface CompileOptions {
+  /** `'low-latency'`, the default, rejects a query that has to hold input back. The others run all of RFC 9535. */
+  readonly mode?: Mode | undefined;
+  /** A match inside a match of the same query. Default: `'error'` in low-latency mode, else `'all'`. */
+  readonly nested?: Nested | undefined;
+  readonly limits?: Partial<Limits> | undefined;
+}
+
+export interface StreamOptions extends CompileOptions {
+  /** How documents are framed. `$` is each record. Default: `'json'`, exactly one document. */
+  readonly input?: Input | undefined;
+  /** `'matches'` trusts the input, and fast-forwards through what cannot match. Default: `'all'`. */
+  readonly validate?: (typeof VALIDATIONS)[number] | undefined;
+  /** Stops after this many matches. The rest is neither read nor checked. */
+  readonly take?: number | undefined;
+  /** For `'ndjson'` and `'sse'`: gets the error of a bad record, which is then skipped whole. */
+  readonly onInvalid?: ((error: InputError | LimitError) => void) | undefined;
+  /** A WHATWG label. Default: UTF-8, or UTF-16 where the first bytes show it. */
+  readonly encoding?: string | undefined;
+  readonly signal?: AbortSignal | undefined;
+}
+
+export interface SelectOptions extends StreamOptions {
+  /** Adds `path` to each match. */
+  readonly paths?: boolean | undefined;
+  /** Adds `start` and `end` to each match. */
+  readonly offsets?: boolean | undefined;
+  /** `'bigint'` for integers outside the safe range; `'string'` for every number, as written. */
+  readonly numbers?: Numbers | undefined;
+}
+
+export interface ExtractOptions extends StreamOptions {
+  /** Default: `'ndjson'`. */
+  readonly output?: FormatName | undefined;
+  /** Writes each match as `{"path":…,"value":…}`. */
+  readonly paths?: boolean | undefined;
+}
+
+/** The options of a run, checked and with their defaults. */
+export type Settings = ReturnType<typeof settle>;
+
+export function settle(options: SelectOptions & ExtractOptions) {
+  const { take = Infinity, onInvalid, encoding, signal } = options;
+  const input = oneOf('input', options.input, INPUTS) ?? 'json';
+  if (!isCount(take)) throw new TypeError('take must be a whole number from 0.');
+  if (onInvalid !== undefined && typeof onInvalid !== 'function') throw new TypeError('onInvalid must be a function.');
+  if (onInvalid && input !== 'ndjson' && input !== 'sse') {
+    throw new TypeError("onInvalid needs input: 'ndjson' or input: 'sse', in which the next record can be found.");
+  }
+  if (signal !== undefined && typeof signal?.aborted !== 'boolean')
+    throw new TypeError('signal must be an AbortSignal.');
+  return {
+    input,
+    take,
+    onInvalid,
+    encoding,
+    trusted: oneOf('validate', options.validate, VALIDATIONS) === 'matches',
+    paths: oneOf('paths', options.paths, BOOLEANS) ?? false,
+    offsets: oneOf('offsets', options.offsets, BOOLEANS) ?? false,
+    numbers: oneOf('numbers', options.numbers, NUMBERS) ?? 'number',
+    output: oneOf('output', options.output, FORMAT_NAMES) ?? 'ndjson',
+  };
+}
+
+const BOOLEANS = [true, false];
+
+export function oneOf<T>(option: string, value: T | undefined, valid: readonly T[]): T | undefined {
+  if (value === undefined || valid.includes(value)) return value;
+  const show = (item: unknown) => (typeof item === 'string' ? `'${item}'` : String(item));
+  throw new TypeError(`${option} must be one of ${valid.map(show).join(', ')}, not ${show(value)}.`);
+}

@@ -1,0 +1,27 @@
+import { COMMA } from '../../ascii.js';
+import { Projection } from './projection.js';
+
+/**
+ * Writes all text outside the matches. It never hears the name of a member that is a match, so what is left to it is
+ * to remove one comma with each.
+ */
+export class Drop extends Projection {
+  #inMatch = false;
+  /** The match was the first child that its container had left, so the comma behind it has to go. */
+  #owesComma = false;
+
+  open(): undefined {
+    this.#inMatch = true;
+    this.#owesComma = !this.output.takeBackComma();
+  }
+
+  text(bytes: Uint8Array, from: number, to: number): void {
+    if (this.#inMatch) return;
+    this.output.bytes.append(bytes, this.#owesComma && bytes[from] === COMMA ? from + 1 : from, to);
+    this.#owesComma = false;
+  }
+
+  close(): undefined {
+    this.#inMatch = false;
+  }
+}

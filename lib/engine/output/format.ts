@@ -1,0 +1,47 @@
+import type { ByteBuilder } from '../../bytes.js';
+
+/** Writes a sequence of items, each of which arrives as pieces of compact JSON. */
+export interface Format {
+  begin(): void;
+  text(bytes: Uint8Array, from: number, to: number): void;
+  end(): void;
+  /** No more items follow. This is not called after a fault, so broken output does not look complete. */
+  finish(): void;
+}
+
+type Delimiters = Partial<Record<'opening' | 'before' | 'after' | 'between' | 'closing', string>>;
+
+/** Items as they are, with fixed text around them. */
+export class Delimited implements Format {
+  readonly #out: ByteBuilder;
+  readonly #delimiters: Delimiters;
+  #isEmpty = true;
+
+  constructor(out: ByteBuilder, delimiters: Delimiters) {
+    this.#out = out;
+    this.#delimiters = delimiters;
+  }
+
+  begin(): void {
+    this.#write(this.#isEmpty ? this.#delimiters.opening : this.#delimiters.between);
+    this.#write(this.#delimiters.before);
+    this.#isEmpty = false;
+  }
+
+  text(bytes: Uint8Array, from: number, to: number): void {
+    this.#out.append(bytes, from, to);
+  }
+
+  end(): void {
+    this.#write(this.#delimiters.after);
+  }
+
+  finish(): void {
+    if (this.#isEmpty) this.#write(this.#delimiters.opening);
+    this.#write(this.#delimiters.closing);
+  }
+
+  #write(delimiter: string | undefined): void {
+    if (delimiter) this.#out.appendText(delimiter);
+  }
+}

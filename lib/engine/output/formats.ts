@@ -1,0 +1,15 @@
+import type { ByteBuilder } from '../../bytes.js';
+import { Delimited, type Format } from './format.js';
+import { PlainText } from './text.js';
+
+/** The formats of `extract`. Compact JSON has no line breaks or control characters, so no item can break its frame. */
+export const FORMATS = {
+  ndjson: (out) => new Delimited(out, { after: '\n' }),
+  array: (out) => new Delimited(out, { opening: '[', between: ',', closing: ']' }),
+  'json-seq': (out) => new Delimited(out, { before: '\x1e', after: '\n' }),
+  sse: (out) => new Delimited(out, { before: 'data: ', after: '\n\n' }),
+  text: (out) => new PlainText(out),
+} satisfies Record<string, (out: ByteBuilder) => Format>;
+
+export type FormatName = keyof typeof FORMATS;
+export const FORMAT_NAMES = Object.keys(FORMATS) as FormatName[];

@@ -1,0 +1,116 @@
+import { ByteBuilder } from '../../bytes.js';
+import { InputError, Unplaced } from '../../errors.js';
+import type { Budget } from '../../limits.js';
+import { type Backlog, Listener, type Trail } from '../../transducer/listener.js';
+import { NESTED_MATCH, type Nested } from '../../transducer/nested.js';
+import type { MatchWriter } from './output.js';
+
+/** A match that has to wait for the one around it. */
+interface Waiting {
+  readonly queries: readonly number[];
+  readonly trail: Trail;
+  readonly start: number;
+  end: number;
+  /** Its stretch of the held text. `to` is unset while it is open. */
+  readonly from: number;
+  to: number | undefined;
+}
+
+/** What a `Waiting` costs, with its trail. */
+const WAITING_BYTES = 128;
+
+/** Lines overlapping matches up in document order. The outermost passes straight through, and the others wait. */
+export class Nesting extends Listener {
+  readonly #writer: MatchWriter;
+  readonly #nested: Nested;
+  readonly #held: Budget;
+  readonly #index: Budget;
+  /** Open nodes that are matches. */
+  #depth = 0;
+  /** The query of the match that is passing through. */
+  #passing = 0;
+  /** Unset until something has to wait. */
+  #room:
+    | { text: ByteBuilder; all: Waiting[]; open: { match: Waiting; depth: number }[]; queries: Set<number> }
+    | undefined;
+
+  constructor(writer: MatchWriter, nested: Nested, held: Budget, index: Budget) {
+    super();
+    this.#writer = writer;
+    this.#nested = nested;
+    this.#held = held;
+    this.#index = index;
+  }
+
+  open(queries: readonly number[], offset: number, trail: Trail): undefined {
+    if (this.#depth === 0) {
+      this.#passing = queries[0]!;
+      this.#writer.begin(this.#passing, offset, trail);
+    }
+    if (this.#depth++ > 0) this.#wait(this.#admit(queries), offset, trail);
+    else if (queries.length > 1) this.#wait(queries.slice(1), offset, trail);
+  }
+
+  text(bytes: Uint8Array, from: number, to: number): void {
+    this.#writer.text(bytes, from, to);
+    if (!this.#room?.open.length) return;
+    this.#held.charge(to - from);
+    this.#room.text.append(bytes, from, to);
+  }
+
+  close(offset: number): Backlog {
+    const room = this.#room;
+    if (room?.open.at(-1)?.depth === this.#depth) {
+      const { match } = room.open.pop()!;
+      match.to = room.text.length;
+      match.end = offset;
+      for (const query of match.queries) room.queries.delete(query);
+    }
+    if (--this.#depth > 0) return undefined;
+    this.#writer.end(offset);
+    return room?.all.length ? this.#release() : undefined;
+  }
+
+  override salvage(): Backlog {
+    const followed = this.#room?.all.some(({ to }) => to !== undefined);
+    if (this.#depth === 0 || !followed) return undefined;
+    this.#depth = 0;
+    this.#writer.abandon();
+    return this.#release();
+  }
+
+  /** The queries for which an inner match counts. */
+  #admit(queries: readonly number[]): readonly number[] {
+    if (this.#nested === 'all') return queries;
+    const closed = queries.filter((query) => query !== this.#passing && !this.#room?.queries.has(query));
+    if (this.#nested === 'outermost' || closed.length === queries.length) return closed;
+    throw new Unplaced((place) => new InputError('NESTED_MATCH', NESTED_MATCH, place));
+  }
+
+  #wait(queries: readonly number[], start: number, trail: Trail): void {
+    if (queries.length === 0) return;
+    this.#index.charge(WAITING_BYTES);
+    this.#room ??= { text: new ByteBuilder(), all: [], open: [], queries: new Set() };
+    const match = { queries, trail, start, end: start, from: this.#room.text.length, to: undefined };
+    this.#room.all.push(match);
+    this.#room.open.push({ match, depth: this.#depth });
+    for (const query of queries) this.#room.queries.add(query);
+  }
+
+  *#release(): Generator<void> {
+    const { text, all } = this.#room!;
+    // Each match is charged again as it is written.
+    this.#held.refund(text.length);
+    this.#index.refund(all.length * WAITING_BYTES);
+    for (const { queries, trail, start, end, from, to } of all) {
+      for (const query of to === undefined ? [] : queries) {
+        this.#writer.begin(query, start, trail);
+        this.#writer.text(text.bytes, from, to!);
+        this.#writer.end(end);
+        yield;
+      }
+    }
+    all.length = 0;
+    text.clear();
+  }
+}

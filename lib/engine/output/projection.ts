@@ -1,0 +1,60 @@
+import { COMMA, RECORD_SEPARATOR } from '../../ascii.js';
+import { type Backlog, Listener } from '../../transducer/listener.js';
+import type { Input } from '../options.js';
+import { ByteOutput } from './output.js';
+
+/** What stands around each document of the output, so that it is framed as the input was. */
+const FRAMINGS: Readonly<Record<Input, { before: string; after: string }>> = {
+  json: { before: '', after: '' },
+  jsonc: { before: '', after: '' },
+  ndjson: { before: '', after: '\n' },
+  concat: { before: '', after: '\n' },
+  sse: { before: 'data: ', after: '\n\n' },
+};
+
+/** The output of `keep` and `drop`. */
+export class ProjectionOutput extends ByteOutput {
+  /** Completes the document when `take` cuts it short. */
+  onFinish: (() => void) | undefined;
+
+  /** A comma stays behind, since the member after it may be dropped. */
+  override flush(): readonly Uint8Array[] {
+    const hadComma = this.takeBackComma();
+    const flushed = super.flush();
+    if (hadComma) this.bytes.push(COMMA);
+    return flushed;
+  }
+
+  takeBackComma(): boolean {
+    const { bytes, length } = this.bytes;
+    if (length === 0 || bytes[length - 1] !== COMMA) return false;
+    this.bytes.length--;
+    return true;
+  }
+
+  override finish(): void {
+    this.onFinish?.();
+  }
+}
+
+/** What `keep` and `drop` share: they write one document for each that they read. */
+export abstract class Projection extends Listener {
+  protected readonly output: ProjectionOutput;
+  readonly #framing: (typeof FRAMINGS)[Input];
+
+  constructor(output: ProjectionOutput, input: Input) {
+    super();
+    this.output = output;
+    this.#framing = FRAMINGS[input];
+  }
+
+  override beginRecord(separated: boolean): void {
+    if (separated) this.output.bytes.push(RECORD_SEPARATOR);
+    this.output.bytes.appendText(this.#framing.before);
+  }
+
+  override endRecord(): Backlog {
+    this.output.bytes.appendText(this.#framing.after);
+    return undefined;
+  }
+}

@@ -1,0 +1,91 @@
+import { CLOSE_BRACKET, COMMA, OPEN_BRACKET } from '../../ascii.js';
+import { ByteBuilder } from '../../bytes.js';
+import type { Budget } from '../../limits.js';
+import type { Path } from '../../query/normalized-path.js';
+import type { Trail } from '../../transducer/listener.js';
+import type { Settings } from '../options.js';
+import { parseJson } from './numbers.js';
+import { type MatchWriter, NOTHING, Output } from './output.js';
+
+export interface AnyMatch {
+  query?: string;
+  value: unknown;
+  path?: Path;
+  start?: number;
+  end?: number;
+}
+
+/** What a label of a path costs. */
+const LABEL_BYTES = 8;
+
+/** Builds `Match` objects. A batch of values is parsed as one array, since a call of `JSON.parse` costs more than a small value. */
+export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
+  readonly #names: readonly string[] | undefined;
+  readonly #settings: Settings;
+  readonly #held: Budget;
+  /** "[", each complete value with a comma behind it, and the value under way. */
+  readonly #json = new ByteBuilder();
+  /** Where the value under way begins. */
+  #from = 1;
+  #complete: AnyMatch[] = [];
+  #current: AnyMatch = { value: undefined };
+  #pathBytes = 0;
+
+  constructor(names: readonly string[] | undefined, settings: Settings, held: Budget) {
+    super(settings.take);
+    this.#names = names;
+    this.#settings = settings;
+    this.#held = held;
+    this.#json.push(OPEN_BRACKET);
+  }
+
+  begin(query: number, offset: number, trail: Trail): void {
+    const match: AnyMatch = this.#names ? { query: this.#names[query]!, value: undefined } : { value: undefined };
+    if (this.#settings.paths) {
+      match.path = trail.toPath();
+      this.#pathBytes += trail.depth * LABEL_BYTES;
+    }
+    if (this.#settings.offsets) match.start = offset;
+    this.#current = match;
+  }
+
+  text(bytes: Uint8Array, from: number, to: number): void {
+    this.#held.charge(to - from);
+    this.#json.append(bytes, from, to);
+  }
+
+  end(offset: number): void {
+    if (this.#settings.offsets) this.#current.end = offset;
+    this.#held.refund(this.#json.length - this.#from);
+    this.#json.push(COMMA);
+    this.#from = this.#json.length;
+    this.#complete.push(this.#current);
+    this.countMatch();
+  }
+
+  abandon(): void {
+    this.#held.refund(this.#json.length - this.#from);
+    this.#json.length = this.#from;
+  }
+
+  protected get size(): number {
+    return this.#from + this.#pathBytes;
+  }
+
+  flush(): readonly AnyMatch[] {
+    const matches = this.#complete;
+    this.#pathBytes = 0;
+    if (matches.length === 0) return NOTHING;
+    const json = this.#json;
+    const last = this.#from - 1;
+    json.bytes[last] = CLOSE_BRACKET;
+    const values = parseJson(json.bytes, this.#from, this.#settings.numbers) as unknown[];
+    for (let i = 0; i < matches.length; i++) matches[i]!.value = values[i];
+
+    json.bytes[last] = OPEN_BRACKET;
+    json.shift(last);
+    this.#from = 1;
+    this.#complete = [];
+    return matches;
+  }
+}

@@ -1,0 +1,2 @@
+export * from './common.js';
+export { drop, extract, keep, type MatchStream, select } from './streams/node.js';

@@ -1,0 +1,34 @@
+import type { Transform } from 'node:stream';
+import { dropRun, extractRun, keepRun, selectRun } from '../engine/jobs.js';
+import type { MatchOf } from '../engine/match.js';
+import type { ExtractOptions, SelectOptions, StreamOptions } from '../engine/options.js';
+import type { Paths, QueryInput } from '../engine/query.js';
+import { Pump } from './pump.js';
+
+/** A Transform from bytes or strings to objects of type `M`. */
+export interface MatchStream<M> extends Transform {
+  [Symbol.asyncIterator](): NodeJS.AsyncIterator<M>;
+}
+
+/** Bytes in, `Match` objects out. */
+export function select<const Q extends QueryInput, const O extends SelectOptions = SelectOptions>(
+  query: Q,
+  options?: O,
+): MatchStream<MatchOf<Q, O>> {
+  return new Pump(selectRun(query, options ?? {}), { readableObjectMode: true, signal: options?.signal }) as Transform;
+}
+
+/** Bytes in, the matches out as JSON, passed through as they arrive. */
+export function extract(query: QueryInput, options: ExtractOptions = {}): Transform {
+  return new Pump(extractRun(query, options), { signal: options.signal });
+}
+
+/** Bytes in, the same document out with only the matches and their ancestors. */
+export function keep(paths: Paths, options: StreamOptions = {}): Transform {
+  return new Pump(keepRun(paths, options), { signal: options.signal });
+}
+
+/** Bytes in, the same document out without the matches. */
+export function drop(paths: Paths, options: StreamOptions = {}): Transform {
+  return new Pump(dropRun(paths, options), { signal: options.signal });
+}

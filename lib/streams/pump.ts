@@ -1,0 +1,150 @@
+import { type Readable, Transform, type TransformCallback, type TransformOptions } from 'node:stream';
+import type { Process } from '../engine/run.js';
+
+/** How often a failed stream looks whether its destinations have caught up. They have no event for it. */
+const POLL_MS = 5;
+
+/** A Transform that drives a process. It stops for backpressure between batches, also inside one chunk. */
+export class Pump<In, Out> extends Transform {
+  readonly #process: Process<In, Out>;
+  /** The chunk, or the end of the input, that is being worked on. */
+  #work: { batches: Iterator<readonly Out[]>; callback: TransformCallback } | undefined;
+  #isWanted = true;
+  #isDriving = false;
+  #hasEnded = false;
+  /** Waits for the output before it to be taken. */
+  #failure: { error: Error; callback: TransformCallback } | undefined;
+  readonly #sources = new Set<Readable>();
+  readonly #destinations = new Set<NodeJS.WritableStream>();
+
+  constructor(process: Process<In, Out>, options: TransformOptions) {
+    super({ ...options, decodeStrings: false });
+    this.#process = process;
+    this.on('pipe', (source) => this.#sources.add(source));
+    this.on('unpipe', (source) => this.#sources.delete(source));
+  }
+
+  override _transform(chunk: In, encoding: BufferEncoding, callback: TransformCallback): void {
+    const isEncoded = typeof chunk === 'string' && !/^utf-?8$/i.test(encoding);
+    this.#start(this.#process.write(isEncoded ? (Buffer.from(chunk, encoding) as In) : chunk), callback);
+  }
+
+  override _flush(callback: TransformCallback): void {
+    this.#start(this.#process.end(), callback);
+  }
+
+  override _read(size: number): void {
+    this.#isWanted = true;
+    this.#drive();
+    if (!this.#work) super._read(size);
+  }
+
+  override read(size?: number): unknown {
+    const item = super.read(size);
+    this.#failIfDrained();
+    return item;
+  }
+
+  override pipe<T extends NodeJS.WritableStream>(destination: T, options?: { end?: boolean | undefined }): T {
+    this.#destinations.add(destination);
+    return super.pipe(destination, options);
+  }
+
+  override unpipe(destination?: NodeJS.WritableStream): this {
+    if (destination) this.#destinations.delete(destination);
+    else this.#destinations.clear();
+    return super.unpipe(destination);
+  }
+
+  #start(batches: Iterable<readonly Out[]>, callback: TransformCallback): void {
+    if (this.#hasEnded) {
+      // Not at once, or an endless source that nothing could stop would starve the event loop.
+      setImmediate(callback);
+      return;
+    }
+    this.#work = { batches: batches[Symbol.iterator](), callback };
+    // Transform lets a chunk in only when there is room for output.
+    this.#isWanted = true;
+    this.#drive();
+  }
+
+  #drive(): void {
+    // `push` runs the consumer, which may read again.
+    if (this.#isDriving) return;
+    this.#isDriving = true;
+    const work = this.#work;
+    let isFinished = false;
+    try {
+      while (work && !isFinished && !this.destroyed && this.#isWanted)
+        isFinished = this.#advance(work.batches, work.callback);
+    } finally {
+      this.#isDriving = false;
+    }
+    if (!isFinished) return;
+    this.#work = undefined;
+    if (this.#failure) this.#failIfDrained();
+    else this.#conclude(work!.callback);
+  }
+
+  /** Pushes one batch. Returns true if there was none left. */
+  #advance(batches: Iterator<readonly Out[]>, callback: TransformCallback): boolean {
+    let next: IteratorResult<readonly Out[]>;
+    try {
+      next = batches.next();
+    } catch (error) {
+      this.#failure = { error: error as Error, callback };
+      return true;
+    }
+    if (next.done) return true;
+    for (const item of next.value) {
+      this.#isWanted = false;
+      if (this.push(item)) this.#isWanted = true;
+    }
+    return false;
+  }
+
+  #conclude(callback: TransformCallback): void {
+    if (this.#process.done) {
+      this.#hasEnded = true;
+      this.push(null);
+      for (const source of this.#sources) this.#dismiss(source);
+    }
+    callback();
+  }
+
+  /**
+   * After `take`, a source that only reads for this stream is ended as if it had run out, since `pipeline` reports any
+   * other stop as a failure. One that is also written to, or is a request that awaits its response, has to be drained.
+   */
+  #dismiss(source: Readable): void {
+    const isShared =
+      source.listenerCount('data') > 1 ||
+      ('writable' in source && source.writable) ||
+      ('method' in source && source.method);
+    if (isShared || source.readableEnded) return;
+    source.unpipe(this);
+    process.nextTick(() => {
+      if (!source.readableEnded) source.emit('end');
+      source.destroy();
+      this.end();
+    });
+  }
+
+  /** An error destroys what is buffered, here and, in a `pipeline`, in the destination. */
+  #failIfDrained(): void {
+    const failure = this.#failure;
+    if (!failure || this.readableLength > 0) return;
+    this.#failure = undefined;
+    const fail = () => {
+      if (!this.destroyed && [...this.#destinations].some(isBehind)) setTimeout(fail, POLL_MS);
+      else failure.callback(failure.error);
+    };
+    process.nextTick(fail);
+  }
+}
+
+function isBehind(destination: NodeJS.WritableStream): boolean {
+  const { destroyed, writableLength, readableLength, readableFlowing } = destination as Transform;
+  const isRelaying = destination instanceof Transform && readableFlowing !== null && readableLength > 0;
+  return !destroyed && (writableLength > 0 || isRelaying);
+}

@@ -1,0 +1,43 @@
+import type { Transform } from 'node:stream';
+import type { CompileOptions } from '../engine/options.js';
+import { compileQuery, type QueryInput } from '../engine/query.js';
+import type { Process } from '../engine/run.js';
+import { type Token, TokenSelector } from '../transducer/tokens.js';
+import { Pump } from './pump.js';
+
+export interface TokenOptions extends CompileOptions {
+  readonly mode?: 'low-latency' | undefined;
+  readonly signal?: AbortSignal | undefined;
+}
+
+/**
+ * stream-json tokens in, the tokens of the matched subtrees out. It stands where `pick` would, and needs no
+ * WebAssembly. Named queries act as one, since a token has no room for a name.
+ */
+export function selectTokens(query: QueryInput, options: TokenOptions = {}): Transform {
+  if (options.mode !== undefined && options.mode !== 'low-latency') {
+    throw new TypeError("selectTokens supports only mode: 'low-latency'. The other modes need bytes.");
+  }
+  const compiled = compileQuery(query, { ...options, mode: 'low-latency' });
+  const selector = new TokenSelector(compiled.plan('union').dfa, compiled.nesting, compiled.limits);
+  return new Pump(new TokenProcess(selector), { objectMode: true, signal: options.signal });
+}
+
+class TokenProcess implements Process<Token, Token> {
+  readonly done = false;
+  readonly #selector: TokenSelector;
+
+  constructor(selector: TokenSelector) {
+    this.#selector = selector;
+  }
+
+  *write(token: Token): Generator<readonly Token[]> {
+    if (this.#selector.accept(token)) yield [token];
+    if (this.#selector.hasReleased) yield* this.#selector.released();
+  }
+
+  *end(): Generator<readonly Token[]> {
+    this.#selector.finish();
+    yield [];
+  }
+}

@@ -1,0 +1,99 @@
+import type { Process } from '../engine/run.js';
+
+/**
+ * A TransformStream that drives a process. The platform's own cannot wait for its reader inside a chunk, and discards
+ * what it has queued on an error, so its two ends are replaced with a pair that can and does not.
+ */
+export function webPump<In, Out>(process: Process<In, Out>, signal: AbortSignal | undefined): TransformStream<In, Out> {
+  const { readable, writable } = new Ends(process, signal);
+  return Object.defineProperties(new TransformStream(), {
+    readable: { value: readable },
+    writable: { value: writable },
+  });
+}
+
+class Ends<In, Out> {
+  readonly readable: ReadableStream<Out>;
+  readonly writable: WritableStream<In>;
+  readonly #process: Process<In, Out>;
+  readonly #signal: AbortSignal | undefined;
+  #output!: ReadableStreamDefaultController<Out>;
+  #input!: WritableStreamDefaultController;
+  /** With no read-ahead, a pull means that the reader has taken everything and waits for more. */
+  #isPulled = false;
+  #onPull: (() => void) | undefined;
+  #isOver = false;
+
+  constructor(process: Process<In, Out>, signal: AbortSignal | undefined) {
+    this.#process = process;
+    this.#signal = signal;
+    this.readable = new ReadableStream<Out>(
+      {
+        start: (controller) => {
+          this.#output = controller;
+        },
+        pull: () => {
+          this.#isPulled = true;
+          this.#onPull?.();
+        },
+        cancel: (reason) => this.#stop(reason),
+      },
+      { highWaterMark: 0 },
+    );
+    this.writable = new WritableStream<In>({
+      start: (controller) => {
+        this.#input = controller;
+      },
+      write: (chunk) => this.#pass(process.write(chunk), false),
+      close: () => this.#pass(process.end(), true),
+      abort: (reason) => void this.#failWhenDrained(reason),
+    });
+    if (signal?.aborted) this.#abort();
+    else signal?.addEventListener('abort', this.#abort);
+  }
+
+  async #pass(batches: Iterable<readonly Out[]>, isLast: boolean): Promise<void> {
+    try {
+      for (const batch of batches) {
+        if (batch.length === 0) continue;
+        await this.#drained();
+        if (this.#isOver) return;
+        this.#isPulled = false;
+        for (const item of batch) this.#output.enqueue(item);
+      }
+    } catch (error) {
+      void this.#failWhenDrained(error);
+      throw error;
+    }
+    if (this.#isOver || !(isLast || this.#process.done)) return;
+    this.#output.close();
+    this.#signal?.removeEventListener('abort', this.#abort);
+    // As with `terminate`, the error makes `pipeThrough` cancel the source.
+    if (!isLast) this.#stop(new TypeError('The stream has all the matches that it takes.'));
+  }
+
+  #drained(): Promise<void> | undefined {
+    if (this.#isOver || (this.#isPulled && this.#output.desiredSize === 0)) return undefined;
+    return new Promise((resolve) => {
+      this.#onPull = resolve;
+    });
+  }
+
+  async #failWhenDrained(error: unknown): Promise<void> {
+    await this.#drained();
+    this.#output.error(error);
+    this.#stop(error);
+  }
+
+  readonly #abort = (): void => {
+    this.#output.error(this.#signal!.reason);
+    this.#stop(this.#signal!.reason);
+  };
+
+  #stop(reason: unknown): void {
+    this.#isOver = true;
+    this.#input.error(reason);
+    this.#onPull?.();
+    this.#signal?.removeEventListener('abort', this.#abort);
+  }
+}

@@ -1,0 +1,2 @@
+export * from './common.js';
+export { drop, extract, keep, select } from './streams/web.js';
