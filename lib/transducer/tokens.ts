@@ -12,6 +12,12 @@ export interface Token {
   readonly value?: unknown;
 }
 
+interface InnerMatch {
+  readonly from: number;
+  to: number | undefined;
+  readonly depth: number;
+}
+
 /** The packed token that may follow the end of a streamed value, and repeats it. */
 const TWINS: Readonly<Record<string, string>> = { endString: 'stringValue', endNumber: 'numberValue' };
 /** What a held token costs beside its text. */
@@ -34,8 +40,10 @@ export class TokenSelector {
   // Under nested: 'all', the tokens of the inner matches wait here, and each inner match is a stretch of them.
   #held: Token[] = [];
   #heldBytes = 0;
-  #waiting: { from: number; to: number | undefined; depth: number }[] = [];
-  readonly #openInner: { to: number | undefined; depth: number }[] = [];
+  #waiting: InnerMatch[] = [];
+  readonly #openInner: InnerMatch[] = [];
+  /** Set if the last value to end was an inner match, which its twin then belongs to as well. */
+  #lastEnded: InnerMatch | undefined;
 
   constructor(dfa: Dfa, nested: Nested, limits: Limits) {
     this.#transducer = new Transducer(dfa);
@@ -53,9 +61,7 @@ export class TokenSelector {
     const isTwin = token.name === this.#twin;
     this.#twin = undefined;
     if (isTwin) {
-      // The twin of an inner match's last token belongs to it too.
-      const inner = this.#waiting.at(-1);
-      if (inner?.depth === this.#open.length + 1 && inner.to === this.#held.length) inner.to = this.#keep(token);
+      if (this.#lastEnded) this.#lastEnded.to = this.#keep(token);
       else this.#hold(token);
       return this.#twinIsOutput;
     }
@@ -131,7 +137,8 @@ export class TokenSelector {
   #end(): boolean {
     if (this.#open.length === 0)
       throw this.#error('INVALID_JSON', { cause: 'A token ends a value that has not begun' });
-    if (this.#openInner.at(-1)?.depth === this.#open.length) this.#openInner.pop()!.to = this.#held.length;
+    this.#lastEnded = this.#openInner.at(-1)?.depth === this.#open.length ? this.#openInner.pop() : undefined;
+    if (this.#lastEnded) this.#lastEnded.to = this.#held.length;
     this.#open.pop();
     return this.#transducer.end();
   }
