@@ -5,20 +5,10 @@
 // - inside strings: the backslash that begins an escape, and any control character.
 
 import { BACKSLASH, CARRIAGE_RETURN, LINE_FEED, QUOTE, SPACE, TAB } from '../ascii';
-import { BLANKS, Expect, Flag, TOKENS } from './layout';
+import { BLANKS, Expect, Flag, PER_BLOCK } from './layout';
 import { isEscaping } from './lexemes';
-import {
-  BLOCK,
-  endsInString,
-  equalTo,
-  escapesIn,
-  firstBits,
-  isPunctuation,
-  maskOf,
-  splat,
-  stringsIn,
-  writePositions,
-} from './masks';
+import { BLOCK, endsInString, equalTo, escapesIn, firstBits, maskOf, punctuationIn, splat, stringsIn } from './masks';
+import { writePositions } from './positions';
 import { Address, cursor, has } from './state';
 
 /** Fills TOKENS and BLANKS for the bytes from `base` to `limit`. A last token points at `limit`. */
@@ -27,9 +17,7 @@ export function classify(base: Address, limit: Address): void {
   let inString: u64 = isInString() ? u64.MAX_VALUE : 0;
   let escaped = u64(isEscaping());
   let inScalar = u64(cursor().expect == Expect.RestOfScalar);
-  let out = TOKENS;
-  let blanksOut = BLANKS;
-  let offset = i16x8.splat(0);
+  let slot = 0;
 
   for (let block = base; block < limit; block += BLOCK) {
     const a = v128.load(block);
@@ -42,23 +30,27 @@ export function classify(base: Address, limit: Address): void {
     const strings = stringsIn(quotes, inString);
     escaped = escapes >> 63;
     inString = endsInString(strings);
+    let tokens = quotes | (escapes & strings);
 
-    const controls = maskOf(isControl(a), isControl(b), isControl(c), isControl(d));
-    const punctuation = maskOf(isPunctuation(a), isPunctuation(b), isPunctuation(c), isPunctuation(d));
-    const blanks =
-      maskOf(isIn(whitespace, a), isIn(whitespace, b), isIn(whitespace, c), isIn(whitespace, d)) & ~strings;
-    const scalars = ~(strings | quotes | punctuation | controls | blanks);
-    const firstOfScalars = scalars & ~((scalars << 1) | inScalar);
+    // Compact JSON has no spaces outside strings and no control characters at all.
+    const low = below(SPACE + 1, a, b, c, d);
+    let blanks = low & ~strings;
+    if (i8x16.bitmask(isBelow(SPACE, i8x16.min_u(i8x16.min_u(a, b), i8x16.min_u(c, d)))) != 0) {
+      blanks &= maskOf(isIn(whitespace, a), isIn(whitespace, b), isIn(whitespace, c), isIn(whitespace, d));
+      tokens |= below(SPACE, a, b, c, d) & ~blanks;
+    }
+    store<u64>(slot, blanks, BLANKS);
+
+    const punctuation = punctuationIn(a, b, c, d);
+    const scalars = ~(strings | tokens | punctuation | low);
+    tokens |= (punctuation & ~strings) | (scalars & ~((scalars << 1) | inScalar));
     inScalar = scalars >> 63;
-
-    let tokens = quotes | firstOfScalars | (punctuation & ~strings) | (escapes & strings) | (controls & ~blanks);
-    if (limit - block < BLOCK) tokens &= firstBits(limit - block);
-    if (tokens != 0) out = writePositions(out, tokens, offset);
-    store<u64>(blanksOut, blanks);
-    blanksOut += 8;
-    offset = i16x8.add(offset, i16x8.splat(i16(BLOCK)));
+    store<u64>(slot, tokens, PER_BLOCK);
+    slot += 8;
   }
-  store<u16>(out, limit - base);
+  const last = PER_BLOCK + slot - 8;
+  if (slot > 0) store<u64>(last, load<u64>(last) & firstBits(((limit - base - 1) & (BLOCK - 1)) + 1));
+  store<u16>(writePositions(PER_BLOCK + slot), limit - base);
 }
 
 // @inline
@@ -79,8 +71,14 @@ function isIn(byNibble: v128, bytes: v128): v128 {
   return i8x16.eq(i8x16.swizzle(byNibble, v128.and(bytes, splat(15))), bytes);
 }
 
+// @inline
+function below(bound: i32, a: v128, b: v128, c: v128, d: v128): u64 {
+  const top = splat(0x7f + bound);
+  return maskOf(i8x16.sub_sat_u(top, a), i8x16.sub_sat_u(top, b), i8x16.sub_sat_u(top, c), i8x16.sub_sat_u(top, d));
+}
+
 /** Only the top bit of each lane is meaningful. */
 // @inline
-function isControl(bytes: v128): v128 {
-  return i8x16.sub_sat_u(splat(0x80 + SPACE - 1), bytes);
+function isBelow(bound: i32, bytes: v128): v128 {
+  return i8x16.sub_sat_u(splat(0x7f + bound), bytes);
 }

@@ -1,19 +1,9 @@
 // Serves the tape of the buffering modes, which is built from text that has been validated already.
 
 import { BACKSLASH, QUOTE } from '../ascii';
-import { HELD, Report, TOKENS } from './layout';
-import {
-  BLOCK,
-  endsInString,
-  equalTo,
-  escapesIn,
-  firstBits,
-  isPunctuation,
-  maskOf,
-  splat,
-  stringsIn,
-  writePositions,
-} from './masks';
+import { HELD, PER_BLOCK, Report, TOKENS } from './layout';
+import { BLOCK, endsInString, equalTo, escapesIn, firstBits, punctuationIn, splat, stringsIn } from './masks';
+import { writePositions } from './positions';
 import { report } from './state';
 
 const IN_STRING = 1;
@@ -27,7 +17,7 @@ export function delimit(length: i32, resume: i32): i32 {
   const end = HELD + length;
   let inString: u64 = resume & IN_STRING ? u64.MAX_VALUE : 0;
   let escaped = u64((resume & ESCAPED) != 0);
-  let out = TOKENS;
+  let mask = PER_BLOCK;
 
   for (let block = HELD; block < end; block += BLOCK) {
     const a = v128.load(block);
@@ -39,10 +29,9 @@ export function delimit(length: i32, resume: i32): i32 {
     escaped = escapes >> 63;
     inString = endsInString(strings);
 
-    const punctuation = maskOf(isPunctuation(a), isPunctuation(b), isPunctuation(c), isPunctuation(d));
-    const delimiters = punctuation & ~strings & firstBits(min(end - block, BLOCK));
-    if (delimiters != 0) out = writePositions(out, delimiters, i16x8.splat(i16(block - HELD)));
+    store<u64>(mask, punctuationIn(a, b, c, d) & ~strings & firstBits(min(end - block, BLOCK)));
+    mask += 8;
   }
   report(Report.Resume, (inString ? IN_STRING : 0) | (escaped ? ESCAPED : 0));
-  return (out - TOKENS) / 2;
+  return (writePositions(mask) - TOKENS) / 2;
 }

@@ -19,7 +19,7 @@ import { classify } from './classify';
 import { ACCEPTING, Expect, Fault, Flag, INPUT, LIVE, Mark, NAME, Report, StateField } from './layout';
 import { countLines } from './lines';
 import { mark, markCount, NAME_PUNCTUATION, resetMarks } from './marks';
-import { BLOCK, buildSetBits } from './masks';
+import { BLOCK, buildTables } from './masks';
 import { hashOf } from './names';
 import { fastForward } from './skip';
 import {
@@ -52,7 +52,7 @@ const CHARACTER_TAIL = 3;
 /** Keeps `nameFrom` from wrapping round in an endless name. No limit lets a name this long be held. */
 const FAR_BACK = -(1 << 30);
 
-buildSetBits();
+buildTables();
 buildTraits();
 
 /** Hashes the name that the host has put at NAME. */

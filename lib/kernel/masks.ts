@@ -1,14 +1,18 @@
 // A block is 64 bytes in four vectors. A mask has one bit for each, the first byte's being the lowest.
 
 import { CASE_BIT, CLOSE_BRACE, COLON, COMMA, OPEN_BRACE } from '../ascii';
-import { SET_BITS } from './layout';
-import { Address } from './state';
+import { PUNCTUATION, SET_BITS, SPLATS } from './layout';
 
 export const BLOCK = 64;
 const EVEN_BITS: u64 = 0x5555555555555555;
 
-export function buildSetBits(): void {
+export function buildTables(): void {
+  store<u8>(PUNCTUATION + (COLON & 15), COLON);
+  store<u8>(PUNCTUATION + (COMMA & 15), COMMA);
+  store<u8>(PUNCTUATION + (OPEN_BRACE & 15), OPEN_BRACE);
+  store<u8>(PUNCTUATION + (CLOSE_BRACE & 15), CLOSE_BRACE);
   for (let mask = 0; mask < 256; mask++) {
+    v128.store(SPLATS + mask * 16, i8x16.splat(i8(mask)));
     let out = SET_BITS + mask * 8;
     for (let rest = mask; rest != 0; rest &= rest - 1) store<u8>(out++, ctz(rest));
   }
@@ -27,16 +31,24 @@ export function equalTo(wanted: v128, a: v128, b: v128, c: v128, d: v128): u64 {
   return maskOf(i8x16.eq(a, wanted), i8x16.eq(b, wanted), i8x16.eq(c, wanted), i8x16.eq(d, wanted));
 }
 
+/** From a table, because V8 builds a vector constant anew in three instructions wherever it is used. */
 // @inline
 export function splat(byte: i32): v128 {
-  return i8x16.splat(i8(byte));
+  return v128.load(byte * 16, SPLATS);
 }
 
 /** Finds `{}[]:,` by their low nibbles. Two control characters pass as well, and are faults wherever they stand. */
 // @inline
-export function isPunctuation(bytes: v128): v128 {
-  const byNibble = i8x16(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, i8(COLON), i8(OPEN_BRACE), i8(COMMA), i8(CLOSE_BRACE), 0, 0);
-  return i8x16.eq(i8x16.swizzle(byNibble, v128.and(bytes, splat(15))), v128.or(bytes, splat(CASE_BIT)));
+export function punctuationIn(a: v128, b: v128, c: v128, d: v128): u64 {
+  const table = v128.load(PUNCTUATION);
+  const nibble = splat(15);
+  const fold = splat(CASE_BIT);
+  return maskOf(
+    i8x16.eq(i8x16.swizzle(table, v128.and(a, nibble)), v128.or(a, fold)),
+    i8x16.eq(i8x16.swizzle(table, v128.and(b, nibble)), v128.or(b, fold)),
+    i8x16.eq(i8x16.swizzle(table, v128.and(c, nibble)), v128.or(c, fold)),
+    i8x16.eq(i8x16.swizzle(table, v128.and(d, nibble)), v128.or(d, fold)),
+  );
 }
 
 /** The bits below bit `count`, which is from 1 to 64. */
@@ -69,26 +81,4 @@ export function stringsIn(quotes: u64, inString: u64): u64 {
 // @inline
 export function endsInString(strings: u64): u64 {
   return u64(i64(strings) >> 63);
-}
-
-/** Writes `offset` plus the position of each set bit as a u16, and returns the address behind the last. */
-// @inline
-export function writePositions(out: Address, mask: u64, offset: v128): Address {
-  // Eight bits at a time and without a branch: how many tokens a block has is what a predictor cannot learn.
-  const quarter = i16x8.splat(16);
-  const second = i16x8.add(offset, quarter);
-  const third = i16x8.add(second, quarter);
-  const half = writeSixteen(writeSixteen(out, u32(mask), offset), u32(mask >> 16), second);
-  return writeSixteen(writeSixteen(half, u32(mask >> 32), third), u32(mask >> 48), i16x8.add(third, quarter));
-}
-
-// @inline
-function writeSixteen(out: Address, bits: u32, base: v128): Address {
-  return writeEight(writeEight(out, bits & 255, base), (bits >> 8) & 255, i16x8.add(base, i16x8.splat(8)));
-}
-
-// @inline
-function writeEight(out: Address, bits: u32, base: v128): Address {
-  v128.store(out, i16x8.add(v128.load8x8_u(bits << 3, SET_BITS), base));
-  return out + (popcnt(bits) << 1);
 }

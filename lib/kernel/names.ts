@@ -30,8 +30,8 @@ export function hashOf(name: Address, length: i32): i32 {
 }
 
 function lookUp(state: i32, name: Address, length: i32): i32 {
-  // A longer name may begin before the tail does.
-  if (length <= Scan.longestSpelling) {
+  // A longer name may begin before the tail does, and is none of the program's.
+  if (length <= Scan.longestSpelling && fieldOf(state, StateField.NameCount) > 0) {
     const slots = Scan.program + fieldOf(state, StateField.Slots);
     const mask = fieldOf(state, StateField.SlotMask);
     for (let probe = hashOf(name, length); ; probe++) {

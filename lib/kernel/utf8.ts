@@ -1,21 +1,25 @@
 // Checks UTF-8 (RFC 3629) by judging each byte against the three before it, which the tail keeps across windows.
 // In the vectors here, only the top bit of each lane is meaningful.
 
+import { PER_BLOCK } from './layout';
 import { BLOCK, splat } from './masks';
 import { Address } from './state';
 
 /** The address of the first byte that cannot stand where it does, or `limit`. */
 export function endOfUtf8(base: Address, limit: Address): Address {
+  // The blocks that are not all ASCII are listed first, since a branch on that would often be mispredicted.
+  let listEnd = PER_BLOCK;
   for (let block = base; block < limit; block += BLOCK) {
     const firstHalf = v128.or(v128.load(block), v128.load(block, 16));
     const secondHalf = v128.or(v128.load(block, 32), v128.load(block, 48));
-    if (i8x16.bitmask(v128.or(v128.or(firstHalf, secondHalf), v128.load(block - 3))) == 0) continue;
-
-    const faults = v128.or(
-      v128.or(faultsAt(block), faultsAt(block + 16)),
-      v128.or(faultsAt(block + 32), faultsAt(block + 48)),
-    );
-    if (i8x16.bitmask(faults) != 0) return min(firstFault(block), limit);
+    store<Address>(listEnd, block);
+    listEnd += i32(i8x16.bitmask(v128.or(v128.or(firstHalf, secondHalf), v128.load(block - 3))) != 0) << 2;
+  }
+  for (let entry = PER_BLOCK; entry < listEnd; entry += 4) {
+    const block = load<Address>(entry);
+    const firstHalf = v128.or(faultsAt(block), faultsAt(block + 16));
+    const secondHalf = v128.or(faultsAt(block + 32), faultsAt(block + 48));
+    if (i8x16.bitmask(v128.or(firstHalf, secondHalf)) != 0) return min(firstFault(block), limit);
   }
   return limit;
 }

@@ -24,6 +24,8 @@ import { ACCEPTING, Expect, Fault, Flag, INPUT, Mark, Skip, StateField, TOKENS }
 import { endOfScalar, isWholeEscape, Lexeme, resumeLexeme } from './lexemes';
 import { mark, markRecordEnd, markRecordStart, markValueEnd, markValueStart } from './marks';
 import { stepByEscapedName, stepByName } from './names';
+import { TOKEN } from './positions';
+import { BEFORE_SEPARATOR, skim } from './skim';
 import {
   Address,
   above,
@@ -45,8 +47,6 @@ import {
 } from './state';
 import { is, Trait } from './traits';
 
-const TOKEN = 2;
-
 /** Walks the classified batch, whose byte at `limit` is zero. Returns the address at which the next batch begins. */
 export function walk(base: Address, limit: Address): Address {
   const deepest = changetype<Address>(frameAt(Scan.maxDepth));
@@ -67,12 +67,21 @@ export function walk(base: Address, limit: Address): Address {
           continue;
         }
 
-      case Expect.Name:
+      case Expect.Name: {
+        const skimmed = skim(base, token, frame.state);
+        if (skimmed & BEFORE_SEPARATOR) {
+          token = skimmed - BEFORE_SEPARATOR;
+          expect = Expect.Separator;
+          continue;
+        }
+        if (skimmed != token) expect = Expect.Name;
+        token = skimmed;
         at = base + load<u16>(token);
         if (byteAt(at) != QUOTE) break;
         token += TOKEN;
         cursor().nameFrom = offsetOf(at) + 1;
         cursor().nameIsEscaped = false;
+      }
 
       case Expect.RestOfName:
         at = base + load<u16>(token);

@@ -26,6 +26,7 @@ export interface Program {
 
 /** The bytes of a \u escape. */
 const LONGEST_CODE_UNIT = 6;
+const ALL_LENGTHS = 2n ** 64n - 1n;
 const UNREACHED_INDEX = 2 ** 62;
 
 const programs = new WeakMap<Dfa, Program>();
@@ -68,7 +69,7 @@ class Linker {
   #writeNames(at: number, { names, otherName }: State): void {
     const mask = 2 ** Math.ceil(Math.log2(names.size * 2 + 1)) - 1;
     const slots = this.#allocate((mask + 1) * SlotField.Size);
-    const lengths = new Set<number>();
+    let lengths = this.#reference(otherName) & ACCEPTING ? ALL_LENGTHS : 0n;
     for (const [name, target] of names) {
       const { offset, length, hash } = this.#intern(name);
       let probe = hash;
@@ -76,13 +77,10 @@ class Linker {
       while (this.#view.getInt32(slot() + SlotField.Name) !== 0) probe++;
       this.#write(slot() + SlotField.Name, offset);
       this.#write(slot() + SlotField.Target, this.#reference(target));
-      lengths.add(length % 64);
+      lengths |= 1n << BigInt(length % 64);
       if (names.size === 1) this.#write(at + StateField.SoleName, offset);
     }
-    this.#writeWide(
-      at + StateField.NameLengths,
-      [...lengths].reduce((bits, length) => bits | (1n << BigInt(length)), 0n),
-    );
+    this.#writeWide(at + StateField.NameLengths, lengths);
     this.#write(at + StateField.OtherName, this.#reference(otherName));
     this.#write(at + StateField.Slots, slots);
     this.#write(at + StateField.SlotMask, mask);

@@ -12,7 +12,8 @@ const inputs = documents({ uniqueNames: true });
 const validations = fc.constantFrom('all', 'matches');
 const lists = fc.array(anyQueries(), { minLength: 1, maxLength: 3 });
 
-const reference = (root, { text }) => jsonpath.query(text, valueOfNode(root)).nodes.map(({ location }) => nodeAt(root, location));
+const reference = (root, { text }) =>
+  jsonpath.query(text, valueOfNode(root)).nodes.map(({ location }) => nodeAt(root, location));
 const located = (node) => ({ value: valueOfNode(node), path: node.path, start: node.start, end: node.end });
 
 /** Where buffered mode does not promise the RFC's order and repeats, it gives each node once, in document order. */
@@ -36,7 +37,11 @@ test.each(['exact', 'buffered'])('%s mode: the text of the outermost matches', (
   fc.assert(
     fc.property(inputs, anyQueries(), chunkings, ({ root, bytes }, query, sizes) => {
       const { text, error } = extracted(bytes, query.text, { mode, nested: 'outermost', output: 'array' }, sizes);
-      expect({ text, error }).toEqual({ text: `[${outermost(expected(root, query, mode)).map(compact).join()}]` });
+      expect({ text, error }).toEqual({
+        text: `[${outermost(expected(root, query, mode))
+          .map(compact)
+          .join()}]`,
+      });
     }),
   );
 });
@@ -51,7 +56,9 @@ test.each(['exact', 'buffered'])('%s mode: named queries on two records', (mode)
       for (const [i, query] of queries.entries()) {
         const nodes = [first, second].flatMap(({ root }) => expected(root, query, mode));
         const found = matches.filter((match) => match.query === `q${i}`);
-        expect(found.map(({ path, value }) => [path, value])).toEqual(nodes.map((node) => [node.path, valueOfNode(node)]));
+        expect(found.map(({ path, value }) => [path, value])).toEqual(
+          nodes.map((node) => [node.path, valueOfNode(node)]),
+        );
       }
     }),
   );
@@ -62,8 +69,14 @@ test('keep and drop', () => {
     fc.property(inputs, lists, chunkings, ({ root, bytes }, queries, sizes) => {
       const nodes = queries.flatMap((query) => reference(root, query));
       const paths = queries.map(({ text }) => text);
-      expect(afterKeep(bytes, paths, { mode: 'buffered' }, sizes)).toMatchObject({ text: compact(kept(root, nodes)), error: undefined });
-      expect(afterDrop(bytes, paths, { mode: 'buffered' }, sizes)).toMatchObject({ text: compact(dropped(root, nodes)), error: undefined });
+      expect(afterKeep(bytes, paths, { mode: 'buffered' }, sizes)).toMatchObject({
+        text: compact(kept(root, nodes)),
+        error: undefined,
+      });
+      expect(afterDrop(bytes, paths, { mode: 'buffered' }, sizes)).toMatchObject({
+        text: compact(dropped(root, nodes)),
+        error: undefined,
+      });
     }),
   );
 });
@@ -72,7 +85,12 @@ test.each(['exact', 'buffered'])('%s mode: input that breaks off gives only matc
   const containers = inputs.filter(({ root }) => root.children);
   fc.assert(
     fc.property(containers, anyQueries(), fc.nat(), chunkings, ({ root, bytes }, query, where, sizes) => {
-      const { matches, error } = selected(bytes.subarray(0, where % root.end), query.text, { mode, paths: true, offsets: true }, sizes);
+      const { matches, error } = selected(
+        bytes.subarray(0, where % root.end),
+        query.text,
+        { mode, paths: true, offsets: true },
+        sizes,
+      );
       expect(error.code).toBe('TRUNCATED_INPUT');
       expect(reference(root, query).map(located)).toEqual(expect.arrayContaining(matches));
     }),

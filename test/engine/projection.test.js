@@ -14,10 +14,22 @@ describe('keep', () => {
   test.each(['all', 'matches'])('agrees with a tree walk under validate: %s', (validate) => {
     const inputs = documents({ uniqueNames: validate === 'matches' });
     fc.assert(
-      fc.property(inputs, fc.array(lowLatencyQueries(), { maxLength: 3 }), chunkings, ({ root, bytes }, queries, sizes) => {
-        const { text, error } = afterKeep(bytes, texts(queries), { validate }, sizes);
-        expect({ text, error }).toEqual({ text: compact(kept(root, queries.flatMap((query) => walk(root, query)))) });
-      }),
+      fc.property(
+        inputs,
+        fc.array(lowLatencyQueries(), { maxLength: 3 }),
+        chunkings,
+        ({ root, bytes }, queries, sizes) => {
+          const { text, error } = afterKeep(bytes, texts(queries), { validate }, sizes);
+          expect({ text, error }).toEqual({
+            text: compact(
+              kept(
+                root,
+                queries.flatMap((query) => walk(root, query)),
+              ),
+            ),
+          });
+        },
+      ),
     );
   });
 
@@ -34,7 +46,10 @@ describe('keep', () => {
   });
 
   test('ends the document cleanly under take', () => {
-    expect(afterKeep('{"r":[{"a":1},{"a":2},{"a":3', '$.r[*].a', { take: 2 })).toMatchObject({ text: '{"r":[{"a":1},{"a":2}]}', error: undefined });
+    expect(afterKeep('{"r":[{"a":1},{"a":2},{"a":3', '$.r[*].a', { take: 2 })).toMatchObject({
+      text: '{"r":[{"a":1},{"a":2}]}',
+      error: undefined,
+    });
   });
 
   test('takes compiled queries, each with its own mode', () => {
@@ -46,20 +61,37 @@ describe('drop', () => {
   test('agrees with a tree walk, for any spelling and repetition of a name', () => {
     const lists = fc.array(lowLatencyQueries({ minLength: 1 }), { maxLength: 3 });
     fc.assert(
-      fc.property(documents(), lists, fc.constantFrom('all', 'matches'), chunkings, ({ root, bytes }, queries, validate, sizes) => {
-        const { text, error } = afterDrop(bytes, texts(queries), { validate }, sizes);
-        expect({ text, error }).toEqual({ text: compact(dropped(root, queries.flatMap((query) => walk(root, query)))) });
-      }),
+      fc.property(
+        documents(),
+        lists,
+        fc.constantFrom('all', 'matches'),
+        chunkings,
+        ({ root, bytes }, queries, validate, sizes) => {
+          const { text, error } = afterDrop(bytes, texts(queries), { validate }, sizes);
+          expect({ text, error }).toEqual({
+            text: compact(
+              dropped(
+                root,
+                queries.flatMap((query) => walk(root, query)),
+              ),
+            ),
+          });
+        },
+      ),
     );
   });
 
-  test.each([{}, { mode: 'buffered' }])('lets nothing of a dropped value out, wherever the input breaks off (%j)', (options) => {
-    const input = '{"a":[{"p\\u0077" : {"x":"SECRET"},"n":1},{"pw":"SECRET"}],"pw":["SECRET"]}';
-    const paths = options.mode ? ['$..[?@=="SECRET"]'] : ['$..pw'];
-    for (let length = 0; length <= input.length; length++) {
-      for (const sizes of [[1], [7], [100]]) expect(afterDrop(input.slice(0, length), paths, options, sizes).text).not.toContain('S');
-    }
-  });
+  test.each([{}, { mode: 'buffered' }])(
+    'lets nothing of a dropped value out, wherever the input breaks off (%j)',
+    (options) => {
+      const input = '{"a":[{"p\\u0077" : {"x":"SECRET"},"n":1},{"pw":"SECRET"}],"pw":["SECRET"]}';
+      const paths = options.mode ? ['$..[?@=="SECRET"]'] : ['$..pw'];
+      for (let length = 0; length <= input.length; length++) {
+        for (const sizes of [[1], [7], [100]])
+          expect(afterDrop(input.slice(0, length), paths, options, sizes).text).not.toContain('S');
+      }
+    },
+  );
 
   test('passes text on before the value ends', () => {
     expect(written(dropRun('$.pw', {}), '{"pw":1,"text":"so far')).toBe('{"text":"so far');

@@ -5,7 +5,22 @@ import { chunkings, documents } from '../support/documents.js';
 import { lowLatencyQueries } from '../support/queries.js';
 import { everySize, selected } from '../support/runs.js';
 
-const SIGNIFICANT = [...Buffer.from('{}[]",:\\/-+.0159eEtfnu \n\t'), 0x01, 0x0c, 0x1a, 0x7f, 0x80, 0xbf, 0xc0, 0xc3, 0xe0, 0xed, 0xf0, 0xf4, 0xff];
+const SIGNIFICANT = [
+  ...Buffer.from('{}[]",:\\/-+.0159eEtfnu \n\t'),
+  0x01,
+  0x0c,
+  0x1a,
+  0x7f,
+  0x80,
+  0xbf,
+  0xc0,
+  0xc3,
+  0xe0,
+  0xed,
+  0xf0,
+  0xf4,
+  0xff,
+];
 const edit = fc.tuple(fc.nat(), fc.nat(2), fc.array(fc.constantFrom(...SIGNIFICANT), { maxLength: 2 }));
 
 const damaged = fc.tuple(documents(), fc.array(edit, { minLength: 1, maxLength: 2 })).map(([{ bytes }, edits]) =>
@@ -39,13 +54,19 @@ describe('on damaged documents', () => {
 
   test('the matches and the error do not depend on the chunking', () => {
     fc.assert(
-      fc.property(damaged, lowLatencyQueries(), fc.constantFrom('json', 'concat', 'ndjson'), chunkings, (bytes, { text }, input, sizes) => {
-        const outcome = (chunking) => {
-          const { values, error } = selected(bytes, text, { nested: 'all', input }, chunking);
-          return { values, message: error?.message, ...error };
-        };
-        expect(outcome(sizes)).toEqual(outcome([65536]));
-      }),
+      fc.property(
+        damaged,
+        lowLatencyQueries(),
+        fc.constantFrom('json', 'concat', 'ndjson'),
+        chunkings,
+        (bytes, { text }, input, sizes) => {
+          const outcome = (chunking) => {
+            const { values, error } = selected(bytes, text, { nested: 'all', input }, chunking);
+            return { values, message: error?.message, ...error };
+          };
+          expect(outcome(sizes)).toEqual(outcome([65536]));
+        },
+      ),
       { numRuns },
     );
   });
@@ -62,7 +83,10 @@ describe('on damaged documents', () => {
 });
 
 test('UTF-8 is judged as Node judges it, at every place in a block', () => {
-  const edges = [0x41, 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0, 0xc1, 0xc2, 0xdf, 0xe0, 0xe1, 0xed, 0xef, 0xf0, 0xf1, 0xf4, 0xf5];
+  const edges = [
+    0x41, 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0, 0xc1, 0xc2, 0xdf, 0xe0, 0xe1, 0xed, 0xef, 0xf0, 0xf1, 0xf4,
+    0xf5,
+  ];
   const wrong = [];
   let padding = 0;
   for (const a of edges)

@@ -3,7 +3,19 @@
 
 import fc from 'fast-check';
 
-export const NAMES = ['a', 'b', 'c', '', 'é', '🚀', 'a"b', 'x\\y', 'a/b', 'a name that is longer than one vector', 'a\n'];
+export const NAMES = [
+  'a',
+  'b',
+  'c',
+  '',
+  'é',
+  '🚀',
+  'a"b',
+  'x\\y',
+  'a/b',
+  'a name that is longer than one vector',
+  'a\n',
+];
 
 const escapeUnit = (unit, upper) => {
   const hex = unit.charCodeAt(0).toString(16).padStart(4, '0');
@@ -13,7 +25,11 @@ const escapeUnit = (unit, upper) => {
 /** Spells each character plainly or as an escape, as the bits of `style` say. */
 export function spell(text, style) {
   const spellings = [...text].map((character, i) => {
-    if ((style >> (i % 8)) & 1) return character.split('').map((unit) => escapeUnit(unit, i % 2)).join('');
+    if ((style >> (i % 8)) & 1)
+      return character
+        .split('')
+        .map((unit) => escapeUnit(unit, i % 2))
+        .join('');
     return character === '/' && style > 0 ? '\\/' : JSON.stringify(character).slice(1, -1);
   });
   return spellings.join('');
@@ -22,8 +38,25 @@ export function spell(text, style) {
 const style = fc.oneof({ arbitrary: fc.constant(0), weight: 3 }, fc.nat(255));
 export const name = fc.oneof({ arbitrary: fc.constantFrom('a', 'b', 'c'), weight: 3 }, fc.constantFrom(...NAMES));
 
-const AWKWARD = ['"a":1', '\\', '\\\\"', '}]', '{[', ',', ':', ' ', 'é€🚀', '\t', '\u2028', 'x'.repeat(70), 'padding '.repeat(30)];
-const string = fc.oneof(name, fc.array(fc.constantFrom(...AWKWARD), { maxLength: 4 }).map((parts) => parts.join('')));
+const AWKWARD = [
+  '"a":1',
+  '\\',
+  '\\\\"',
+  '}]',
+  '{[',
+  ',',
+  ':',
+  ' ',
+  'é€🚀',
+  '\t',
+  '\u2028',
+  'x'.repeat(70),
+  'padding '.repeat(30),
+];
+const string = fc.oneof(
+  name,
+  fc.array(fc.constantFrom(...AWKWARD), { maxLength: 4 }).map((parts) => parts.join('')),
+);
 const NUMBERS = ['0', '1', '2', '3', '-0', '-1', '1.0', '1.50', '2e0', '1E+2', '-1.5e-7', '12345678901234567890123'];
 
 const scalar = fc.oneof(
@@ -35,7 +68,9 @@ function tree(depth, uniqueNames) {
   const leaf = scalar.map((text) => ({ text }));
   if (depth === 0) return leaf;
   const child = tree(depth - 1, uniqueNames);
-  const member = fc.tuple(name, style, child).map(([label, bits, node]) => ({ ...node, label, spelling: spell(label, bits) }));
+  const member = fc
+    .tuple(name, style, child)
+    .map(([label, bits, node]) => ({ ...node, label, spelling: spell(label, bits) }));
   const members = uniqueNames
     ? fc.uniqueArray(member, { maxLength: 4, selector: ({ label }) => label })
     : fc.array(member, { maxLength: 4 });
@@ -43,7 +78,9 @@ function tree(depth, uniqueNames) {
     { arbitrary: leaf, weight: depth >= 4 ? 1 : 8 },
     { arbitrary: members.map((children) => ({ isArray: false, children })), weight: 6 },
     {
-      arbitrary: fc.array(child, { maxLength: 6 }).map((nodes) => ({ isArray: true, children: nodes.map((node, label) => ({ ...node, label })) })),
+      arbitrary: fc
+        .array(child, { maxLength: 6 })
+        .map((nodes) => ({ isArray: true, children: nodes.map((node, label) => ({ ...node, label })) })),
       weight: 6,
     },
   );

@@ -17,7 +17,8 @@ export const isInside = (inner, outer) => inner !== outer && outer.start <= inne
 
 export const outermost = (nodes) => nodes.filter((node) => !nodes.some((other) => isInside(node, other)));
 
-export const nodeAt = (root, path) => path.reduce((node, label) => node.children.find((child) => child.label === label), root);
+export const nodeAt = (root, path) =>
+  path.reduce((node, label) => node.children.find((child) => child.label === label), root);
 
 export function dropped(node, matches) {
   const children = node.children?.filter((child) => !matches.includes(child));

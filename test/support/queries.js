@@ -8,7 +8,8 @@ const nameSelector = name.map((wanted) => ({ text: JSON.stringify(wanted), accep
 
 const slice = (start, end, step) => ({
   text: end === start + 1 ? `${start}` : `${start}:${end ?? ''}:${step}`,
-  accepts: (label) => typeof label === 'number' && label >= start && label < (end ?? Infinity) && (label - start) % step === 0,
+  accepts: (label) =>
+    typeof label === 'number' && label >= start && label < (end ?? Infinity) && (label - start) % step === 0,
 });
 const small = fc.nat(3);
 const step = fc.integer({ min: 1, max: 3 });
@@ -18,13 +19,16 @@ const lowLatencySelectors = fc.oneof(
   { arbitrary: fc.tuple(nameSelector), weight: 3 },
   fc.uniqueArray(nameSelector, { minLength: 2, maxLength: 3, selector: ({ text }) => text }),
   fc.tuple(small, fc.option(fc.nat(6), { nil: undefined, freq: 3 }), step).map((bounds) => [slice(...bounds)]),
-  fc.tuple(nameSelector, small, small, step).map(([named, i, gap, by]) => [slice(i, i + 1, 1), named, slice(i + 1 + gap, undefined, by)]),
+  fc
+    .tuple(nameSelector, small, small, step)
+    .map(([named, i, gap, by]) => [slice(i, i + 1, 1), named, slice(i + 1 + gap, undefined, by)]),
 );
 
 function queriesOf(selectors, { minLength = 0, maxLength = 3, root = '$' } = {}) {
   const segment = fc.record({ descendant: fc.constantFrom(false, false, true), selectors });
   return fc.array(segment, { minLength, maxLength }).map((segments) => {
-    const text = root + segments.map((s) => `${s.descendant ? '..' : ''}[${s.selectors.map((one) => one.text).join()}]`).join('');
+    const text =
+      root + segments.map((s) => `${s.descendant ? '..' : ''}[${s.selectors.map((one) => one.text).join()}]`).join('');
     return { text, segments, [fc.toStringMethod]: () => text };
   });
 }
@@ -33,9 +37,19 @@ export const lowLatencyQueries = (options) => queriesOf(lowLatencySelectors, opt
 
 const signed = fc.integer({ min: -3, max: 3 });
 const bound = fc.option(signed, { nil: '', freq: 3 });
-const singular = (roots) => fc
-  .tuple(fc.constantFrom(...roots), fc.array(fc.oneof(nameSelector.map(({ text }) => text), fc.constantFrom(0, 1, -1)), { maxLength: 2 }))
-  .map(([root, labels]) => root + labels.map((label) => `[${label}]`).join(''));
+const singular = (roots) =>
+  fc
+    .tuple(
+      fc.constantFrom(...roots),
+      fc.array(
+        fc.oneof(
+          nameSelector.map(({ text }) => text),
+          fc.constantFrom(0, 1, -1),
+        ),
+        { maxLength: 2 },
+      ),
+    )
+    .map(([root, labels]) => root + labels.map((label) => `[${label}]`).join(''));
 const literal = fc.constantFrom('0', '1', '1.5', '2', "'a'", "'b'", 'true', 'null');
 const operator = fc.constantFrom('==', '==', '!=', '<', '<=', '>', '>=');
 
@@ -65,7 +79,10 @@ function filters(depth) {
     argument.map((text) => `count(${text})`),
     argument.map((text) => `value(${text})`),
   );
-  const test = fc.oneof(query, fc.tuple(comparable, operator, comparable).map((parts) => parts.join('')));
+  const test = fc.oneof(
+    query,
+    fc.tuple(comparable, operator, comparable).map((parts) => parts.join('')),
+  );
   return fc
     .oneof(
       { arbitrary: test, weight: 3 },

@@ -32,10 +32,12 @@ export function selected(input, query, options = {}, sizes = undefined) {
   return { matches: items, values: items.map(({ value }) => value), error };
 }
 
-const writer = (createRun) => (input, query, options = {}, sizes = undefined) => {
-  const { items, error } = drive(createRun(query, options), cut(input, sizes));
-  return { pieces: items, text: Buffer.concat(items).toString(), error };
-};
+const writer =
+  (createRun) =>
+  (input, query, options = {}, sizes = undefined) => {
+    const { items, error } = drive(createRun(query, options), cut(input, sizes));
+    return { pieces: items, text: Buffer.concat(items).toString(), error };
+  };
 export const extracted = writer(extractRun);
 export const afterKeep = writer(keepRun);
 export const afterDrop = writer(dropRun);

@@ -26,7 +26,11 @@ describe('the byte engine agrees with a tree walk', () => {
     fc.assert(
       fc.property(documents(), lowLatencyQueries(), nestings, chunkings, ({ root, bytes }, query, nested, sizes) => {
         const { text, error } = extracted(bytes, query.text, { nested }, sizes);
-        expect({ text, error }).toEqual({ text: expected(root, query, nested).map((node) => `${compact(node)}\n`).join('') });
+        expect({ text, error }).toEqual({
+          text: expected(root, query, nested)
+            .map((node) => `${compact(node)}\n`)
+            .join(''),
+        });
       }),
     );
   });
@@ -48,7 +52,9 @@ describe('the byte engine agrees with a tree walk', () => {
     fc.assert(
       fc.property(documents(), lists, nestings, chunkings, ({ root, bytes }, queries, nested, sizes) => {
         const named = Object.fromEntries(queries.map(({ text }, i) => [`q${i}`, text]));
-        const all = queries.flatMap((query, i) => expected(root, query, nested).map((node) => ({ query: `q${i}`, ...located(node) })));
+        const all = queries.flatMap((query, i) =>
+          expected(root, query, nested).map((node) => ({ query: `q${i}`, ...located(node) })),
+        );
         const { matches, error } = selected(bytes, named, { nested, paths: true, offsets: true }, sizes);
         expect({ matches, error }).toEqual({ matches: all.sort((a, b) => a.start - b.start) });
       }),
@@ -68,8 +74,16 @@ describe('the byte engine agrees with a tree walk', () => {
     const cases = [documents({ uniqueNames: true }), lowLatencyQueries(), nestings, fc.boolean(), chunkings];
     fc.assert(
       fc.property(...cases, ({ root, bytes }, query, nested, paths, sizes) => {
-        const { matches, error } = selected(bytes, query.text, { nested, paths, offsets: true, validate: 'matches' }, sizes);
-        const all = expected(root, query, nested).map((node) => ({ ...located(node), path: paths ? node.path : undefined }));
+        const { matches, error } = selected(
+          bytes,
+          query.text,
+          { nested, paths, offsets: true, validate: 'matches' },
+          sizes,
+        );
+        const all = expected(root, query, nested).map((node) => ({
+          ...located(node),
+          path: paths ? node.path : undefined,
+        }));
         expect({ matches, error }).toEqual({ matches: all });
       }),
       { numRuns: fc.readConfigureGlobal().numRuns * 5 },
@@ -78,7 +92,10 @@ describe('the byte engine agrees with a tree walk', () => {
 });
 
 describe('the token engine agrees with a tree walk', () => {
-  const tokensOf = (text, options) => Readable.from(cut(text)).pipe(parser.asStream({ jsonStreaming: true, ...options })).toArray();
+  const tokensOf = (text, options) =>
+    Readable.from(cut(text))
+      .pipe(parser.asStream({ jsonStreaming: true, ...options }))
+      .toArray();
 
   /** Where stream-json cuts a value into chunks depends on what surrounds it. */
   const joined = (tokens) =>
