@@ -5,18 +5,22 @@
 // - inside strings: the backslash that begins an escape, and any control character.
 
 import { BACKSLASH, CARRIAGE_RETURN, LINE_FEED, QUOTE, SPACE, TAB } from '../ascii';
-import { BLANKS, Expect, Flag, PER_BLOCK } from './layout';
+import { BEYOND_ASCII, BLANKS, Expect, Flag, PER_BLOCK } from './layout';
 import { isEscaping } from './lexemes';
-import { BLOCK, endsInString, equalTo, escapesIn, firstBits, maskOf, punctuationIn, splat, stringsIn } from './masks';
+import { anyEqualTo, BLOCK, endsInString, equalTo, escapesIn, firstBits, maskOf, punctuationIn, splat, stringsIn } from './masks';
 import { writePositions } from './positions';
-import { Address, cursor, has } from './state';
+import { Address, cursor, has, Scan } from './state';
 
-/** Fills TOKENS and BLANKS for the bytes from `base` to `limit`. A last token points at `limit`. */
-export function classify(base: Address, limit: Address): void {
+/**
+ * Fills TOKENS, BLANKS and BEYOND_ASCII for the bytes from `base` to `limit`. A last token points at `limit`.
+ * Returns the address behind the last entry of BEYOND_ASCII.
+ */
+export function classify(base: Address, limit: Address): Address {
   const whitespace = whitespaceByNibble();
   let inString: u64 = isInString() ? u64.MAX_VALUE : 0;
   let escaped = u64(isEscaping());
   let inScalar = u64(cursor().expect == Expect.RestOfScalar);
+  let listEnd = BEYOND_ASCII;
   let slot = 0;
 
   for (let block = base; block < limit; block += BLOCK) {
@@ -25,8 +29,16 @@ export function classify(base: Address, limit: Address): void {
     const c = v128.load(block, 32);
     const d = v128.load(block, 48);
 
-    const escapes = escapesIn(equalTo(splat(BACKSLASH), a, b, c, d), escaped);
-    const quotes = equalTo(splat(QUOTE), a, b, c, d) & ~((escapes << 1) | escaped);
+    // A list, since a branch on this would often be mispredicted. A character may begin before the block does.
+    store<Address>(listEnd, block);
+    listEnd += i32(i8x16.bitmask(v128.or(v128.or(v128.or(a, b), v128.or(c, d)), v128.load(block - 3))) != 0) << 2;
+
+    let quotes = equalTo(splat(QUOTE), a, b, c, d) & ~escaped;
+    let escapes: u64 = 0;
+    if (anyEqualTo(splat(BACKSLASH), a, b, c, d)) {
+      escapes = escapesIn(equalTo(splat(BACKSLASH), a, b, c, d), escaped);
+      quotes &= ~(escapes << 1);
+    }
     const strings = stringsIn(quotes, inString);
     escaped = escapes >> 63;
     inString = endsInString(strings);
@@ -38,6 +50,7 @@ export function classify(base: Address, limit: Address): void {
     if (i8x16.bitmask(isBelow(SPACE, i8x16.min_u(i8x16.min_u(a, b), i8x16.min_u(c, d)))) != 0) {
       blanks &= maskOf(isIn(whitespace, a), isIn(whitespace, b), isIn(whitespace, c), isIn(whitespace, d));
       tokens |= below(SPACE, a, b, c, d) & ~blanks;
+      Scan.mayHaveLines = true;
     }
     store<u64>(slot, blanks, BLANKS);
 
@@ -51,6 +64,7 @@ export function classify(base: Address, limit: Address): void {
   const last = PER_BLOCK + slot - 8;
   if (slot > 0) store<u64>(last, load<u64>(last) & firstBits(((limit - base - 1) & (BLOCK - 1)) + 1));
   store<u16>(writePositions(PER_BLOCK + slot), limit - base);
+  return listEnd;
 }
 
 // @inline

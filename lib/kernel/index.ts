@@ -3,8 +3,8 @@
 // The host copies a *window* of input to INPUT and calls `scan`. The window is taken in *batches* small enough to stay
 // in the first-level cache, and each batch in three passes over *blocks* of 64 bytes and the *tokens* found in them:
 //
-//   utf8.ts      checks the encoding
 //   classify.ts  finds the tokens
+//   utf8.ts      checks the encoding
 //   walk.ts      checks the grammar and steps the DFA, leaving *marks* (marks.ts) and captured *text* (capture.ts)
 //
 // For trusted input, skip.ts fast-forwards between batches. The kernel never calls the host and never allocates. All
@@ -43,10 +43,12 @@ import { walk } from './walk';
 
 export { delimit } from './delimit';
 
-const BATCH = 8192;
-/** After a long skip another is likely, and a short batch reaches it sooner. */
-const BATCH_AFTER_SKIP = 64;
-const LONG_SKIP = 192;
+const BATCH = 16384;
+/** While skipping pays, batches are short, so that the next skip begins sooner. Otherwise they double. */
+const SHORT_BATCH = 64;
+/** In bytes skipped: what a batch costs, and the most that counts towards later ones. */
+const BATCH_COST = 192;
+const MOST_CREDIT = 1024;
 /** A character's bytes before its last. */
 const CHARACTER_TAIL = 3;
 /** Keeps `nameFrom` from wrapping round in an endless name. No limit lets a name this long be held. */
@@ -79,18 +81,22 @@ export function scan(length: i32): void {
   report(Report.UndecidedBytes, 0);
   resetMarks();
   resetText();
-  countLines(end);
+  Scan.mayHaveLines = has(Flag.Trusted);
 
-  let size = has(Flag.Trusted) ? BATCH_AFTER_SKIP : BATCH;
+  let size = has(Flag.Trusted) ? SHORT_BATCH : BATCH;
+  let credit = MOST_CREDIT;
   for (let at = INPUT; at < end && !failed(); ) {
     if (has(Flag.Trusted)) {
       const resume = fastForward(at, end);
-      size = resume >= at + LONG_SKIP ? BATCH_AFTER_SKIP : min(size * 2, BATCH);
+      credit = min(max(credit, 0) + resume - at, MOST_CREDIT) - BATCH_COST;
+      size = credit >= 0 ? SHORT_BATCH : min(size * 2, BATCH);
       at = resume;
     }
     if (at < end) at = scanBatch(at, min(at + size, end));
   }
 
+  report(Report.LineFeeds, 0);
+  if (Scan.mayHaveLines) countLines(end);
   if (!failed()) carryOver(length);
   report(Report.Marks, markCount());
   report(Report.TextBytes, textLength());
@@ -100,8 +106,8 @@ export function scan(length: i32): void {
 
 /** Returns the address at which the next batch begins. */
 function scanBatch(base: Address, end: Address): Address {
-  const limit = endOfUtf8(base, end);
-  classify(base, limit);
+  const limit = endOfUtf8(classify(base, end), end);
+  if (limit < end) classify(base, limit);
   beginBatch(base);
 
   const displaced = byteAt(limit);

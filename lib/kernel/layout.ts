@@ -15,18 +15,18 @@ export const REPORT = 64;
 /** Where the stream stands. Opaque to the host; all zeros at the start of a stream. */
 export const CURSOR = REPORT + 64;
 export const CURSOR_BYTES = 64;
-/** For each low nibble, the punctuation that has it. */
-export const PUNCTUATION = CURSOR + CURSOR_BYTES;
 /** For each byte value, its `Trait` bits. */
-export const TRAITS = PUNCTUATION + 64;
+export const TRAITS = CURSOR + CURSOR_BYTES;
 /** For each 8-bit mask, the positions of its set bits, in 8 bytes. */
 export const SET_BITS = TRAITS + 256;
 /** For each byte value, a vector full of it. */
 export const SPLATS = SET_BITS + 256 * 8;
-/** Working space for one pass: 8 bytes for each block of the window. */
+/** For each block of the batch, a u64 mask of its tokens. */
 export const PER_BLOCK = SPLATS + 256 * 16;
+/** The addresses of the batch's blocks whose encoding needs a check. */
+export const BEYOND_ASCII = PER_BLOCK + WINDOW / 8 + SLACK;
 /** For each block of the batch, a u64 mask of the whitespace outside strings. */
-export const BLANKS = PER_BLOCK + WINDOW / 8 + SLACK;
+export const BLANKS = BEYOND_ASCII + WINDOW / 16 + SLACK;
 /** A u16 offset for each token of the batch, or for each delimiter that `delimit` finds. One slot before it is free. */
 export const TOKENS = BLANKS + WINDOW / 8 + SLACK;
 /** A name with its escapes resolved. */

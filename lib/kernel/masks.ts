@@ -1,16 +1,12 @@
 // A block is 64 bytes in four vectors. A mask has one bit for each, the first byte's being the lowest.
 
-import { CASE_BIT, CLOSE_BRACE, COLON, COMMA, OPEN_BRACE } from '../ascii';
-import { PUNCTUATION, SET_BITS, SPLATS } from './layout';
+import { COLON, COMMA } from '../ascii';
+import { SET_BITS, SPLATS } from './layout';
 
 export const BLOCK = 64;
 const EVEN_BITS: u64 = 0x5555555555555555;
 
 export function buildTables(): void {
-  store<u8>(PUNCTUATION + (COLON & 15), COLON);
-  store<u8>(PUNCTUATION + (COMMA & 15), COMMA);
-  store<u8>(PUNCTUATION + (OPEN_BRACE & 15), OPEN_BRACE);
-  store<u8>(PUNCTUATION + (CLOSE_BRACE & 15), CLOSE_BRACE);
   for (let mask = 0; mask < 256; mask++) {
     v128.store(SPLATS + mask * 16, i8x16.splat(i8(mask)));
     let out = SET_BITS + mask * 8;
@@ -37,18 +33,23 @@ export function splat(byte: i32): v128 {
   return v128.load(byte * 16, SPLATS);
 }
 
-/** Finds `{}[]:,` by their low nibbles. Two control characters pass as well, and are faults wherever they stand. */
+/** Cheaper than `equalTo`, for bytes that most blocks lack. */
+// @inline
+export function anyEqualTo(wanted: v128, a: v128, b: v128, c: v128, d: v128): bool {
+  const firstHalf = v128.or(i8x16.eq(a, wanted), i8x16.eq(b, wanted));
+  return i8x16.bitmask(v128.or(firstHalf, v128.or(i8x16.eq(c, wanted), i8x16.eq(d, wanted)))) != 0;
+}
+
+/** Finds `{}[]:,`, and some other bytes that are faults anywhere outside a string. */
 // @inline
 export function punctuationIn(a: v128, b: v128, c: v128, d: v128): u64 {
-  const table = v128.load(PUNCTUATION);
-  const nibble = splat(15);
-  const fold = splat(CASE_BIT);
-  return maskOf(
-    i8x16.eq(i8x16.swizzle(table, v128.and(a, nibble)), v128.or(a, fold)),
-    i8x16.eq(i8x16.swizzle(table, v128.and(b, nibble)), v128.or(b, fold)),
-    i8x16.eq(i8x16.swizzle(table, v128.and(c, nibble)), v128.or(c, fold)),
-    i8x16.eq(i8x16.swizzle(table, v128.and(d, nibble)), v128.or(d, fold)),
-  );
+  return maskOf(isPunctuation(a), isPunctuation(b), isPunctuation(c), isPunctuation(d));
+}
+
+/** In their low five bits, the colon and the brackets lie above every byte of a number or literal. */
+// @inline
+function isPunctuation(bytes: v128): v128 {
+  return v128.or(i8x16.gt_s(v128.and(bytes, splat(31)), splat((COLON & 31) - 1)), i8x16.eq(bytes, splat(COMMA)));
 }
 
 /** The bits below bit `count`, which is from 1 to 64. */

@@ -10,7 +10,7 @@ import { BACKSLASH, CASE_BIT, CLOSE_BRACE, COMMA, LETTER_U, OPEN_BRACE, QUOTE, Z
 import { isInString } from './classify';
 import { Expect, Flag, INPUT, NameField, Skip, StateField } from './layout';
 import { isEscaping, Lexeme } from './lexemes';
-import { BLOCK, endsInString, equalTo, escapesIn, firstBits, splat, stringsIn } from './masks';
+import { anyEqualTo, BLOCK, endsInString, equalTo, escapesIn, firstBits, splat, stringsIn } from './masks';
 import { sameBytes } from './names';
 import { Address, below, byteAt, cursor, DEAD, depthOf, Frame, fieldOf, frameAt, has, Scan, SKIPPING } from './state';
 
@@ -23,12 +23,10 @@ export function fastForward(at: Address, end: Address): Address {
 
   const state = frame.state;
   const skips = fieldOf(state, StateField.Skips);
-  const isObject = frame.closer == CLOSE_BRACE;
   // Containers that are skipped leave no marks, so a trace rules out looking inside them.
   const waiting = (skips & Skip.Waiting) != 0 && !has(Flag.Trace);
-  const unitary = isObject && (skips & Skip.Siblings) != 0 && fieldOf(state, StateField.NameCount) <= 1;
-  if (state != DEAD && !waiting && !unitary) {
-    return skips & (isObject ? Skip.MemberLeaves : Skip.ElementLeaves) ? skipLeaves(frame, at, end) : at;
+  if (state != DEAD && !waiting && !isUnitary(frame)) {
+    return skips & (frame.closer == CLOSE_BRACE ? Skip.MemberLeaves : Skip.ElementLeaves) ? skipLeaves(frame, at, end) : at;
   }
   if (cursor().target != DEAD && !(waiting && cursor().target == state)) return at;
 
@@ -38,7 +36,7 @@ export function fastForward(at: Address, end: Address): Address {
   cursor().inString = !rewind && isInString();
   cursor().escaped = !rewind && isEscaping();
   abandonValue(Expect.Anything);
-  return skipContainer(collapse(frame, state == DEAD || waiting), rewind ? INPUT + cursor().nameFrom - 1 : at, end);
+  return skipContainer(collapse(frame, waiting), rewind ? INPUT + cursor().nameFrom - 1 : at, end);
 }
 
 function abandonValue(expect: Expect): void {
@@ -47,12 +45,23 @@ function abandonValue(expect: Expect): void {
   cursor().lexeme = Lexeme.None;
 }
 
+/** An object in which at most one name leads anywhere. */
+// @inline
+function isUnitary(frame: Frame): bool {
+  const siblings = (fieldOf(frame.state, StateField.Skips) & Skip.Siblings) != 0;
+  return frame.closer == CLOSE_BRACE && siblings && fieldOf(frame.state, StateField.NameCount) <= 1;
+}
+
 /** Makes the outermost of the frames that can be skipped together the top of the stack. */
-function collapse(top: Frame, inheritsState: bool): Frame {
+function collapse(top: Frame, waiting: bool): Frame {
   let frame = top;
-  while (inheritsState && depthOf(frame) > 1 && frame.entered == top.state) {
+  while (depthOf(frame) > 1) {
     const parent = below(frame);
-    if (parent.state != top.state || parent.closer & SKIPPING) break;
+    const isUnheard = frame.state == DEAD && (frame.entered & Scan.watched) == 0;
+    const joins = isUnheard
+      ? parent.state == DEAD || isUnitary(parent)
+      : waiting && frame.entered == top.state && parent.state == top.state;
+    if (!joins || parent.closer & SKIPPING) break;
     frame = parent;
   }
   frame.hidden = cursor().depth - depthOf(frame);
@@ -62,12 +71,20 @@ function collapse(top: Frame, inheritsState: bool): Frame {
 }
 
 function skipContainer(frame: Frame, from: Address, end: Address): Address {
-  const soleName = fieldOf(frame.state, StateField.SoleName);
-  const name = Scan.program + soleName;
-  const anyDepth = (fieldOf(frame.state, StateField.Skips) & Skip.Waiting) != 0;
+  // Two copies of the loop, so that the common one carries nothing for a name.
+  return fieldOf(frame.state, StateField.SoleName) ? skipBlocks(frame, from, end, true) : skipBlocks(frame, from, end, false);
+}
+
+/** The zeros behind the window are neither quotes nor brackets, so its last block needs no care. */
+// @inline
+function skipBlocks(frame: Frame, from: Address, end: Address, seeking: bool): Address {
+  const name = Scan.program + fieldOf(frame.state, StateField.SoleName);
+  const length = seeking ? u64(load<i32>(name + NameField.Length)) : 0;
+  const beyondBlock = length < u64(BLOCK) ? ~(u64.MAX_VALUE >> length) : u64.MAX_VALUE;
   const initial = splat(byteAt(name + NameField.Bytes));
   let inString: u64 = cursor().inString ? u64.MAX_VALUE : 0;
   let escaped = u64(cursor().escaped);
+  let afterOpeningQuote: u64 = 0;
   // Wide enough that no run of opening brackets in one window wraps it.
   let hidden = i64(u32(frame.hidden));
   cursor().inString = false;
@@ -75,54 +92,71 @@ function skipContainer(frame: Frame, from: Address, end: Address): Address {
   // A string that the window's end cuts short then looks as if an escape might complete the name.
   store<u8>(end, BACKSLASH);
 
-  for (let block = from; block < end; block += BLOCK) {
+  for (let block = from; block <= end; block += BLOCK) {
     const a = v128.load(block);
     const b = v128.load(block, 16);
     const c = v128.load(block, 32);
     const d = v128.load(block, 48);
-    const count = min(end - block, BLOCK);
-    const present = firstBits(count);
 
-    const backslashes = equalTo(splat(BACKSLASH), a, b, c, d);
-    const escapes = escapesIn(backslashes, escaped);
-    const quotes = equalTo(splat(QUOTE), a, b, c, d) & ~((escapes << 1) | escaped) & present;
+    let quotes = equalTo(splat(QUOTE), a, b, c, d) & ~escaped;
+    /** Where a string's text would have to begin to be as long as the name, as far as this block shows. */
+    let fitting = (quotes >> length) | beyondBlock;
+    let backslashes: u64 = 0;
+    if (anyEqualTo(splat(BACKSLASH), a, b, c, d)) {
+      backslashes = equalTo(splat(BACKSLASH), a, b, c, d);
+      const escapes = escapesIn(backslashes, escaped);
+      quotes &= ~(escapes << 1);
+      fitting = u64.MAX_VALUE;
+      escaped = end - block < BLOCK ? (((escapes << 1) | escaped) >> u64(end - block)) & 1 : escapes >> 63;
+    } else {
+      escaped = 0;
+    }
     const strings = stringsIn(quotes, inString);
-    escaped = (escapes >> u64(count - 1)) & 1;
     inString = endsInString(strings);
+    const opens = equalTo(splat(OPEN_BRACE), fold(a), fold(b), fold(c), fold(d)) & ~strings;
+    const closes = equalTo(splat(CLOSE_BRACE), fold(a), fold(b), fold(c), fold(d)) & ~strings;
 
-    const outside = ~strings & present;
-    const opens = equalTo(splat(OPEN_BRACE), fold(a), fold(b), fold(c), fold(d)) & outside;
-    const closes = equalTo(splat(CLOSE_BRACE), fold(a), fold(b), fold(c), fold(d)) & outside;
-    // What follows the block's last byte is not known here, so a quote there is always a candidate.
-    const candidates = soleName
-      ? quotes & strings & (((equalTo(initial, a, b, c, d) | backslashes) >> 1) | (1 << 63))
-      : 0;
-
-    if (candidates == 0 && i64(popcnt(closes)) <= hidden) {
-      hidden += i64(popcnt(opens) - popcnt(closes));
-      continue;
+    /** The first bytes of the strings that may spell the name. */
+    let candidates: u64 = 0;
+    if (seeking) {
+      const opening = quotes & strings;
+      candidates = ((opening << 1) | afterOpeningQuote) & fitting & (equalTo(initial, a, b, c, d) | backslashes);
+      afterOpeningQuote = opening >> 63;
     }
-    for (let events = opens | closes | candidates; events != 0; events &= events - 1) {
-      const bit = ctz(events);
-      const at = block + i32(bit);
-      if ((candidates >> bit) & 1) {
-        if ((hidden > 0 && !anyDepth) || !maySpell(name, at + 1, end)) continue;
-        frame.hidden = i32(hidden);
-        cursor().expect = Expect.Name;
-        return at;
-      }
-      hidden += i64((opens >> bit) & 1) * 2 - 1;
-      if (hidden < 0) {
-        frame.closer &= ~SKIPPING;
-        cursor().expect = Expect.Separator;
-        return at;
-      }
+    if (candidates != 0 || i64(popcnt(closes)) > hidden) {
+      const stop = findStop(frame, block, end, hidden, opens, closes, candidates);
+      if (stop != 0) return stop;
     }
+    hidden += i64(popcnt(opens) - popcnt(closes));
   }
   frame.hidden = i32(hidden);
   cursor().inString = inString != 0;
   cursor().escaped = escaped != 0;
   return end;
+}
+
+/** Takes a block's brackets and candidates in order. Returns where the walk resumes, or 0. */
+// @inline
+function findStop(frame: Frame, block: Address, end: Address, depth: i64, opens: u64, closes: u64, candidates: u64): Address {
+  let hidden = depth;
+  for (let events = closes | opens | candidates; events != 0; events &= events - 1) {
+    const bit = ctz(events);
+    const at = block + i32(bit);
+    if ((candidates >> bit) & 1) {
+      if (hidden > 0 && (fieldOf(frame.state, StateField.Skips) & Skip.Waiting) == 0) continue;
+      if (!maySpell(Scan.program + fieldOf(frame.state, StateField.SoleName), at, end)) continue;
+      frame.hidden = i32(hidden);
+      cursor().expect = Expect.Name;
+      return at - 1;
+    }
+    hidden += i64((opens >> bit) & 1) * 2 - 1;
+    if (hidden < 0) {
+      frame.closer &= ~SKIPPING;
+      cursor().expect = Expect.Separator;
+      return at;
+    }
+  }
+  return 0;
 }
 
 /** False only if the string that begins at `at` is certain not to be `name`. */

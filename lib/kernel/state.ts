@@ -79,6 +79,8 @@ export class Scan {
   static longestSpelling: i32;
   /** A value's beginning and end are marked if its state's reference has any of these bits. */
   static watched: i32;
+  /** False while every byte of the window so far has been classified, and none was a control character. */
+  static mayHaveLines: bool;
 }
 
 // @inline

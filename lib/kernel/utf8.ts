@@ -1,27 +1,42 @@
 // Checks UTF-8 (RFC 3629) by judging each byte against the three before it, which the tail keeps across windows.
 // In the vectors here, only the top bit of each lane is meaningful.
 
-import { PER_BLOCK } from './layout';
-import { BLOCK, splat } from './masks';
+import { BEYOND_ASCII } from './layout';
+import { splat } from './masks';
 import { Address } from './state';
 
-/** The address of the first byte that cannot stand where it does, or `limit`. */
-export function endOfUtf8(base: Address, limit: Address): Address {
-  // The blocks that are not all ASCII are listed first, since a branch on that would often be mispredicted.
-  let listEnd = PER_BLOCK;
-  for (let block = base; block < limit; block += BLOCK) {
-    const firstHalf = v128.or(v128.load(block), v128.load(block, 16));
-    const secondHalf = v128.or(v128.load(block, 32), v128.load(block, 48));
-    store<Address>(listEnd, block);
-    listEnd += i32(i8x16.bitmask(v128.or(v128.or(firstHalf, secondHalf), v128.load(block - 3))) != 0) << 2;
-  }
-  for (let entry = PER_BLOCK; entry < listEnd; entry += 4) {
+/** The address of the first byte that cannot stand where it does, or `limit`. Reads the list that `classify` made. */
+export function endOfUtf8(listEnd: Address, limit: Address): Address {
+  for (let entry = BEYOND_ASCII; entry < listEnd; entry += 4) {
     const block = load<Address>(entry);
+    if (isOrdinary(block)) continue;
     const firstHalf = v128.or(faultsAt(block), faultsAt(block + 16));
     const secondHalf = v128.or(faultsAt(block + 32), faultsAt(block + 48));
     if (i8x16.bitmask(v128.or(firstHalf, secondHalf)) != 0) return min(firstFault(block), limit);
   }
   return limit;
+}
+
+/** Half the work of the full check, for valid characters of up to three bytes whose leads allow any continuation. */
+// @inline
+function isOrdinary(block: Address): bool {
+  const firstHalf = v128.or(doubtsAt(block), doubtsAt(block + 16));
+  const secondHalf = v128.or(doubtsAt(block + 32), doubtsAt(block + 48));
+  return i8x16.bitmask(v128.or(v128.or(firstHalf, secondHalf), isUnusualLead(v128.load(block - 3)))) == 0;
+}
+
+// @inline
+function doubtsAt(at: Address): v128 {
+  const bytes = v128.load(at);
+  const due = v128.or(atLeast(0xc0, v128.load(at - 1)), atLeast(0xe0, v128.load(at - 2)));
+  return v128.or(v128.xor(due, isContinuationBelow(0xc0, bytes)), isUnusualLead(bytes));
+}
+
+/** C0, C1, E0, E1, ED, and F0 on. */
+// @inline
+function isUnusualLead(bytes: v128): v128 {
+  const mayBeOverlong = i8x16.eq(v128.and(bytes, splat(0xde)), splat(0xc0));
+  return v128.or(mayBeOverlong, v128.or(i8x16.eq(bytes, splat(0xed)), atLeast(0xf0, bytes)));
 }
 
 function firstFault(block: Address): Address {
