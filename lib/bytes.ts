@@ -8,17 +8,20 @@ const SHORT = 24;
 /** A builder lets go of a buffer larger than this once it has emptied. */
 const RETAINED = 256 * 1024;
 
+/** An argument list of each short length. */
+const UNITS = Array.from({ length: SHORT + 1 }, (_, length) => Array.from({ length }, () => 0));
+
 export function encode(text: string): Uint8Array {
   return encoder.encode(text);
 }
 
 /** Decodes bytes that are known to be UTF-8. */
 export function decode(bytes: Uint8Array, from = 0, to = bytes.length): string {
-  if (to - from <= SHORT / 2) {
-    let text = '';
+  if (to - from <= SHORT) {
+    const units = UNITS[to - from]!;
     let at = from;
-    for (; at < to && bytes[at]! < 0x80; at++) text += String.fromCharCode(bytes[at]!);
-    if (at === to) return text;
+    for (; at < to && bytes[at]! < 0x80; at++) units[at - from] = bytes[at]!;
+    if (at === to) return String.fromCharCode(...units);
   }
   return decoder.decode(bytes.subarray(from, to));
 }
@@ -84,15 +87,11 @@ export class ByteBuilder {
     return bytes.subarray(0, length);
   }
 
-  /** Removes the first `count` bytes. */
-  shift(count: number): void {
-    if (count === this.length) {
-      this.clear();
-      return;
-    }
-    this.length -= count;
-    if (this.bytes.length > RETAINED) this.bytes = this.bytes.slice(count, count + this.length);
-    else this.bytes.copyWithin(0, count, count + this.length);
+  /** Removes the bytes from `from` up to `to`. */
+  remove(from: number, to: number): void {
+    if (to < this.length) this.bytes.copyWithin(from, to, this.length);
+    this.length -= to - from;
+    if (this.bytes.length > RETAINED && this.length < RETAINED) this.bytes = this.bytes.slice(0, this.length);
   }
 
   clear(): void {

@@ -5,7 +5,7 @@ import type { Budget, Limits } from '../limits.js';
 import type { Backlog, Listener } from '../transducer/listener.js';
 import { type Brake, Reader } from '../transducer/reader.js';
 import { Scanner } from '../transducer/scanner.js';
-import type { Stage, Steps } from './input/stage.js';
+import { NO_STEPS, type Stage, type Steps } from './input/stage.js';
 
 export interface Setup {
   readonly dfa: Dfa;
@@ -15,6 +15,8 @@ export interface Setup {
   readonly limits: Limits;
   readonly held: Budget;
 }
+
+const ONE_STEP: Steps = [undefined];
 
 /** The last stage of the input: runs the transducer over plain UTF-8 JSON, a window at a time. */
 export class Evaluation implements Stage {
@@ -38,11 +40,23 @@ export class Evaluation implements Stage {
     this.#scanner.restart(place);
   }
 
-  *write(bytes: Uint8Array): Steps {
+  write(bytes: Uint8Array): Steps {
+    if (bytes.length === 0) return NO_STEPS;
+    if (bytes.length > WINDOW || this.place.column + bytes.length > this.#maxLine) return this.#writeInWindows(bytes);
+    this.#scanner.scan(bytes);
+    return this.#read();
+  }
+
+  end(): Steps {
+    this.#scanner.finish();
+    return this.#read();
+  }
+
+  *#writeInWindows(bytes: Uint8Array): Steps {
     for (let from = 0; from < bytes.length; ) {
       // A window ends on the byte that would make a line too long, so the limit is met there for every chunking.
       const to = Math.min(bytes.length, from + WINDOW, from + this.#maxLine + 2 - this.place.column);
-      this.#scanner.scan(to - from === bytes.length ? bytes : bytes.subarray(from, to));
+      this.#scanner.scan(bytes.subarray(from, to));
       yield* this.#read();
       if (this.place.column - 1 > this.#maxLine) {
         const { offset, line, column } = this.place;
@@ -53,25 +67,39 @@ export class Evaluation implements Stage {
     }
   }
 
-  end(): Steps {
-    this.#scanner.finish();
-    return this.#read();
+  #read(): Steps {
+    try {
+      const backlog = this.#reader.read(this.#brake);
+      if (backlog || this.#brake.blocked) return this.#readInSteps(backlog);
+      this.#finishWindow();
+    } catch (error) {
+      throw this.#placed(error);
+    }
+    return this.#brake.blocked ? ONE_STEP : NO_STEPS;
   }
 
-  *#read(): Steps {
-    const reader = this.#reader;
+  *#readInSteps(first: Backlog): Steps {
+    const [reader, brake] = [this.#reader, this.#brake];
     try {
-      while (reader.hasMarks) {
-        const backlog = reader.read(this.#brake);
-        if (this.#brake.blocked) yield;
-        if (backlog) yield* workOff(backlog, this.#brake);
+      for (let backlog = first; ; backlog = reader.read(brake)) {
+        if (brake.blocked) yield;
+        if (backlog) yield* workOff(backlog, brake);
+        if (!reader.hasMarks) break;
       }
-      reader.finishWindow();
+      this.#finishWindow();
     } catch (error) {
-      throw error instanceof Unplaced ? error.at(reader.place) : error;
+      throw this.#placed(error);
     }
+    if (brake.blocked) yield;
+  }
+
+  #finishWindow(): void {
+    this.#reader.finishWindow();
     if (this.#scanner.fault) throw this.#scanner.fault;
-    if (this.#brake.blocked) yield;
+  }
+
+  #placed(error: unknown): unknown {
+    return error instanceof Unplaced ? error.at(this.#reader.place) : error;
   }
 }
 

@@ -6,7 +6,7 @@ import type { Judge } from '../buffered/judge.js';
 import type { Plan } from '../buffered/plan.js';
 import { Listing, Marking } from '../buffered/verdicts.js';
 import type { ByteBuilder } from '../bytes.js';
-import { Flag } from '../kernel/layout.js';
+import { Flag, SEPARATOR_SHIFT, TEXT_BYTES } from '../kernel/layout.js';
 import { Budget } from '../limits.js';
 import type { Listener } from '../transducer/listener.js';
 import { Evaluation } from './evaluation.js';
@@ -85,7 +85,9 @@ class Assembly {
     const trace = paths || plan.needsLabels ? Flag.Trace : 0;
     if (!plan.holds) {
       const outermost = nesting === 'outermost' && plan.routes.length === 1 ? Flag.Outermost : 0;
-      return this.#run(plan, trace | outermost, next, output, { mayNest: nesting === 'error' });
+      return this.#run(plan, trace | outermost | this.#seriesFlags(output), next, output, {
+        mayNest: nesting === 'error',
+      });
     }
     const createVerdicts = (judge: Judge) => new Listing(plan.routes, judge, next, nesting, paths);
     const holder = new Holder({ plan, next, createVerdicts, redacts: false, held, index: this.#index });
@@ -102,6 +104,14 @@ class Assembly {
     return this.#run(plan, flags | Flag.Records | Flag.Trace, holder, output, extras);
   }
 
+  /** A series spares the work for each match, where nothing is wanted of one but its text. */
+  #seriesFlags({ separator = 0 }: MatchWriter): number {
+    const { paths, offsets, take } = this.settings;
+    const { names, limits } = this.compiled;
+    const isBare = !names && !paths && !offsets && take === Infinity;
+    return isBare && limits.maxHeldBytes >= TEXT_BYTES ? separator << SEPARATOR_SHIFT : 0;
+  }
+
   #run<Out>(
     { dfa }: Plan,
     jobFlags: number,
@@ -113,11 +123,9 @@ class Assembly {
     const { limits } = this.compiled;
     const flags = jobFlags | FRAMING_FLAGS[settings.input] | (settings.trusted ? Flag.Trusted : 0);
     const createTrial = () => this.#trial(extras.mayNest ? dfa : NO_QUERY.plan('list').dfa);
-    const createStage = () => {
-      const evaluation = new Evaluation({ dfa, flags, listener, brake: output, limits, held });
-      return frame(evaluation, settings, { held, limits, createTrial, echo: extras.echo });
-    };
-    return new Run(createStage, settings.encoding, listener, output);
+    const evaluation = new Evaluation({ dfa, flags, listener, brake: output, limits, held });
+    const stage = frame(evaluation, settings, { held, limits, createTrial, echo: extras.echo });
+    return new Run(stage, settings.encoding, listener, output);
   }
 
   /** Checks every byte and, given the query's DFA, that no match is nested. It writes nothing. */

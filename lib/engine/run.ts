@@ -2,7 +2,7 @@ import { Unplaced } from '../errors.js';
 import type { Listener } from '../transducer/listener.js';
 import { workOff } from './evaluation.js';
 import { type Chunk, Decoder } from './input/decoder.js';
-import type { Stage, Steps } from './input/stage.js';
+import { NO_STEPS, type Stage, type Steps } from './input/stage.js';
 import type { Output } from './output/output.js';
 
 /**
@@ -26,21 +26,17 @@ type Ending = 'nothing' | 'input' | 'output';
 
 /** One pass over the input, without any I/O: decode → frame → transduce → output. */
 export class Run<Out> implements MultiProcess<Out> {
-  readonly #createStage: () => Stage;
-  readonly #encoding: string | undefined;
+  readonly #stage: Stage;
+  readonly #decoder: Decoder;
   readonly #listener: Listener;
   readonly #output: Output<Out>;
-  #stage: Stage;
-  #decoder: Decoder;
   #isFinished = false;
 
-  constructor(createStage: () => Stage, encoding: string | undefined, listener: Listener, output: Output<Out>) {
-    this.#createStage = createStage;
-    this.#encoding = encoding;
+  constructor(stage: Stage, encoding: string | undefined, listener: Listener, output: Output<Out>) {
+    this.#stage = stage;
+    this.#decoder = new Decoder(encoding, stage);
     this.#listener = listener;
     this.#output = output;
-    this.#stage = createStage();
-    this.#decoder = new Decoder(encoding, this.#stage);
   }
 
   get done(): boolean {
@@ -55,22 +51,26 @@ export class Run<Out> implements MultiProcess<Out> {
     return this.#process(undefined, 'output');
   }
 
-  *endInput(): Generator<readonly Out[]> {
-    yield* this.#process(undefined, 'input');
-    this.#stage = this.#createStage();
-    this.#decoder = new Decoder(this.#encoding, this.#stage);
+  endInput(): Iterable<readonly Out[]> {
+    return this.#process(undefined, 'input');
   }
 
-  /** `write` and `end` in one, for input that is all there. */
+  /** `write` and `endInput` in one, for input that is all there. */
   whole(chunk: Chunk): Iterable<readonly Out[]> {
-    return this.#process(chunk, 'output');
+    return this.#process(chunk, 'input');
   }
 
   *#process(chunk: Chunk | undefined, ends: Ending): Generator<readonly Out[]> {
     const output = this.#output;
     if (this.#isFinished) return;
     try {
-      if (!output.done) yield* this.#batches(this.#steps(chunk, ends !== 'nothing'));
+      for (const piece of output.done ? NO_STEPS : this.#decoder.decode(chunk, ends !== 'nothing')) {
+        const steps = this.#stage.write(piece);
+        if (steps !== NO_STEPS) yield* this.#batches(steps);
+        if (output.done) break;
+      }
+      const steps = ends === 'nothing' || output.done ? NO_STEPS : this.#stage.end();
+      if (steps !== NO_STEPS) yield* this.#batches(steps);
     } catch (error) {
       yield* this.#batches(workOff(this.#listener.salvage(), output));
       if (!output.done) {
@@ -80,12 +80,8 @@ export class Run<Out> implements MultiProcess<Out> {
     }
     this.#isFinished = ends === 'output' || output.done;
     if (this.#isFinished) output.finish();
+    else if (ends === 'input') this.#decoder.restart();
     yield output.flush();
-  }
-
-  *#steps(chunk: Chunk | undefined, isLast: boolean): Steps {
-    for (const piece of this.#decoder.decode(chunk, isLast)) yield* this.#stage.write(piece);
-    if (isLast) yield* this.#stage.end();
   }
 
   *#batches(steps: Steps): Generator<readonly Out[]> {

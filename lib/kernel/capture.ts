@@ -33,6 +33,11 @@ export function captureUpTo(to: Address): i32 {
   return textLength();
 }
 
+// @inline
+export function appendToText(byte: i32): void {
+  store<u8>(out++, byte);
+}
+
 function copy(from: Address, to: Address, start: Address): Address {
   const removable = has(Flag.Verbatim) ? 0 : u64.MAX_VALUE;
   let next = start;

@@ -7,7 +7,18 @@
 import { BACKSLASH, CARRIAGE_RETURN, LINE_FEED, QUOTE, SPACE, TAB } from '../ascii';
 import { BEYOND_ASCII, BLANKS, Expect, Flag, PER_BLOCK } from './layout';
 import { isEscaping } from './lexemes';
-import { anyEqualTo, BLOCK, endsInString, equalTo, escapesIn, firstBits, maskOf, punctuationIn, splat, stringsIn } from './masks';
+import {
+  anyEqualTo,
+  BLOCK,
+  endsInString,
+  equalTo,
+  escapesIn,
+  firstBits,
+  maskOf,
+  punctuationIn,
+  splat,
+  stringsIn,
+} from './masks';
 import { writePositions } from './positions';
 import { Address, cursor, has, Scan } from './state';
 

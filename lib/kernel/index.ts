@@ -13,13 +13,26 @@
 //
 // The build turns each `// @inline` line into AssemblyScript's decorator, which TypeScript tools cannot parse.
 
-import { CLOSE_BRACE } from '../ascii';
+import { CLOSE_BRACE, SPACE } from '../ascii';
 import { beginBatch, captureUpTo, resetText, textLength } from './capture';
 import { classify } from './classify';
-import { ACCEPTING, Expect, Fault, Flag, INPUT, LIVE, Mark, NAME, Report, StateField } from './layout';
+import {
+  ACCEPTING,
+  CURSOR,
+  CURSOR_BYTES,
+  Expect,
+  Fault,
+  Flag,
+  INPUT,
+  LIVE,
+  Mark,
+  NAME,
+  Report,
+  StateField,
+} from './layout';
 import { countLines } from './lines';
 import { mark, markCount, NAME_PUNCTUATION, resetMarks } from './marks';
-import { BLOCK, buildTables } from './masks';
+import { BLOCK, buildTables, splat } from './masks';
 import { hashOf } from './names';
 import { fastForward } from './skip';
 import {
@@ -73,9 +86,10 @@ export function configure(flags: i32, program: Address, start: i32, longestSpell
 }
 
 /** Scans the first `length` bytes at INPUT, up to the first fault. */
-export function scan(length: i32): void {
+export function scan(length: i32, isFirst: bool): void {
+  if (isFirst) forgetStream();
   const end = INPUT + length;
-  for (let at = end; at < end + BLOCK; at += 16) v128.store(at, i8x16.splat(0));
+  for (let at = end; at < end + BLOCK; at += 16) v128.store(at, splat(SPACE));
   frameAt(0).closer = ROOT;
   report(Report.Fault, Fault.None);
   report(Report.UndecidedBytes, 0);
@@ -102,6 +116,11 @@ export function scan(length: i32): void {
   report(Report.TextBytes, textLength());
   report(Report.Depth, cursor().depth);
   report(Report.Expect, cursor().expect);
+}
+
+function forgetStream(): void {
+  for (let at = CURSOR; at < CURSOR + CURSOR_BYTES; at += 16) v128.store(at, splat(0));
+  store<i32>(INPUT - 4, 0);
 }
 
 /** Returns the address at which the next batch begins. */

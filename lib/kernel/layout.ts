@@ -12,7 +12,7 @@ const LONGEST_NAME = 6 * 65536;
 
 /** What a call leaves for the host: an i32 for each `Report`. */
 export const REPORT = 64;
-/** Where the stream stands. Opaque to the host; all zeros at the start of a stream. */
+/** Where the stream stands. Opaque to the host. */
 export const CURSOR = REPORT + 64;
 export const CURSOR_BYTES = 64;
 /** For each byte value, its `Trait` bits. */
@@ -33,10 +33,11 @@ export const TOKENS = BLANKS + WINDOW / 8 + SLACK;
 export const NAME = TOKENS + WINDOW * 2 + SLACK;
 /** The window. The tail lies just before it: the last bytes of earlier input, for a character or name that was cut. */
 export const INPUT = NAME + LONGEST_NAME + SLACK + LONGEST_NAME + SLACK;
-/** The captured bytes of the window. */
+/** The captured bytes of the window, and the separators of its series. */
 export const TEXT = INPUT + WINDOW + SLACK;
+export const TEXT_BYTES = WINDOW * 2;
 /** The input of `delimit`. */
-export const HELD = TEXT + WINDOW + SLACK;
+export const HELD = TEXT + TEXT_BYTES + SLACK;
 /** What happened in the window: at most four marks for each byte. */
 export const MARKS = HELD + WINDOW + SLACK;
 export const MARK_BYTES = 16;
@@ -63,6 +64,12 @@ export enum Flag {
   /** Capture whitespace too. */
   Verbatim = 128,
 }
+
+/**
+ * Above the flags stands a separator byte, or 0. With one, matches that lie whole in the window and have no other mark
+ * between them become a *series*: they share one `Open` and one `Close`, and the separator follows each in the text.
+ */
+export const SEPARATOR_SHIFT = 8;
 
 /** Indices into REPORT. */
 export enum Report {
@@ -118,7 +125,7 @@ export enum Fault {
 export enum Mark {
   /** A match begins at window offset `a` and text offset `b`. `c` is the number of the DFA state. */
   Open,
-  /** The innermost open match ends before window offset `a` and text offset `b`. */
+  /** The innermost open match ends before window offset `a` and text offset `b`. `c` is the size of a series. */
   Close,
   /** With `CaptureAll`, before `Open`: the text from offset `b` on is the match's name. `b` may be negative. */
   Lead,

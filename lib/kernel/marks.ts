@@ -1,17 +1,22 @@
 // The transducer's output: marks for the host to read after the call.
 
 import { CASE_BIT, CLOSE_BRACE, CLOSE_BRACKET, OPEN_BRACE, OPEN_BRACKET } from '../ascii';
-import { captureUpTo } from './capture';
-import { ACCEPTING, Flag, MARK_BYTES, MARKS, Mark, StateField } from './layout';
-import { Address, byteAt, cursor, Frame, fieldOf, has, offsetOf } from './state';
+import { appendToText, captureUpTo } from './capture';
+import { ACCEPTING, Flag, MARK_BYTES, MARKS, Mark, SEPARATOR_SHIFT, StateField } from './layout';
+import { Address, byteAt, cursor, Frame, fieldOf, has, offsetOf, Scan } from './state';
 
 /** Two quotes and a colon. */
 export const NAME_PUNCTUATION = 3;
 
 let next: Address;
+/** What `next` was behind the last `Open` outside all matches, and behind the last series. */
+let behindOpen: Address;
+let behindSeries: Address;
 
 export function resetMarks(): void {
   next = MARKS;
+  behindOpen = 0;
+  behindSeries = 0;
 }
 
 export function markCount(): i32 {
@@ -44,7 +49,7 @@ export function markValueStart(parent: Frame, target: i32, at: Address): void {
       mark(Mark.Lead, offset, text - cursor().nameLength - NAME_PUNCTUATION, 0);
     }
     mark(Mark.Open, offset, text, fieldOf(target, StateField.Number));
-    cursor().captures++;
+    if (cursor().captures++ == 0) behindOpen = next;
   }
   if (entering) mark(Mark.Enter, offset, text, i32(first == OPEN_BRACKET));
 }
@@ -53,9 +58,24 @@ export function markValueStart(parent: Frame, target: i32, at: Address): void {
 export function markValueEnd(target: i32, end: Address, isContainer: bool): void {
   if (isContainer && has(Flag.Trace)) mark(Mark.Leave, offsetOf(end), captureUpTo(end), 0);
   if (target & ACCEPTING) {
-    mark(Mark.Close, offsetOf(end), captureUpTo(end), 0);
+    const text = captureUpTo(end);
+    const separator = Scan.flags >> SEPARATOR_SHIFT;
+    if (separator != 0 && next == behindOpen) closeInSeries(offsetOf(end), text, separator);
+    else mark(Mark.Close, offsetOf(end), text, 0);
     cursor().captures--;
   }
+}
+
+// @inline
+function closeInSeries(offset: i32, text: i32, separator: i32): void {
+  let size = 1;
+  if (next == behindSeries + MARK_BYTES) {
+    next = behindSeries - MARK_BYTES;
+    size += load<i32>(next, 12);
+  }
+  mark(Mark.Close, offset, text, size);
+  appendToText(separator);
+  behindSeries = next;
 }
 
 export function markRecordStart(at: Address): void {

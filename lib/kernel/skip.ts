@@ -26,7 +26,9 @@ export function fastForward(at: Address, end: Address): Address {
   // Containers that are skipped leave no marks, so a trace rules out looking inside them.
   const waiting = (skips & Skip.Waiting) != 0 && !has(Flag.Trace);
   if (state != DEAD && !waiting && !isUnitary(frame)) {
-    return skips & (frame.closer == CLOSE_BRACE ? Skip.MemberLeaves : Skip.ElementLeaves) ? skipLeaves(frame, at, end) : at;
+    return skips & (frame.closer == CLOSE_BRACE ? Skip.MemberLeaves : Skip.ElementLeaves)
+      ? skipLeaves(frame, at, end)
+      : at;
   }
   if (cursor().target != DEAD && !(waiting && cursor().target == state)) return at;
 
@@ -72,10 +74,12 @@ function collapse(top: Frame, waiting: bool): Frame {
 
 function skipContainer(frame: Frame, from: Address, end: Address): Address {
   // Two copies of the loop, so that the common one carries nothing for a name.
-  return fieldOf(frame.state, StateField.SoleName) ? skipBlocks(frame, from, end, true) : skipBlocks(frame, from, end, false);
+  return fieldOf(frame.state, StateField.SoleName)
+    ? skipBlocks(frame, from, end, true)
+    : skipBlocks(frame, from, end, false);
 }
 
-/** The zeros behind the window are neither quotes nor brackets, so its last block needs no care. */
+/** The spaces behind the window are neither quotes nor brackets, so its last block needs no care. */
 // @inline
 function skipBlocks(frame: Frame, from: Address, end: Address, seeking: bool): Address {
   const name = Scan.program + fieldOf(frame.state, StateField.SoleName);
@@ -137,7 +141,15 @@ function skipBlocks(frame: Frame, from: Address, end: Address, seeking: bool): A
 
 /** Takes a block's brackets and candidates in order. Returns where the walk resumes, or 0. */
 // @inline
-function findStop(frame: Frame, block: Address, end: Address, depth: i64, opens: u64, closes: u64, candidates: u64): Address {
+function findStop(
+  frame: Frame,
+  block: Address,
+  end: Address,
+  depth: i64,
+  opens: u64,
+  closes: u64,
+  candidates: u64,
+): Address {
   let hidden = depth;
   for (let events = closes | opens | candidates; events != 0; events &= events - 1) {
     const bit = ctz(events);

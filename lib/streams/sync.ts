@@ -1,10 +1,18 @@
+import { Cache } from '../cache.js';
 import type { Chunk } from '../engine/input/decoder.js';
 import { selectRun } from '../engine/jobs.js';
 import type { MatchOf } from '../engine/match.js';
 import type { SelectOptions } from '../engine/options.js';
 import type { AnyMatch } from '../engine/output/values.js';
-import type { QueryInput } from '../engine/query.js';
+import { CompiledQuery, type QueryInput } from '../engine/query.js';
+import type { Run } from '../engine/run.js';
 import { SluiceError } from '../errors.js';
+
+const MAX_IDLE_RUNS = 32;
+const NO_OPTIONS: SelectOptions = {};
+
+/** Setting a run up costs more than a small message does, so one that has ended well is kept for the next call. */
+const idle = new Cache<QueryInput, { readonly options: SelectOptions; run: Run<AnyMatch> | undefined }>(MAX_IDLE_RUNS);
 
 /**
  * The matches in input that is already in memory, such as a broker's message. If the input is bad, the error has the
@@ -15,7 +23,11 @@ export function selectSync<const Q extends QueryInput, const O extends SelectOpt
   query: Q,
   options?: O,
 ): MatchOf<Q, O>[] {
-  const run = selectRun(query, options ?? {});
+  const given = options ?? NO_OPTIONS;
+  const known = idle.get(query);
+  const slot = known && isSame(known.options, given) ? known : undefined;
+  const run = slot?.run ?? selectRun(query, given);
+  if (slot) slot.run = undefined;
   options?.signal?.throwIfAborted();
   let found: AnyMatch[] = [];
   try {
@@ -28,5 +40,19 @@ export function selectSync<const Q extends QueryInput, const O extends SelectOpt
     if (error instanceof SluiceError) Object.defineProperty(error, 'matches', { value: found, configurable: true });
     throw error;
   }
+  if (slot) slot.run = run;
+  else if (isReusable(query, given)) idle.set(query, { options: { ...given }, run });
   return found as MatchOf<Q, O>[];
+}
+
+/** An object may have changed by the next call, and `take` counts across inputs. */
+function isReusable(query: QueryInput, options: SelectOptions): boolean {
+  const isFixed = typeof query === 'string' || query instanceof CompiledQuery;
+  return isFixed && options.take === undefined && Object.values(options).every((value) => Object(value) !== value);
+}
+
+function isSame(known: SelectOptions, given: SelectOptions): boolean {
+  for (const name in known) if (known[name as never] !== given[name as never]) return false;
+  for (const name in given) if (known[name as never] !== given[name as never]) return false;
+  return true;
 }

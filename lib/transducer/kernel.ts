@@ -7,7 +7,7 @@ import { BINARY } from './binary.generated.js';
 /** See lib/kernel/index.ts. */
 interface Exports {
   configure(flags: number, program: number, start: number, longestSpelling: number, maxDepth: number): void;
-  scan(length: number): void;
+  scan(length: number, isFirst: boolean): void;
   hashName(length: number): number;
   delimit(length: number, resume: number): number;
 }
@@ -23,6 +23,12 @@ const PAGE = 65536;
 const PROGRAM_CACHE_BYTES = 4 * 2 ** 20;
 /** Vector loads may run past the last program. */
 const SLACK = 16;
+
+/**
+ * Pages cost nothing until they are touched. Growing detaches a buffer, after which V8 checks for that at every access
+ * to any typed array in the process.
+ */
+const INITIAL_BYTES = STACK + 2 * PROGRAM_CACHE_BYTES;
 
 let shared: Kernel | undefined;
 
@@ -49,7 +55,7 @@ export class Kernel {
   constructor() {
     try {
       const binary = Uint8Array.from(atob(BINARY), (character) => character.charCodeAt(0));
-      const memory = new WebAssembly.Memory({ initial: Math.ceil(STACK / PAGE) });
+      const memory = new WebAssembly.Memory({ initial: Math.ceil(INITIAL_BYTES / PAGE) });
       this.exports = new WebAssembly.Instance(new WebAssembly.Module(binary), { env: { memory } }).exports as never;
       this.#memory = memory;
     } catch (cause) {
@@ -58,7 +64,7 @@ export class Kernel {
         "Enable it, or use 'json-sluice/tokens' with stream-json, which needs none.";
       throw new SluiceError('WEBASSEMBLY_UNAVAILABLE', message, { cause });
     }
-    this.#grow(STACK + PAGE);
+    this.#look();
   }
 
   /** Makes room for a stack of `frames`, and returns the address of a copy of the program's `image`. */
@@ -106,6 +112,10 @@ export class Kernel {
     const missing = size - this.#memory.buffer.byteLength;
     if (missing <= 0) return;
     this.#memory.grow(Math.ceil(missing / PAGE));
+    this.#look();
+  }
+
+  #look(): void {
     const { buffer } = this.#memory;
     this.bytes = new Uint8Array(buffer);
     this.report = new Int32Array(buffer, REPORT);

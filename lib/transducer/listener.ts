@@ -41,8 +41,8 @@ export abstract class Listener {
   abstract text(bytes: Uint8Array, from: number, to: number): void;
   /** A match of each of `queries` begins. Without `Flag.Trace`, `trail` is always the root. */
   abstract open(queries: readonly number[], offset: number, trail: Trail): Backlog;
-  /** The innermost open match ends. */
-  abstract close(offset: number): Backlog;
+  /** The innermost open match ends. Its text was that of `count` matches, if a separator asked for series. */
+  abstract close(offset: number, count?: number): Backlog;
 
   /** With `Flag.Trace`: a container begins that is a match or may hold one. */
   enter(_trail: Trail, _isArray: boolean): void {}

@@ -70,7 +70,8 @@ export class Reader {
           break;
         case Mark.Close:
           this.#hear(b);
-          backlog = listener.close(windowPlace.offset + a);
+          if (c > 0) this.#heard++; // The last separator of a series.
+          backlog = listener.close(windowPlace.offset + a, Math.max(c, 1));
           if (brake.blocked) return backlog;
           break;
         case Mark.Lead:

@@ -51,7 +51,11 @@ export class Scanner implements Tenant {
   #depth = 0;
   #expect = Expect.Document;
   #tailBytes = LOOK_BACK;
-  /** The kernel's state while another stream has its turn. Unset at the start of the input. */
+  /** Where the kernel has been told that the program lies. */
+  #address = 0;
+  /** There is no state to keep yet. */
+  #isAtStart = true;
+  /** The kernel's state while another stream has its turn. */
   #saved: { cursor: Uint8Array; tail: Uint8Array; stack: Uint8Array } | undefined;
 
   constructor(dfa: Dfa, flags: number, maxDepth: number) {
@@ -63,14 +67,13 @@ export class Scanner implements Tenant {
   /** Scans at most WINDOW bytes. */
   scan(window: Uint8Array): void {
     const kernel = this.#kernel;
-    const { image, start, longestSpelling } = this.#program;
     // Eviction comes first: loading may move memory that the tenant's views point into.
     if (kernel.tenant !== this) kernel.tenant?.evict();
-    const address = kernel.load(image, Math.min(this.#depth + window.length, this.#maxDepth) + 1);
-    if (kernel.tenant !== this) this.#moveIn();
+    const address = kernel.load(this.#program.image, Math.min(this.#depth + window.length, this.#maxDepth) + 1);
+    if (kernel.tenant !== this || address !== this.#address) this.#moveIn(address);
     kernel.bytes.set(window, INPUT);
-    kernel.exports.configure(this.#flags, address, start, longestSpelling, this.#maxDepth);
-    kernel.exports.scan(window.length);
+    kernel.exports.scan(window.length, this.#isAtStart);
+    this.#isAtStart = false;
 
     const { report } = kernel;
     this.marks = kernel.marks;
@@ -106,12 +109,12 @@ export class Scanner implements Tenant {
     const mayBeEmpty = (this.#flags & (Flag.Concatenated | Flag.Lines)) !== 0;
     const whole = this.#expect === Expect.Nothing || (this.#expect === Expect.Document && mayBeEmpty);
     this.fault = whole ? undefined : describeTruncation(this.#expect, this.#depth, place);
-    this.place = place;
+    this.restart(place);
   }
 
   /** Forgets the input so far, and expects a document at `place`. */
   restart(place: Place): void {
-    if (this.#kernel.tenant === this) this.#kernel.tenant = undefined;
+    this.#isAtStart = true;
     this.#saved = undefined;
     this.#depth = 0;
     this.#expect = Expect.Document;
@@ -137,24 +140,30 @@ export class Scanner implements Tenant {
 
   evict(): void {
     const { bytes } = this.#kernel;
-    this.#saved = {
-      cursor: bytes.slice(CURSOR, CURSOR + CURSOR_BYTES),
-      tail: bytes.slice(INPUT - this.#tailBytes, INPUT),
-      stack: bytes.slice(STACK + FRAME_BYTES, STACK + (this.#depth + 1) * FRAME_BYTES),
-    };
+    this.#saved = this.#isAtStart
+      ? undefined
+      : {
+          cursor: bytes.slice(CURSOR, CURSOR + CURSOR_BYTES),
+          tail: bytes.slice(INPUT - this.#tailBytes, INPUT),
+          stack: bytes.slice(STACK + FRAME_BYTES, STACK + (this.#depth + 1) * FRAME_BYTES),
+        };
     this.marks = this.markCount > 0 ? this.marks.slice(0, this.markCount * MARK_WORDS) : NO_MARKS;
     this.text = this.textLength > 0 ? this.text.slice(0, this.textLength) : NO_BYTES;
     this.#kernel.tenant = undefined;
   }
 
-  #moveIn(): void {
-    const { bytes } = this.#kernel;
-    const { cursor, tail, stack } = this.#saved ?? INITIAL;
+  #moveIn(address: number): void {
+    const { bytes, exports } = this.#kernel;
+    const { start, longestSpelling } = this.#program;
+    exports.configure(this.#flags, address, start, longestSpelling, this.#maxDepth);
+    this.#address = address;
+    this.#kernel.tenant = this;
+    if (!this.#saved) return;
+    const { cursor, tail, stack } = this.#saved;
     bytes.set(cursor, CURSOR);
     bytes.set(tail, INPUT - tail.length);
     bytes.set(stack, STACK + FRAME_BYTES);
     this.#saved = undefined;
-    this.#kernel.tenant = this;
   }
 
   #describeFault(): SluiceError {
@@ -171,5 +180,3 @@ export class Scanner implements Tenant {
     });
   }
 }
-
-const INITIAL = { cursor: new Uint8Array(CURSOR_BYTES), tail: new Uint8Array(LOOK_BACK), stack: NO_BYTES };

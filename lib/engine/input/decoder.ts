@@ -1,5 +1,6 @@
 import { ByteBuilder, NO_BYTES } from '../../bytes.js';
 import { InputError, Unplaced } from '../../errors.js';
+import { START } from '../../transducer/scanner.js';
 import { sniff } from './sniff.js';
 import type { Stage } from './stage.js';
 import { type Transcoder, transcoderFor, Utf8Encoder } from './transcoders.js';
@@ -14,9 +15,9 @@ const BOM_BYTES = 3;
 /** Turns chunks, cut anywhere, into UTF-8 without a byte order mark. Whether that is valid is the kernel's to check. */
 export class Decoder {
   readonly #stage: Stage;
-  #encoding: string | undefined;
+  readonly #encoding: string | undefined;
   #transcoder: Transcoder | undefined;
-  #encoder: Utf8Encoder | undefined;
+  readonly #encoder = new Utf8Encoder();
   #isKnown = false;
   /** The first bytes, while they are too few to tell the encoding. */
   #head: ByteBuilder | undefined;
@@ -27,10 +28,28 @@ export class Decoder {
     this.#encoding = label === undefined ? undefined : canonicalEncoding(label);
   }
 
+  /** The input has ended, and the next chunk begins another. */
+  restart(): void {
+    this.#stage.restart(START);
+    this.#transcoder = undefined;
+    this.#head = undefined;
+    this.#isKnown = false;
+  }
+
   decode(chunk: Chunk | undefined, isLast: boolean): Iterable<Uint8Array> {
+    if (typeof chunk === 'string' && this.#isPlain(chunk)) {
+      this.#isKnown = true;
+      return [this.#encoder.encode(chunk)];
+    }
     if (typeof chunk === 'string') return this.#convert(this.#begin(NO_BYTES, chunk !== ''), chunk, isLast);
     const bytes = this.#begin(chunk === undefined ? NO_BYTES : asBytes(chunk), isLast);
-    return this.#transcoder || this.#encoder ? this.#convert(bytes, '', isLast) : [bytes];
+    return this.#transcoder || this.#encoder.isMidCharacter ? this.#convert(bytes, '', isLast) : [bytes];
+  }
+
+  /** Whether a string is one piece that leaves nothing to settle before or behind it. */
+  #isPlain(chunk: string): boolean {
+    const isInner = this.#isKnown || (!this.#head && !chunk.startsWith(BOM));
+    return isInner && !this.#transcoder && chunk.length > 0 && chunk.length <= PIECE && chunk.isWellFormed();
   }
 
   /** Settles the encoding as soon as it can be, and returns the bytes that are ready. */
@@ -52,7 +71,6 @@ export class Decoder {
   }
 
   *#convert(bytes: Uint8Array, chunk: string, isLast: boolean): Generator<Uint8Array> {
-    this.#encoder ??= new Utf8Encoder();
     const [encoder, transcoder] = [this.#encoder, this.#transcoder];
     if (transcoder) {
       for (let at = 0; at < bytes.length; at += PIECE)

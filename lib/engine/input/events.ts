@@ -7,7 +7,7 @@ import { InputError, LimitError, type Place } from '../../errors.js';
 import type { Budget } from '../../limits.js';
 import { START } from '../../transducer/scanner.js';
 import type { Screen } from './screen.js';
-import type { Stage, Steps } from './stage.js';
+import { NO_STEPS, type Stage, type Steps } from './stage.js';
 
 export interface EventOptions {
   readonly held: Budget;
@@ -42,6 +42,12 @@ export class Events implements Stage {
   }
 
   restart(place: Place): void {
+    this.#options.held.refund(this.#line.length + this.#data.length);
+    this.#line.clear();
+    this.#data.clear();
+    this.#dataPlace = undefined;
+    this.#dataEnd = 0;
+    this.#isAfterCarriageReturn = false;
     this.place = place;
   }
 
@@ -81,7 +87,7 @@ export class Events implements Stage {
   }
 
   end(): Steps {
-    return [];
+    return NO_STEPS;
   }
 
   #readLine(bytes: Uint8Array, from: number, to: number): void {

@@ -49,6 +49,9 @@ export class Jsonc implements Stage {
   }
 
   restart(place: Place): void {
+    this.#state = State.Code;
+    this.#comma = -1;
+    this.#isAfterOpener = false;
     this.#next.restart(place);
   }
 
@@ -62,13 +65,14 @@ export class Jsonc implements Stage {
 
       const settled = this.#comma >= 0 ? this.#comma : text.length - Number(this.#state === State.Slash);
       yield* this.#next.write(text.bytes.subarray(0, settled));
-      if (settled > 0) text.shift(settled);
+      if (settled > 0) text.remove(0, settled);
       if (this.#comma >= 0) this.#comma = 0;
       this.#held.charge(text.length);
     }
   }
 
   *end(): Steps {
+    this.#held.refund(this.#text.length);
     yield* this.#next.write(this.#text.take());
     if (this.#state === State.BlockComment || this.#state === State.BlockCommentStar) {
       throw new Unplaced(

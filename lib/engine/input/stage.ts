@@ -3,11 +3,14 @@ import type { Place } from '../../errors.js';
 /** Work that pauses wherever the output has to be handed on before more is made. */
 export type Steps = Iterable<void>;
 
+/** The work is done already. Small inputs take this way, since a generator costs as much as scanning one. */
+export const NO_STEPS: Iterable<never> = [];
+
 /** A consumer of UTF-8. The bytes are lent until the steps have all been taken. */
 export interface Stage {
   /** Where the next byte stands in the input. */
   readonly place: Place;
-  /** Expects the start of the input, or of a record, at `place`. */
+  /** Between documents: expects the start of an input, or of a record, at `place`. */
   restart(place: Place): void;
   write(bytes: Uint8Array): Steps;
   end(): Steps;

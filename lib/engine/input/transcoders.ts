@@ -9,6 +9,8 @@ export interface Transcoder {
   isMidCharacter(): boolean;
 }
 
+const BYTES_PER_UNIT = 3;
+const encoder = new TextEncoder();
 const LONE_SURROGATE = /(\p{Surrogate})/u;
 
 /** UTF-8 needs none. */
@@ -38,7 +40,7 @@ class Utf16 implements Transcoder {
     const view = new DataView(pending.bytes.buffer);
     const units = new Array<number>(pending.length >> 1);
     for (let i = 0; i < units.length; i++) units[i] = view.getUint16(i * 2, this.#isLittleEndian);
-    pending.shift(units.length * 2);
+    pending.remove(0, units.length * 2);
     return String.fromCharCode(...units);
   }
 
@@ -50,12 +52,23 @@ class Utf16 implements Transcoder {
 /** Encodes strings that may be cut between the halves of a surrogate pair. */
 export class Utf8Encoder {
   #highSurrogate = '';
+  /** Used again for each piece, since allocating costs more than encoding a short one. */
+  #room = NO_BYTES;
 
+  get isMidCharacter(): boolean {
+    return this.#highSurrogate !== '';
+  }
+
+  /** The result is valid until the next call. */
   encode(piece: string): Uint8Array {
     const text = this.#highSurrogate + piece;
     const isCut = (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800;
     this.#highSurrogate = isCut ? text.slice(-1) : '';
-    return encodeFaithfully(isCut ? text.slice(0, -1) : text);
+    const whole = isCut ? text.slice(0, -1) : text;
+    if (!whole.isWellFormed()) return encodeFaithfully(whole);
+    const most = whole.length * BYTES_PER_UNIT;
+    if (this.#room.length < most) this.#room = new Uint8Array(most);
+    return this.#room.subarray(0, encoder.encodeInto(whole, this.#room).written);
   }
 
   /** No low surrogate is coming. */
@@ -68,7 +81,6 @@ export class Utf8Encoder {
 
 /** TextEncoder would turn a lone surrogate into U+FFFD without a word. */
 function encodeFaithfully(text: string): Uint8Array {
-  if (text.isWellFormed()) return encode(text);
   const out = new ByteBuilder();
   for (const [i, part] of text.split(LONE_SURROGATE).entries()) {
     const unit = part.charCodeAt(0);

@@ -22,6 +22,10 @@ export class Extraction extends ByteOutput implements MatchWriter {
     this.#paths = paths;
   }
 
+  get separator(): number | undefined {
+    return this.#format.separator;
+  }
+
   begin(query: number, _offset: number, trail: Trail): void {
     this.#format.begin();
     if (this.#paths) {

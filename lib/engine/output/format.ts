@@ -2,6 +2,8 @@ import type { ByteBuilder } from '../../bytes.js';
 
 /** Writes a sequence of items, each of which arrives as pieces of compact JSON. */
 export interface Format {
+  /** The byte between two items, if that is all there is to write. */
+  readonly separator?: number | undefined;
   begin(): void;
   text(bytes: Uint8Array, from: number, to: number): void;
   end(): void;
@@ -13,11 +15,15 @@ type Delimiters = Partial<Record<'opening' | 'before' | 'after' | 'between' | 'c
 
 /** Items as they are, with fixed text around them. */
 export class Delimited implements Format {
+  readonly separator: number | undefined;
   readonly #out: ByteBuilder;
   readonly #delimiters: Delimiters;
   #isEmpty = true;
 
   constructor(out: ByteBuilder, delimiters: Delimiters) {
+    const { after = '', between = '', before = '' } = delimiters;
+    const gap = after + between + before;
+    this.separator = gap.length === 1 ? gap.charCodeAt(0) : undefined;
     this.#out = out;
     this.#delimiters = delimiters;
   }

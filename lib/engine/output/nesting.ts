@@ -58,7 +58,7 @@ export class Nesting extends Listener {
     this.#room.text.append(bytes, from, to);
   }
 
-  close(offset: number): Backlog {
+  close(offset: number, count = 1): Backlog {
     const room = this.#room;
     if (room?.open.at(-1)?.depth === this.#depth) {
       const { match } = room.open.pop()!;
@@ -67,7 +67,7 @@ export class Nesting extends Listener {
       for (const query of match.queries) room.queries.delete(query);
     }
     if (--this.#depth > 0) return undefined;
-    this.#writer.end(offset);
+    this.#writer.end(offset, count);
     return room?.all.length ? this.#release() : undefined;
   }
 
@@ -106,7 +106,7 @@ export class Nesting extends Listener {
       for (const query of to === undefined ? [] : queries) {
         this.#writer.begin(query, start, trail);
         this.#writer.text(text.bytes, from, to!);
-        this.#writer.end(end);
+        this.#writer.end(end, 1);
         yield;
       }
     }

@@ -49,9 +49,11 @@ export class ByteOutput extends Output<Uint8Array> {
 
 /** Takes matches one after another, each in pieces. */
 export interface MatchWriter {
+  /** If set, several matches may come as one, with this byte between them. */
+  readonly separator?: number | undefined;
   begin(query: number, offset: number, trail: Trail): void;
   text(bytes: Uint8Array, from: number, to: number): void;
-  end(offset: number): void;
+  end(offset: number, count: number): void;
   /** The match that has begun will never end, and others may follow. */
   abandon(): void;
 }

@@ -32,7 +32,7 @@ export class PlainText implements Format {
       cut.append(bytes, this.#writeString(bytes, start, to), to);
     } else {
       cut.append(bytes, start, to);
-      cut.shift(this.#writeString(cut.bytes, 0, cut.length));
+      cut.remove(0, this.#writeString(cut.bytes, 0, cut.length));
     }
   }
 
@@ -47,7 +47,7 @@ export class PlainText implements Format {
     cut.append(bytes, from, to);
     const whole = endOfCharacters(cut.bytes, 0, cut.length);
     this.#out.append(cut.bytes, 0, whole);
-    cut.shift(whole);
+    cut.remove(0, whole);
   }
 
   /** Writes the whole characters of a piece of a string, and returns where the rest begins. */

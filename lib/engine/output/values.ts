@@ -20,6 +20,7 @@ const LABEL_BYTES = 8;
 
 /** Builds `Match` objects. A batch of values is parsed as one array, since a call of `JSON.parse` costs more than a small value. */
 export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
+  readonly separator = COMMA;
   readonly #names: readonly string[] | undefined;
   readonly #settings: Settings;
   readonly #held: Budget;
@@ -54,12 +55,13 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
     this.#json.append(bytes, from, to);
   }
 
-  end(offset: number): void {
+  end(offset: number, count: number): void {
     if (this.#settings.offsets) this.#current.end = offset;
     this.#held.refund(this.#json.length - this.#from);
     this.#json.push(COMMA);
     this.#from = this.#json.length;
     this.#complete.push(this.#current);
+    for (let more = count - 1; more > 0; more--) this.#complete.push({ value: undefined });
     this.countMatch();
   }
 
@@ -77,13 +79,11 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
     this.#pathBytes = 0;
     if (matches.length === 0) return NOTHING;
     const json = this.#json;
-    const last = this.#from - 1;
-    json.bytes[last] = CLOSE_BRACKET;
+    json.bytes[this.#from - 1] = CLOSE_BRACKET;
     const values = parseJson(json.bytes, this.#from, this.#settings.numbers) as unknown[];
     for (let i = 0; i < matches.length; i++) matches[i]!.value = values[i];
 
-    json.bytes[last] = OPEN_BRACKET;
-    json.shift(last);
+    json.remove(1, this.#from);
     this.#from = 1;
     this.#complete = [];
     return matches;
