@@ -13,7 +13,7 @@ import {
   endsInString,
   equalTo,
   escapesIn,
-  firstBits,
+  firstBits, hasControl, lowestOf,
   maskOf,
   punctuationIn,
   splat,
@@ -58,7 +58,7 @@ export function classify(base: Address, limit: Address): Address {
     // Compact JSON has no spaces outside strings and no control characters at all.
     const low = below(SPACE + 1, a, b, c, d);
     let blanks = low & ~strings;
-    if (i8x16.bitmask(isBelow(SPACE, i8x16.min_u(i8x16.min_u(a, b), i8x16.min_u(c, d)))) != 0) {
+    if (hasControl(lowestOf(a, b, c, d))) {
       blanks &= maskOf(isIn(whitespace, a), isIn(whitespace, b), isIn(whitespace, c), isIn(whitespace, d));
       tokens |= below(SPACE, a, b, c, d) & ~blanks;
       Scan.mayHaveLines = true;
@@ -100,10 +100,4 @@ function isIn(byNibble: v128, bytes: v128): v128 {
 function below(bound: i32, a: v128, b: v128, c: v128, d: v128): u64 {
   const top = splat(0x7f + bound);
   return maskOf(i8x16.sub_sat_u(top, a), i8x16.sub_sat_u(top, b), i8x16.sub_sat_u(top, c), i8x16.sub_sat_u(top, d));
-}
-
-/** Only the top bit of each lane is meaningful. */
-// @inline
-function isBelow(bound: i32, bytes: v128): v128 {
-  return i8x16.sub_sat_u(splat(0x7f + bound), bytes);
 }

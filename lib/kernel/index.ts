@@ -95,7 +95,7 @@ export function scan(length: i32, isFirst: bool): void {
   report(Report.UndecidedBytes, 0);
   resetMarks();
   resetText();
-  Scan.mayHaveLines = has(Flag.Trusted);
+  Scan.mayHaveLines = false;
 
   let size = has(Flag.Trusted) ? SHORT_BATCH : BATCH;
   let credit = MOST_CREDIT;

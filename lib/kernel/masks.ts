@@ -1,6 +1,6 @@
 // A block is 64 bytes in four vectors. A mask has one bit for each, the first byte's being the lowest.
 
-import { COLON, COMMA } from '../ascii';
+import { COLON, COMMA, SPACE } from '../ascii';
 import { SET_BITS, SPLATS } from './layout';
 
 export const BLOCK = 64;
@@ -38,6 +38,16 @@ export function splat(byte: i32): v128 {
 export function anyEqualTo(wanted: v128, a: v128, b: v128, c: v128, d: v128): bool {
   const firstHalf = v128.or(i8x16.eq(a, wanted), i8x16.eq(b, wanted));
   return i8x16.bitmask(v128.or(firstHalf, v128.or(i8x16.eq(c, wanted), i8x16.eq(d, wanted)))) != 0;
+}
+
+// @inline
+export function lowestOf(a: v128, b: v128, c: v128, d: v128): v128 {
+  return i8x16.min_u(i8x16.min_u(a, b), i8x16.min_u(c, d));
+}
+
+// @inline
+export function hasControl(bytes: v128): bool {
+  return i8x16.bitmask(i8x16.sub_sat_u(splat(0x7f + SPACE), bytes)) != 0;
 }
 
 /** Finds `{}[]:,`, and some other bytes that are faults anywhere outside a string. */

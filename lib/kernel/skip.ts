@@ -6,11 +6,11 @@
 //   members or, in a waiting state, at any depth. The walk reads that member and hands back.
 // - Leaves: a frame none of whose children can be a match is skipped to the comma before its next container.
 
-import { BACKSLASH, CASE_BIT, CLOSE_BRACE, COMMA, LETTER_U, OPEN_BRACE, QUOTE, ZERO } from '../ascii';
+import { BACKSLASH, CASE_BIT, CLOSE_BRACE, COMMA, LETTER_U, OPEN_BRACE, QUOTE, SPACE, ZERO } from '../ascii';
 import { isInString } from './classify';
 import { Expect, Flag, INPUT, NameField, Skip, StateField } from './layout';
 import { isEscaping, Lexeme } from './lexemes';
-import { anyEqualTo, BLOCK, endsInString, equalTo, escapesIn, firstBits, splat, stringsIn } from './masks';
+import { anyEqualTo, BLOCK, endsInString, equalTo, escapesIn, firstBits, hasControl, lowestOf, splat, stringsIn } from './masks';
 import { sameBytes } from './names';
 import { Address, below, byteAt, cursor, DEAD, depthOf, Frame, fieldOf, frameAt, has, Scan, SKIPPING } from './state';
 
@@ -89,6 +89,8 @@ function skipBlocks(frame: Frame, from: Address, end: Address, seeking: bool): A
   let inString: u64 = cursor().inString ? u64.MAX_VALUE : 0;
   let escaped = u64(cursor().escaped);
   let afterOpeningQuote: u64 = 0;
+  let lowest = splat(SPACE);
+  let stop: Address = 0;
   // Wide enough that no run of opening brackets in one window wraps it.
   let hidden = i64(u32(frame.hidden));
   cursor().inString = false;
@@ -102,6 +104,7 @@ function skipBlocks(frame: Frame, from: Address, end: Address, seeking: bool): A
     const c = v128.load(block, 32);
     const d = v128.load(block, 48);
 
+    lowest = i8x16.min_u(lowest, lowestOf(a, b, c, d));
     let quotes = equalTo(splat(QUOTE), a, b, c, d) & ~escaped;
     /** Where a string's text would have to begin to be as long as the name, as far as this block shows. */
     let fitting = (quotes >> length) | beyondBlock;
@@ -128,11 +131,13 @@ function skipBlocks(frame: Frame, from: Address, end: Address, seeking: bool): A
       afterOpeningQuote = opening >> 63;
     }
     if (candidates != 0 || i64(popcnt(closes)) > hidden) {
-      const stop = findStop(frame, block, end, hidden, opens, closes, candidates);
-      if (stop != 0) return stop;
+      stop = findStop(frame, block, end, hidden, opens, closes, candidates);
+      if (stop != 0) break;
     }
     hidden += i64(popcnt(opens) - popcnt(closes));
   }
+  if (hasControl(lowest)) Scan.mayHaveLines = true;
+  if (stop != 0) return stop;
   frame.hidden = i32(hidden);
   cursor().inString = inString != 0;
   cursor().escaped = escaped != 0;
@@ -191,6 +196,7 @@ function skipLeaves(frame: Frame, from: Address, end: Address): Address {
   let escaped = u64(isEscaping());
   let lastComma = from;
   let commaCount: i64 = 0;
+  Scan.mayHaveLines = true;
 
   for (let block = from; block < end; block += BLOCK) {
     const a = v128.load(block);

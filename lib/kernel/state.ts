@@ -79,7 +79,7 @@ export class Scan {
   static longestSpelling: i32;
   /** A value's beginning and end are marked if its state's reference has any of these bits. */
   static watched: i32;
-  /** False while every byte of the window so far has been classified, and none was a control character. */
+  /** False while the window so far is known to hold no control character. */
   static mayHaveLines: bool;
 }
 
