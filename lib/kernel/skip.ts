@@ -83,8 +83,7 @@ function skipContainer(frame: Frame, from: Address, end: Address): Address {
 // @inline
 function skipBlocks(frame: Frame, from: Address, end: Address, seeking: bool): Address {
   const name = Scan.program + fieldOf(frame.state, StateField.SoleName);
-  const length = seeking ? u64(load<i32>(name + NameField.Length)) : 0;
-  const beyondBlock = length < u64(BLOCK) ? ~(u64.MAX_VALUE >> length) : u64.MAX_VALUE;
+  const length = seeking ? u64(min(load<i32>(name + NameField.Length), BLOCK - 1)) : 0;
   const initial = splat(byteAt(name + NameField.Bytes));
   let inString: u64 = cursor().inString ? u64.MAX_VALUE : 0;
   let escaped = u64(cursor().escaped);
@@ -106,8 +105,8 @@ function skipBlocks(frame: Frame, from: Address, end: Address, seeking: bool): A
 
     lowest = i8x16.min_u(lowest, lowestOf(a, b, c, d));
     let quotes = equalTo(splat(QUOTE), a, b, c, d) & ~escaped;
-    /** Where a string's text would have to begin to be as long as the name, as far as this block shows. */
-    let fitting = (quotes >> length) | beyondBlock;
+    /** Where a string's text would have to begin to be as long as the name, as far as 63 bytes show. */
+    let fitting = ~(~quotes >> length) | 1;
     let backslashes: u64 = 0;
     if (anyEqualTo(splat(BACKSLASH), a, b, c, d)) {
       backslashes = equalTo(splat(BACKSLASH), a, b, c, d);
