@@ -2,7 +2,8 @@ import type { LimitName } from './limits.js';
 
 export type QueryErrorCode = 'QUERY_SYNTAX' | 'QUERY_NOT_LOW_LATENCY';
 export type InputErrorCode = 'INVALID_JSON' | 'TRUNCATED_INPUT' | 'INVALID_ENCODING' | 'NESTED_MATCH';
-export type ErrorCode = QueryErrorCode | InputErrorCode | 'LIMIT_EXCEEDED' | 'WEBASSEMBLY_UNAVAILABLE';
+export type HttpErrorCode = 'UNSUPPORTED_BODY' | 'REQUEST_ABORTED' | 'UNFILTERABLE_RESPONSE';
+export type ErrorCode = QueryErrorCode | InputErrorCode | HttpErrorCode | 'LIMIT_EXCEEDED' | 'WEBASSEMBLY_UNAVAILABLE';
 
 /** A property that a query needs in order to stream (section 3 of the low-latency paper). */
 export type Rule = 'order-preserving' | 'branch-disjoint' | 'locally-evaluable';

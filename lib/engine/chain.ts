@@ -14,12 +14,18 @@ export function afterDrop<Out, Options extends StreamOptions>(
   if (paths === undefined) return job(options);
   const input = options.input === 'jsonc' ? 'json' : options.input;
   const second = job({ ...options, input, encoding: undefined, onInvalid: undefined });
-  return new Chain(dropRun(paths, { ...options, take: undefined }), second);
+  return chain(dropRun(paths, { ...options, take: undefined }), second);
+}
+
+/** Feeds one process with what another writes. */
+export function chain<Out>(first: MultiProcess<Uint8Array>, second: MultiProcess<Out>): MultiProcess<Out> {
+  return new Chain(first, second);
 }
 
 class Chain<Out> implements MultiProcess<Out> {
   readonly #first: MultiProcess<Uint8Array>;
   readonly #second: MultiProcess<Out>;
+  #isOver = false;
 
   constructor(first: MultiProcess<Uint8Array>, second: MultiProcess<Out>) {
     this.#first = first;
@@ -27,7 +33,7 @@ class Chain<Out> implements MultiProcess<Out> {
   }
 
   get done(): boolean {
-    return this.#second.done;
+    return this.#second.done || this.#isOver;
   }
 
   write(chunk: Chunk): Iterable<readonly Out[]> {
@@ -45,9 +51,13 @@ class Chain<Out> implements MultiProcess<Out> {
   }
 
   *#relay(batches: Iterable<readonly Uint8Array[]>): Generator<readonly Out[]> {
+    // With nothing to take from the start, the second process has yet to write its empty output.
     for (const batch of this.done ? [[NO_BYTES]] : batches) {
       for (const bytes of batch) yield* this.#second.write(bytes);
       if (this.done) return;
     }
+    if (!this.#first.done) return;
+    yield* this.#second.end();
+    this.#isOver = true;
   }
 }

@@ -10,7 +10,18 @@ import { BACKSLASH, CASE_BIT, CLOSE_BRACE, COMMA, LETTER_U, OPEN_BRACE, QUOTE, S
 import { isInString } from './classify';
 import { Expect, Flag, INPUT, NameField, Skip, StateField } from './layout';
 import { isEscaping, Lexeme } from './lexemes';
-import { anyEqualTo, BLOCK, endsInString, equalTo, escapesIn, firstBits, hasControl, lowestOf, splat, stringsIn } from './masks';
+import {
+  anyEqualTo,
+  BLOCK,
+  endsInString,
+  equalTo,
+  escapesIn,
+  firstBits,
+  hasControl,
+  lowestOf,
+  splat,
+  stringsIn,
+} from './masks';
 import { sameBytes } from './names';
 import { Address, below, byteAt, cursor, DEAD, depthOf, Frame, fieldOf, frameAt, has, Scan, SKIPPING } from './state';
 

@@ -12,13 +12,14 @@ export interface Violation {
   readonly reason: string;
 }
 
+export const BUFFERING_ADVICE = "To let it hold part of the input, use mode: 'buffered'.";
+
 export function checkLowLatency({ text, segments }: ParsedQuery): void {
   for (const segment of segments) {
     const violation = violationIn(segment);
     if (!violation) continue;
     const cause = `The query is not ${violation.rule}: ${violation.reason}`;
-    const advice = "To let it hold part of the input, use mode: 'buffered'.";
-    throw new QueryError(text, violation.position, { cause, advice }, violation.rule);
+    throw new QueryError(text, violation.position, { cause, advice: BUFFERING_ADVICE }, violation.rule);
   }
 }
 

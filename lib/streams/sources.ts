@@ -28,6 +28,17 @@ export function open(source: Source): Opened {
   );
 }
 
+/** Waits for a source's first bytes. `all` has every chunk that is not empty, `first` included. */
+export async function peek(source: Opened): Promise<{ first: Chunk | undefined; all: Opened }> {
+  const next = async () => {
+    let result = await source.next();
+    while (!result.done && (result.value as Uint8Array).length === 0) result = await source.next();
+    return result;
+  };
+  const ahead = [await next()];
+  return { first: ahead[0]!.value, all: { next: async () => ahead.pop() ?? next(), close: () => source.close() } };
+}
+
 function openWebStream(stream: ReadableStream<Chunk>): Opened {
   const reader = stream.getReader();
   return {

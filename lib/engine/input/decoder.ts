@@ -103,6 +103,7 @@ export class Decoder {
 }
 
 export function canonicalEncoding(label: string): string {
+  if (label === 'utf-8') return label; // Most requests name it, and a TextDecoder is slow to make.
   try {
     return new TextDecoder(label).encoding;
   } catch {

@@ -1,0 +1,65 @@
+// What the Content-Type and Content-Encoding headers say about a body.
+
+import { canonicalEncoding } from '../engine/input/decoder.js';
+import type { Input, StreamOptions } from '../engine/options.js';
+import type { FormatName } from '../engine/output/formats.js';
+import { canInflate } from '../streams/inflate.js';
+import { unsupported } from './errors.js';
+
+export const MEDIA_TYPES: Readonly<Record<FormatName, string>> = {
+  array: 'application/json',
+  ndjson: 'application/x-ndjson',
+  'json-seq': 'application/json-seq',
+  sse: 'text/event-stream',
+  text: 'text/plain',
+};
+
+const FORMATS: readonly (readonly [RegExp, FormatName])[] = [
+  [/^[^/]+\/(?:x-|.+\+)?json$/, 'array'],
+  [/^application\/(?:x-|.+\+)?(?:ndjson|ldjson|jsonl|jsonlines)$/, 'ndjson'],
+  [/^application\/(?:.+\+)?json-seq$/, 'json-seq'],
+  [/^text\/event-stream$/, 'sse'],
+];
+
+/** How to read what has been written in each format. */
+export const INPUTS: Readonly<Record<FormatName, Input>> = {
+  array: 'json',
+  ndjson: 'ndjson',
+  'json-seq': 'concat',
+  sse: 'sse',
+  text: 'concat',
+};
+
+export function mediaTypeOf(contentType: string): string {
+  return contentType.split(/[;,]/, 1)[0]!.trim().toLowerCase();
+}
+
+/** How a body of this type frames its JSON, if it is JSON. A single document counts as `'array'`. */
+export function formatOf(contentType = ''): FormatName | undefined {
+  const mediaType = mediaTypeOf(contentType);
+  return FORMATS.find(([pattern]) => pattern.test(mediaType))?.[1];
+}
+
+/** The route's options, completed by what the headers say. Throws for a charset that is not known. */
+export function optionsFor<O extends StreamOptions>(options: O, format: FormatName, contentType = ''): O {
+  const input = options.input ?? INPUTS[format];
+  const onInvalid = input === 'ndjson' || input === 'sse' ? options.onInvalid : undefined;
+  return { ...options, input, onInvalid, encoding: encodingOf(contentType) ?? options.encoding };
+}
+
+function encodingOf(contentType: string): string | undefined {
+  const charset = /;\s*charset\s*=\s*"?([^";\s]*)/i.exec(contentType)?.[1];
+  try {
+    return charset === undefined ? undefined : canonicalEncoding(charset);
+  } catch {
+    throw unsupported('charset', `The charset ${JSON.stringify(charset)} is not supported. Use UTF-8.`);
+  }
+}
+
+/** The coding to inflate, if any. Throws for one that is not known. */
+export function codingOf(contentEncoding = ''): string | undefined {
+  const coding = contentEncoding.trim().toLowerCase();
+  if (coding === '' || coding === 'identity') return undefined;
+  if (canInflate(coding)) return coding;
+  throw unsupported('encoding', `The coding ${JSON.stringify(coding)} is not supported. Use gzip, deflate or br.`);
+}

@@ -1,0 +1,46 @@
+import { InputError, LimitError, SluiceError } from '../errors.js';
+import { isInflationError } from '../streams/inflate.js';
+
+/** Fastify reads `statusCode`. Express reads `status` and `expose`, and `type` has the names of its body-parser. */
+export interface HttpError extends SluiceError {
+  status: number;
+  statusCode: number;
+  expose: boolean;
+  type: string;
+}
+
+export function withStatus(error: SluiceError, status: number, type: string): HttpError {
+  return Object.assign(error, { status, statusCode: status, expose: status < 500, type });
+}
+
+export function unsupported(what: 'type' | 'encoding' | 'charset', message: string): HttpError {
+  return withStatus(new SluiceError('UNSUPPORTED_BODY', message), 415, `${what}.unsupported`);
+}
+
+export function tooLarge(limit: number): HttpError {
+  return withStatus(new LimitError('limit', `The body is longer than ${limit} bytes`), 413, 'entity.too.large');
+}
+
+export function aborted(message: string, cause?: unknown): HttpError {
+  return withStatus(new SluiceError('REQUEST_ABORTED', message, { cause }), 400, 'request.aborted');
+}
+
+export function malformed(message: string, cause: unknown): HttpError {
+  return withStatus(new SluiceError('INVALID_JSON', message, { cause }), 400, 'entity.parse.failed');
+}
+
+/** Gives a fault in a request's body its status. Other errors are not the client's, and stay as they are. */
+export function blameClient(error: unknown): unknown {
+  if (error instanceof InputError) return withStatus(error, 400, 'entity.parse.failed');
+  if (error instanceof LimitError) return withStatus(error, 413, 'entity.too.large');
+  if (!isInflationError(error)) return error;
+  const message = `The body is not what its Content-Encoding says: ${(error as Error).message}.`;
+  return withStatus(new SluiceError('INVALID_ENCODING', message, { cause: error }), 400, 'entity.parse.failed');
+}
+
+/** The same for a response's body. The cause may quote it, so it stays out of the message, which a client may see. */
+export function blameServer(error: unknown): unknown {
+  if (!(error instanceof SluiceError || isInflationError(error))) return error;
+  const wrapped = new SluiceError('UNFILTERABLE_RESPONSE', 'The response could not be filtered.', { cause: error });
+  return withStatus(wrapped, 500, 'response.unfilterable');
+}

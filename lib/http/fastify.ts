@@ -1,0 +1,121 @@
+import type { Readable } from 'node:stream';
+import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions as Route } from 'fastify';
+import fastifyPlugin from 'fastify-plugin';
+import secureJson from 'secure-json-parse';
+import { malformed } from './errors.js';
+import { filterPayload } from './fastify-payload.js';
+import { checkKeys, type RequestOptions, type ResponseOptions, type RouteOptions } from './options.js';
+import type { Outgoing } from './outgoing.js';
+import { type Matches, NO_MATCHES, RequestFilter } from './request.js';
+import { ResponseFilter } from './response.js';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    sluice?: RouteOptions;
+  }
+  interface FastifyRequest {
+    /** In a route with `sluice.request.select`: the matches, as the body arrives. */
+    matches: Matches;
+  }
+}
+
+/** Fastify's types for a string and a Buffer, and that of a `Response` made from a string. */
+const DEFAULT_TYPES = ['text/plain; charset=utf-8', 'application/octet-stream', 'text/plain;charset=UTF-8'];
+/** Parsers belong to a scope. A request without these headers meets none of them, whichever they are. */
+const NO_BODY = { 'content-type': undefined, 'content-length': undefined, 'transfer-encoding': undefined };
+
+const IS_SET_UP = Symbol('json-sluice: the route has its hooks');
+const UNMASK = Symbol('json-sluice: shows the headers again');
+const OUTGOING = Symbol('json-sluice: what to do to the response');
+
+type Done = (error: Error | null, payload?: unknown) => void;
+type Request = FastifyRequest & { [UNMASK]?: () => void; [OUTGOING]?: Outgoing };
+
+async function plugin(app: FastifyInstance): Promise<void> {
+  if (app.hasRequestDecorator(OUTGOING)) return;
+  app.decorateRequest('matches');
+  app.decorateRequest(UNMASK);
+  app.decorateRequest(OUTGOING);
+
+  app.addHook('onRoute', (route) => {
+    const options = route.config?.sluice;
+    if (options === undefined) return;
+    checkKeys('sluice', options);
+    if (options.request !== undefined) filterRequests(route, options.request, app);
+    if (options.response !== undefined) filterResponses(route, options.response);
+    route.config = Object.assign({ [IS_SET_UP]: true }, route.config);
+  });
+
+  app.addHook('preValidation', (request: Request, _reply, done) => {
+    request[UNMASK]?.();
+    const { config } = request.routeOptions;
+    if (config?.sluice === undefined || IS_SET_UP in config) return done();
+    done(new Error('This route was added before json-sluice had loaded. Use: await app.register(sluice).'));
+  });
+}
+
+function filterRequests(route: Route, options: RequestOptions, { initialConfig }: FastifyInstance): void {
+  const { bodyLimit, onProtoPoisoning: protoAction, onConstructorPoisoning: constructorAction } = initialConfig;
+  const filter = new RequestFilter(options, route.bodyLimit ?? bodyLimit!, (value) => {
+    try {
+      if (typeof value === 'object' && value !== null) secureJson.scan(value, { protoAction, constructorAction });
+    } catch (cause) {
+      throw malformed('The body has a member that could poison a prototype.', cause);
+    }
+  });
+
+  async function preParsing(request: Request, reply: FastifyReply, stream: Readable): Promise<void> {
+    const reading = filter.read({ raw: request.raw, stream, isInflated: 'receivedEncodedLength' in stream });
+    if (!reading) {
+      if (filter.selects) request.matches = NO_MATCHES;
+      return;
+    }
+    if ('matches' in reading) {
+      request.matches = reading.matches;
+      reply.raw.once('close', reading.close);
+    } else {
+      request.body = await reading.body;
+    }
+    maskBody(request);
+  }
+
+  // Last, so that it gets the stream that other hooks have made.
+  route.preParsing = [...listOf(route.preParsing), preParsing];
+}
+
+function maskBody(request: Request): void {
+  const { headers } = request;
+  const added = headers === request.raw.headers ? undefined : headers;
+  request.headers = { ...added, ...NO_BODY };
+  request[UNMASK] = () => {
+    request.headers = added!;
+  };
+}
+
+function filterResponses(route: Route, options: ResponseOptions): void {
+  const filter = new ResponseFilter(options, DEFAULT_TYPES);
+
+  function onRequest(request: Request, _reply: FastifyReply, done: () => void): void {
+    request[OUTGOING] = filter.begin();
+    filter.admit(request.raw, request[OUTGOING]);
+    done();
+  }
+
+  function onSend(request: Request, reply: FastifyReply, payload: unknown, done: Done): void {
+    const outgoing = request[OUTGOING] ?? filter.begin();
+    const filtered = outgoing.isEmpty ? payload : filterPayload(outgoing, reply, payload);
+    if (filtered instanceof Promise) filtered.then((stream) => done(null, stream), done);
+    else done(null, filtered);
+  }
+
+  route.onRequest = [...listOf(route.onRequest), onRequest];
+  // First, so that it comes before compression in either order of registration.
+  route.onSend = [onSend, ...listOf(route.onSend)];
+}
+
+function listOf<Hook>(hooks: Hook | Hook[] | undefined): Hook[] {
+  return Array.isArray(hooks) ? hooks : hooks ? [hooks] : [];
+}
+
+/** Acts on each route that has `config.sluice`. Await its registration before adding routes. */
+export const sluice = fastifyPlugin(plugin, { name: 'json-sluice', fastify: '5.x' });

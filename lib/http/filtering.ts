@@ -1,0 +1,86 @@
+import type { Writable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ByteBuilder } from '../bytes.js';
+import type { Chunk } from '../engine/input/decoder.js';
+import type { StreamOptions } from '../engine/options.js';
+import type { Process } from '../engine/run.js';
+import { LimitError } from '../errors.js';
+import { batchesOf } from '../streams/batches.js';
+import { inflate } from '../streams/inflate.js';
+import { type Opened, open, peek } from '../streams/sources.js';
+import { blameServer } from './errors.js';
+
+const POLL_MS = 5;
+
+/** Filters the body of one response. */
+export class Filtering {
+  readonly #process: Process<Chunk, Uint8Array>;
+  readonly #options: StreamOptions;
+  readonly #coding: string | undefined;
+  readonly #maxHeldBytes: number;
+
+  constructor(
+    process: Process<Chunk, Uint8Array>,
+    options: StreamOptions,
+    coding: string | undefined,
+    maxHeldBytes: number,
+  ) {
+    this.#process = process;
+    this.#options = options;
+    this.#coding = coding;
+    this.#maxHeldBytes = maxHeldBytes;
+  }
+
+  /** An encoded body has to go through `stream`, since it may inflate to any size. */
+  get isEncoded(): boolean {
+    return this.#coding !== undefined;
+  }
+
+  whole(body: Chunk): Buffer {
+    const out = new ByteBuilder();
+    const gather = (batches: Iterable<readonly Uint8Array[]>) => {
+      for (const batch of batches) {
+        for (const bytes of batch) out.append(bytes);
+        if (out.length > this.#maxHeldBytes) {
+          throw new LimitError('maxHeldBytes', `The filtered body is longer than ${this.#maxHeldBytes} bytes`);
+        }
+      }
+    };
+    try {
+      gather(this.#process.write(body));
+      if (!this.#passesFor(Buffer.byteLength(body) === 0)) gather(this.#process.end());
+    } catch (error) {
+      throw blameServer(error);
+    }
+    return Buffer.from(out.bytes.buffer, 0, out.length);
+  }
+
+  /** The source is closed when this ends, in whatever way. */
+  async *stream(source: Opened): AsyncGenerator<Uint8Array, void> {
+    try {
+      const { first, all } = await peek(source);
+      if (this.#passesFor(first === undefined)) return;
+      const plain = this.#coding && first ? open(inflate(bytesOf(all), this.#coding)) : all;
+      for await (const batch of batchesOf(plain, this.#process, this.#options.signal)) yield* batch;
+    } catch (error) {
+      throw blameServer(error);
+    } finally {
+      source.close();
+    }
+  }
+
+  /** No body at all is not a document that has been cut short. */
+  #passesFor(isEmpty: boolean): boolean {
+    return isEmpty && (this.#options.input === 'json' || this.#options.input === 'jsonc');
+  }
+}
+
+/** Waits until what has been written has left, since destroying a response discards the rest. It has no event for that. */
+export async function flushed(response: Writable): Promise<void> {
+  do await sleep(POLL_MS);
+  while (!response.destroyed && response.writableLength > 0);
+}
+
+function bytesOf(source: Opened): AsyncIterable<Uint8Array> {
+  return { [Symbol.asyncIterator]: () => source as AsyncIterator<Uint8Array> };
+}

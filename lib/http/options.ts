@@ -1,0 +1,53 @@
+import type { CompileOptions, ExtractOptions, SelectOptions, StreamOptions } from '../engine/options.js';
+import type { Paths, QueryInput } from '../engine/query.js';
+
+/** What a route does to the JSON that it receives and sends. */
+export interface RouteOptions {
+  readonly request?: RequestOptions | undefined;
+  readonly response?: ResponseOptions | undefined;
+}
+
+export interface RequestOptions extends SelectOptions {
+  /** Streams the matches to the handler, as `request.matches`. */
+  readonly select?: QueryInput | undefined;
+  /** `request.body` has only these. */
+  readonly keep?: Paths | undefined;
+  /** Removed before anything else. */
+  readonly drop?: Paths | undefined;
+  /** The most bytes to read, before and after inflation. Default: 1 GiB. */
+  readonly limit?: number | undefined;
+}
+
+export interface ResponseOptions extends ExtractOptions {
+  /** A 2xx body becomes its matches. */
+  readonly extract?: QueryInput | undefined;
+  /** A 2xx body has only these. */
+  readonly keep?: Paths | undefined;
+  /** Removed first, at every status. A JSON body that cannot be filtered is not sent. */
+  readonly drop?: Paths | undefined;
+  /** The query-string parameter in which a client may send a query to extract. */
+  readonly extractParam?: string | undefined;
+  /** The query-string parameter in which a client may send queries to keep. */
+  readonly keepParam?: string | undefined;
+}
+
+const SHARED = ['mode', 'nested', 'limits', 'input', 'validate', 'take', 'onInvalid', 'encoding', 'signal', 'paths'];
+
+const KEYS = {
+  sluice: ['request', 'response'],
+  'sluice.request': ['select', 'keep', 'drop', 'limit', 'offsets', 'numbers', ...SHARED],
+  'sluice.response': ['extract', 'keep', 'drop', 'extractParam', 'keepParam', 'output', ...SHARED],
+};
+
+/** A misspelled `drop` must not pass for none. */
+export function checkKeys(name: keyof typeof KEYS, options: object): void {
+  if (typeof options !== 'object' || options === null) throw new TypeError(`${name} must be an object.`);
+  const unknown = Object.keys(options).find((key) => !KEYS[name].includes(key));
+  if (unknown) throw new TypeError(`${name} has no option '${unknown}'. Its options are ${KEYS[name].join(', ')}.`);
+}
+
+/** Parts the options that a route's queries are compiled with, once, from those of each run. */
+export function separate<O extends StreamOptions>({ mode, nested, limits, ...running }: O) {
+  const compiling: CompileOptions = { mode, nested, limits };
+  return { compiling, running };
+}

@@ -1,0 +1,55 @@
+import type { IncomingMessage } from 'node:http';
+import { compilePaths, compileQuery } from '../engine/query.js';
+import { resolveLimits } from '../limits.js';
+import { ClientQueries } from './client-queries.js';
+import { optionsFor } from './content.js';
+import { askForWholeBody } from './head.js';
+import { checkKeys, type ResponseOptions, separate } from './options.js';
+import { Outgoing, type Settings } from './outgoing.js';
+import { assemble, type Job, type Step } from './steps.js';
+
+/** A route's `response` option, checked and compiled. */
+export class ResponseFilter {
+  readonly #settings: Settings;
+  readonly #steps: Step[] = [];
+  readonly #parameters: { readonly job: Job; readonly queries: ClientQueries }[] = [];
+
+  constructor(given: ResponseOptions, defaultTypes: readonly string[]) {
+    checkKeys('sluice.response', given);
+    const { drop, keep, extract, keepParam, extractParam, ...rest } = given;
+    const { compiling, running } = separate(rest);
+    const [steps, parameters] = [this.#steps, this.#parameters];
+    if (drop !== undefined) steps.push({ job: 'drop', query: compilePaths(drop, compiling) });
+    if (keep !== undefined) steps.push({ job: 'keep', query: compilePaths(keep, compiling) });
+    if (extract !== undefined) steps.push({ job: 'extract', query: compileQuery(extract, compiling) });
+    if (keepParam !== undefined) {
+      parameters.push({ job: 'keep', queries: new ClientQueries(keepParam, 'union', given.limits) });
+    }
+    if (extractParam !== undefined) {
+      parameters.push({ job: 'extract', queries: new ClientQueries(extractParam, 'list', given.limits) });
+    }
+    if (steps.length + parameters.length === 0) {
+      throw new TypeError('sluice.response needs extract, keep, drop, extractParam or keepParam.');
+    }
+    this.#settings = { options: running, maxHeldBytes: resolveLimits(given.limits).maxHeldBytes, defaultTypes };
+
+    // Whatever is wrong with the options shows now, not at the first request.
+    const standIns = parameters.map(({ job }) => ({ job, query: compileQuery('$', {}) }));
+    assemble([...steps, ...standIns], optionsFor(running, 'ndjson'), 'ndjson');
+  }
+
+  /** What applies to every response of the route, even one that is sent before `admit`. */
+  begin(): Outgoing {
+    return new Outgoing(this.#settings, this.#steps);
+  }
+
+  /** Before the handler runs: adds the client's own queries, or throws if they are not acceptable. */
+  admit(request: IncomingMessage, outgoing: Outgoing): void {
+    const search = this.#parameters.length > 0 ? /\?([^#]*)/.exec(request.url!)?.[1] : undefined;
+    for (const { job, queries } of search ? this.#parameters : []) {
+      const query = queries.in(new URLSearchParams(search));
+      if (query) outgoing.add({ job, query });
+    }
+    if (!outgoing.isEmpty) askForWholeBody(request);
+  }
+}

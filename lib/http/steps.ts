@@ -1,0 +1,41 @@
+import { chain } from '../engine/chain.js';
+import { dropRun, extractRun, keepRun } from '../engine/jobs.js';
+import type { ExtractOptions, Input } from '../engine/options.js';
+import type { FormatName } from '../engine/output/formats.js';
+import type { CompiledQuery } from '../engine/query.js';
+import type { MultiProcess } from '../engine/run.js';
+import { INPUTS } from './content.js';
+
+export type Job = 'drop' | 'keep' | 'extract';
+
+/** Each step works on what the one before it has left. */
+export type Step = { readonly job: Job; readonly query: CompiledQuery };
+
+const RUNS = { drop: dropRun, keep: keepRun, extract: extractRun };
+
+/** What `extract` writes by default: a feed keeps its framing. */
+const OUTPUTS: Readonly<Record<Input, FormatName>> = {
+  json: 'array',
+  jsonc: 'array',
+  ndjson: 'ndjson',
+  concat: 'ndjson',
+  sse: 'sse',
+};
+
+/** Chains the steps. `output` is the format of the last `extract` among them. */
+export function assemble(steps: readonly Step[], first: ExtractOptions, format: FormatName) {
+  let process: MultiProcess<Uint8Array> | undefined;
+  let output: FormatName | undefined;
+  let options = first;
+  for (const [i, { job, query }] of steps.entries()) {
+    const isLast = i === steps.length - 1;
+    const input = options.input === 'jsonc' ? 'json' : options.input!;
+    if (job === 'extract') output = first.output ?? (format === 'json-seq' ? format : OUTPUTS[input]);
+    if (output === 'text' && !isLast) output = 'ndjson';
+    const take = job === 'drop' && !isLast ? undefined : first.take;
+    const run = RUNS[job](query, { ...options, output, take });
+    process = process ? chain(process, run) : run;
+    options = { ...first, input: output ? INPUTS[output] : input, encoding: undefined, onInvalid: undefined };
+  }
+  return { process: process!, output };
+}

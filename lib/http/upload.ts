@@ -1,0 +1,73 @@
+import type { IncomingMessage } from 'node:http';
+import type { Readable } from 'node:stream';
+import type { Chunk } from '../engine/input/decoder.js';
+import { inflate } from '../streams/inflate.js';
+import type { Opened } from '../streams/sources.js';
+import { tooLarge } from './errors.js';
+import { Tap } from './tap.js';
+
+/** However low a route's limit, this much of a refused body is read, so that its sender gets to see the response. */
+const MIN_DRAINED_BYTES = 64 * 2 ** 20;
+
+export interface Incoming {
+  readonly raw: IncomingMessage;
+  /** `raw`, or what another plugin has made of it. */
+  readonly stream: Readable;
+  /** Another plugin has inflated it. */
+  readonly isInflated: boolean;
+  /** The body, if another parser has read the stream by the time that it is wanted. */
+  readonly taken?: () => Chunk | undefined;
+}
+
+/** A request's body, inflated and within its limit. Closing it discards the rest. */
+export class Upload implements Opened {
+  readonly #incoming: Incoming;
+  readonly #coding: string | undefined;
+  readonly #limit: number;
+  #tap: Tap | undefined;
+  #chunks: AsyncIterator<Chunk> | Iterator<Chunk> | undefined;
+  #length = 0;
+  #isClosed = false;
+
+  constructor(incoming: Incoming, coding: string | undefined, limit: number) {
+    this.#incoming = incoming;
+    this.#coding = coding;
+    this.#limit = limit;
+  }
+
+  async next(): Promise<IteratorResult<Chunk>> {
+    this.#chunks ??= this.#open();
+    const result = await this.#chunks.next();
+    if (!result.done) this.#length += Buffer.byteLength(result.value);
+    if (this.#length > this.#limit) throw tooLarge(this.#limit);
+    return result;
+  }
+
+  close(): void {
+    if (this.#isClosed) return;
+    this.#isClosed = true;
+    this.#tap?.detach();
+    this.#chunks?.return?.();
+    discard(this.#incoming.raw, this.#limit);
+  }
+
+  #open(): AsyncIterator<Chunk> | Iterator<Chunk> {
+    const taken = this.#incoming.taken?.();
+    if (taken !== undefined) return [taken].values();
+    this.#tap = new Tap(this.#incoming.stream, this.#limit);
+    if (this.#isClosed) this.#tap.detach();
+    return this.#coding ? inflate(this.#tap, this.#coding) : this.#tap;
+  }
+}
+
+/** Reads the rest of a request without looking at it, which frees the connection. Past a bound, it is closed instead. */
+export function discard(request: IncomingMessage, limit: number): void {
+  if (request.readableEnded) return;
+  let allowance = Math.max(limit, MIN_DRAINED_BYTES);
+  request.unpipe();
+  request.on('data', (chunk) => {
+    allowance -= chunk.length;
+    if (allowance < 0) request.destroy();
+  });
+  request.resume();
+}

@@ -1,0 +1,109 @@
+// One way to describe routes, for every framework. A route is [method, path, sluice options, handler], and a handler
+// takes `{ matches, body, headers }` and returns `{ status, headers, body }`.
+
+import { once } from 'node:events';
+import { createServer, request } from 'node:http';
+import { pipeline, Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import compress from '@fastify/compress';
+import compression from 'compression';
+import express5 from 'express';
+import express4 from 'express4';
+import fastify from 'fastify';
+import { onTestFinished } from 'vitest';
+import expressSluice from '../../lib/express.js';
+import fastifySluice from '../../lib/fastify.js';
+
+export const JSON_TYPE = { 'content-type': 'application/json' };
+
+/** Serves on loopback until the test ends. Returns the origin. */
+export async function listen(handler) {
+  const server = createServer(handler).listen(0, '127.0.0.1');
+  onTestFinished(() => {
+    server.closeAllConnections();
+    server.close();
+  });
+  await once(server, 'listening');
+  return `http://127.0.0.1:${server.address().port}`;
+}
+
+export async function listenFastify(app) {
+  await app.ready();
+  return listen(app.routing);
+}
+
+/** `compressed` says whether compression is registered 'before' or 'after'. */
+async function serveFastify(routes, { compressed } = {}) {
+  const app = fastify();
+  if (compressed === 'before') await app.register(compress, { threshold: 0 });
+  await app.register(fastifySluice);
+  if (compressed === 'after') await app.register(compress, { threshold: 0 });
+  for (const [method, path, sluice, handle] of routes) {
+    app[method](path, { config: { sluice } }, async (incoming, reply) => {
+      const { status = 200, headers = {}, body } = await handle(incoming);
+      return reply.code(status).headers(headers).send(body);
+    });
+  }
+  return listenFastify(app);
+}
+
+function serveExpress(express) {
+  return async (routes, { compressed } = {}) => {
+    const app = express().set('env', 'test');
+    const compressor = (order) => (compressed === order ? [compression({ threshold: 0, filter: () => true })] : []);
+    for (const [method, path, sluice, handle] of routes) {
+      const middleware = [
+        ...compressor('before'),
+        sluice ? expressSluice(sluice) : express.json(),
+        ...compressor('after'),
+      ];
+      app[method](path, ...middleware, async (incoming, response, next) => {
+        try {
+          const { status = 200, headers = {}, body } = await handle(incoming);
+          response.status(status);
+          for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
+          const source = body instanceof ReadableStream ? Readable.fromWeb(body) : body;
+          if (source instanceof Readable) pipeline(source, response, () => {});
+          else response.send(body);
+        } catch (error) {
+          next(error);
+        }
+      });
+    }
+    app.use((error, _request, response, next) => {
+      if (response.headersSent) return next(error);
+      response.status(error.status ?? 500).json({ code: error.code, message: error.message });
+    });
+    return listen(app);
+  };
+}
+
+export const EXPRESSES = [
+  ['Express 5', express5],
+  ['Express 4', express4],
+];
+export const FRAMEWORKS = [
+  ['Fastify', serveFastify],
+  ...EXPRESSES.map(([name, express]) => [name, serveExpress(express)]),
+];
+
+/** One exchange, with nothing added or decoded. Rejects if the response breaks off. */
+export async function exchange(url, { body, ...options } = {}) {
+  const outgoing = request(url, { method: body === undefined ? 'GET' : 'POST', ...options });
+  outgoing.end(body);
+  const [response] = await once(outgoing, 'response');
+  const bytes = await buffer(response);
+  const { statusCode: status, headers } = response;
+  return { status, headers, bytes, text: bytes.toString() };
+}
+
+export const post = (url, body, headers, agent) =>
+  exchange(url, { body, headers: { ...JSON_TYPE, ...headers }, agent });
+
+/** Begins a POST whose body the test writes. */
+export const upload = (url, headers) =>
+  request(url, { method: 'POST', headers: { ...JSON_TYPE, ...headers }, agent: false }).on('error', () => {});
+
+/** Begins a GET, and resolves to its response. */
+export const follow = async (url, headers) =>
+  (await once(request(url, { headers, agent: false }).end(), 'response'))[0].on('error', () => {});
