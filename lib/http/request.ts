@@ -88,8 +88,7 @@ export class RequestFilter {
         this.#inspect(match.value);
         return match as Match<string>;
       });
-      // A body that has all arrived is in nobody's way.
-      return { matches, close: () => (incoming.raw.complete ? undefined : upload.close()) };
+      return { matches, close: () => upload.abandon() };
     } catch (error) {
       discard(incoming.raw, 0);
       throw error;

@@ -51,6 +51,12 @@ export class Upload implements Opened {
     discard(this.#incoming.raw, this.#limit);
   }
 
+  /** The response has ended. A body that has all arrived is in nobody's way, and its end may be in the same packet. */
+  abandon(): void {
+    const { raw } = this.#incoming;
+    if (!raw.complete) setImmediate(() => raw.complete || this.close());
+  }
+
   #open(): AsyncIterator<Chunk> | Iterator<Chunk> {
     const taken = this.#incoming.taken?.();
     if (taken !== undefined) return [taken].values();
