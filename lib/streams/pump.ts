@@ -1,4 +1,4 @@
-import { type Readable, Transform, type TransformCallback, type TransformOptions } from 'node:stream';
+import { type Readable, Transform, type TransformCallback, type TransformOptions, type Writable } from 'node:stream';
 import type { Process } from '../engine/run.js';
 
 /** How often a failed stream looks whether its destinations have caught up. They have no event for it. */
@@ -15,7 +15,6 @@ export class Pump<In, Out> extends Transform {
   /** Waits for the output before it to be taken. */
   #failure: { error: Error; callback: TransformCallback } | undefined;
   readonly #sources = new Set<Readable>();
-  readonly #destinations = new Set<NodeJS.WritableStream>();
 
   constructor(process: Process<In, Out>, options: TransformOptions) {
     super({ ...options, decodeStrings: false });
@@ -43,17 +42,6 @@ export class Pump<In, Out> extends Transform {
     const item = super.read(size);
     this.#failIfDrained();
     return item;
-  }
-
-  override pipe<T extends NodeJS.WritableStream>(destination: T, options?: { end?: boolean | undefined }): T {
-    this.#destinations.add(destination);
-    return super.pipe(destination, options);
-  }
-
-  override unpipe(destination?: NodeJS.WritableStream): this {
-    if (destination) this.#destinations.delete(destination);
-    else this.#destinations.clear();
-    return super.unpipe(destination);
   }
 
   #start(batches: Iterable<readonly Out[]>, callback: TransformCallback): void {
@@ -130,21 +118,32 @@ export class Pump<In, Out> extends Transform {
     });
   }
 
-  /** An error destroys what is buffered, here and, in a `pipeline`, in the destination. */
+  /** An error destroys what is buffered, here and, in a `pipeline`, in every stream after this one. */
   #failIfDrained(): void {
     const failure = this.#failure;
     if (!failure || this.readableLength > 0) return;
     this.#failure = undefined;
     const fail = () => {
-      if (!this.destroyed && [...this.#destinations].some(isBehind)) setTimeout(fail, POLL_MS);
+      if (!this.destroyed && hasLaggingDestination(this)) setTimeout(fail, POLL_MS);
       else failure.callback(failure.error);
     };
     process.nextTick(fail);
   }
 }
 
-function isBehind(destination: NodeJS.WritableStream): boolean {
-  const { destroyed, writableLength, readableLength, readableFlowing } = destination as Transform;
-  const isRelaying = destination instanceof Transform && readableFlowing !== null && readableLength > 0;
-  return !destroyed && (writableLength > 0 || isRelaying);
+function hasLaggingDestination(stream: Transform): boolean {
+  const reached = new Set(destinationsOf(stream));
+  for (const destination of reached) {
+    if (destination.destroyed) continue;
+    if (destination.writableLength > 0) return true;
+    if (!(destination instanceof Transform) || destination.readableFlowing === null) continue;
+    if (destination.readableLength > 0) return true;
+    for (const next of destinationsOf(destination)) if (next !== stream) reached.add(next);
+  }
+  return false;
+}
+
+/** Node has no public way to ask where another stream is piped. */
+function destinationsOf(stream: Readable): Writable[] {
+  return (stream as { _readableState?: { pipes?: Writable[] } })._readableState?.pipes ?? [];
 }

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { dropRun, keepRun } from '../../lib/engine/jobs.js';
-import { compile, drop } from '../../lib/index.js';
-import { chunkings, compact, documents } from '../support/documents.js';
-import { dropped, kept, walk } from '../support/oracle.js';
-import { lowLatencyQueries } from '../support/queries.js';
-import { afterDrop, afterKeep, everySize, soFar } from '../support/runs.js';
+import { dropRun, keepRun } from '../../../lib/engine/jobs.js';
+import { compile, drop } from '../../../lib/index.js';
+import { chunkings, compact, documents } from '../../support/documents.js';
+import { dropped, kept, walk } from '../../support/oracle.js';
+import { lowLatencyQueries } from '../../support/queries.js';
+import { afterDrop, afterKeep, everySize, soFar } from '../../support/runs.js';
 
 const texts = (queries) => queries.map(({ text }) => text);
 const written = (run, input) => Buffer.concat(soFar(run, input)).toString();

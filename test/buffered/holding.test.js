@@ -1,0 +1,55 @@
+import { describe, expect, test } from 'vitest';
+import { selectRun } from '../../lib/engine/jobs.js';
+import { compile } from '../../lib/index.js';
+import { afterDrop, extracted, selected, soFar } from '../support/runs.js';
+
+const ITEMS = JSON.stringify({ max: 3, items: Array.from({ length: 5000 }, (_, n) => ({ n })) });
+
+describe.each(['buffered', 'exact'])('%s mode', (mode) => {
+  test.each([
+    ['$.items[?@.n<2].n', 10, [0, 1]],
+    ['$.items[-2:].n', 30, [4998, 4999]],
+    ['$.items[-1].n', 20, [4999]],
+    ['$.items[?@.n==$.max].n', 11, [3]],
+    ['$.items[2,0].n', 20, [2, 0]],
+  ])('%s holds at most %i bytes, however long the array', (query, maxHeldBytes, values) => {
+    expect(selected(ITEMS, query, { mode, limits: { maxHeldBytes } })).toMatchObject({ values, error: undefined });
+  });
+
+  test.each(['$.items[::-1]', '$.items[?@.n==$.absent]', '$.items[?count($..n)>1]'])('%s meets a limit', (query) => {
+    expect(selected(ITEMS, query, { mode, limits: { maxHeldBytes: 1000 } }).error.limit).toBe('maxHeldBytes');
+  });
+
+  test('a candidate is answered as soon as it ends', () => {
+    expect(soFar(selectRun('$[?@.a].b', { mode }), '[{"b":1,"a":0},{"b":2}, {"a":0,"b":3}')).toEqual([
+      { value: 1 },
+      { value: 3 },
+    ]);
+  });
+
+  test('a candidate waits for a value of $ that comes later', () => {
+    const run = selectRun('$.a[?@>$.min]', { mode });
+    expect(soFar(run, '{"a":[1,5],')).toEqual([]);
+    expect([...soFar(run, '"min":2}'), ...[...run.end()].flat()]).toEqual([{ value: 5 }]);
+  });
+
+  test('extract keeps digits, escapes and member order', () => {
+    expect(extracted('[{"2":1.10, "1":"\\u0061"}]', "$[?@['1']=='a']", { mode }).text).toBe(
+      '{"2":1.10,"1":"\\u0061"}\n',
+    );
+  });
+
+  test('drop lets nothing undecided through when the input breaks off', () => {
+    expect(afterDrop('[{"n":1},{"s":"secret","private":tr', '$[?@.private]', { mode }).text).toBe('[{"n":1}');
+  });
+});
+
+test.each([
+  ['$.items[?@.price<10].name', /streams: \$\.items\n.*one child at a time.*\n.*why: a filter/],
+  ['$.log[-2:]', /holds: the last 2 elements.*\n.*why: a negative index/],
+  ['$.a[?@==$.b]', /also holds: \$\['b'\]/],
+  ['$.a[?$..b]', /holds: the whole document/],
+  ['$.a[*]', /holds: nothing/],
+])('explain() says what %s holds and why', (query, text) => {
+  expect(compile(query, { mode: 'buffered' }).explain()).toMatch(text);
+});

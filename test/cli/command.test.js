@@ -1,0 +1,96 @@
+import { once } from 'node:events';
+import { text } from 'node:stream/consumers';
+import { gzipSync } from 'node:zlib';
+import { describe, expect, test } from 'vitest';
+import manifest from '../../package.json' with { type: 'json' };
+import { COMMAND, folder, node, start } from '../support/processes.js';
+
+const INPUT = '{"a":[1,"é"],"b":{"c":1.0}}';
+const run = (args, input = INPUT, files = {}) => node([COMMAND, ...args], { input, cwd: folder(files) });
+
+test.each([
+  [['$.a[*]'], '1\n"é"\n'],
+  [['$.a[*]', '-r'], '1\né\n'],
+  [['$.a[*]', '--output', 'array'], '[1,"é"]\n'],
+  [['$.b.c', '--paths'], '{"path":["b","c"],"value":1.0}\n'],
+  [['$.a[*]', '--take=1'], '1\n'],
+  [['$..*', '--count', '--nested', 'all'], '5\n'],
+  [['$.a[-1]', '--mode', 'buffered'], '"é"\n'],
+  [['-q', 'x=$.a[0]', '-q', "y=$.b[?@=='=']", '--mode', 'exact'], '{"query":"x","value":1}\n'],
+  [['--keep', '$.b', '--keep', '$.a[0]'], '{"a":[1],"b":{"c":1.0}}\n'],
+  [['--drop', '$.a', '--input', 'json'], '{"b":{"c":1.0}}\n'],
+  [['--drop', '$..c', '--keep', '$.b'], '{"b":{}}\n'],
+  [['--drop', '$..c', '-q', 'c=$..c'], ''],
+  [['--version'], `${manifest.version}\n`],
+  [['--help'], expect.stringContaining('Examples:')],
+  [['--explain', '--mode', 'exact', '$.a[-2:]'], expect.stringContaining('the last 2 elements')],
+])('%j', async (args, stdout) => {
+  expect(await run(args)).toEqual({ status: 0, stdout, stderr: '' });
+});
+
+test('files of any kind and standard input make one output', async () => {
+  const files = { 'a.json': '1 2', 'b.gz': gzipSync('3\n4\n'), 'c.json': Buffer.from('\ufeff5', 'utf16le'), empty: '' };
+  const { stdout } = await run(['$', '-o', 'array', ...Object.keys(files), '-'], gzipSync('6'), files);
+  expect(stdout).toBe('[1,2,3,4,5,6]\n');
+});
+
+test('--skip-invalid reports each bad record and goes on', async () => {
+  const outcome = await run(['$.n', '--skip-invalid', 'log'], '', { log: '{"n":1}\n{"n":2\n{"n":3}\n' });
+  expect(outcome).toEqual({
+    status: 0,
+    stdout: '1\n3\n',
+    stderr: expect.stringMatching(/^json-sluice: log: .*line 2.*\n$/),
+  });
+});
+
+describe('exit 1, with the matches so far and the file’s name', () => {
+  test.each([
+    ['bad JSON', '[1,\n?]', /line 2, column 1 /],
+    ['a comment', '[1,//', /--input jsonc/],
+    ['a legacy code page', Buffer.from('[1,"é"]', 'latin1'), /--encoding windows-1252/],
+    ['gzip that is cut short', gzipSync('[1]').subarray(0, -3), /gzip data is damaged/],
+    ['a limit', `[1,${'['.repeat(2000)}`, /--limit maxDepth/],
+  ])('%s', async (_what, bad, message) => {
+    const { status, stdout, stderr } = await run(['$[0]', 'good', 'bad'], '', { good: '[\n\n0]', bad });
+    expect([status, stdout]).toEqual([1, '0\n1\n']);
+    expect(stderr).toMatch(/^json-sluice: bad: [^\n]*\n$/);
+    expect(stderr).toMatch(message);
+  });
+
+  test.each(['absent', '.'])('%s, which is no file', async (file) => {
+    expect(await run(['$', file])).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining(`json-sluice: ${file}: `),
+    });
+  });
+});
+
+test.each([
+  [[], /query is missing/],
+  [['$['], /position 2/],
+  [['$[-1]'], /--mode buffered/],
+  [['$', '--nope'], /--nope/],
+  [['$', '--input', 'xml'], /--input must be one of/],
+  [['$', '--take', 'x'], /--take must be/],
+  [['-q', '$.a'], /NAME=VALUE/],
+  [['--drop', '$'], /root cannot be dropped/],
+])('%j exits 2 without a stack trace', async (args, message) => {
+  const { status, stderr } = await run(args);
+  expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
+  expect(stderr).not.toMatch(/^\s+at /m);
+});
+
+test('a live feed is answered record by record, and --take leaves it', async () => {
+  const child = start(process.execPath, [COMMAND, '$.n', '--take', '2']);
+  child.stdin.write('{"n":1}');
+  expect(`${await once(child.stdout, 'data')}`).toBe('1\n');
+  child.stdin.write('{"n":2}');
+  expect(await once(child, 'exit')).toEqual([0, null]);
+});
+
+test('a closed pipe ends it quietly', async () => {
+  const child = start(process.execPath, [COMMAND, '$']);
+  child.stdout.destroy();
+  child.stdin.write('1\n'.repeat(100_000));
+  expect(await Promise.all([text(child.stderr), once(child, 'exit')])).toEqual(['', [0, null]]);
+});

@@ -1,0 +1,168 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { selectRun } from '../../../lib/engine/jobs.js';
+import { chunkings, documents, valueOfNode } from '../../support/documents.js';
+import { walk } from '../../support/oracle.js';
+import { lowLatencyQueries } from '../../support/queries.js';
+import { afterDrop, afterKeep, drive, everySize, selected, soFar } from '../../support/runs.js';
+
+/** The same outcome for every chunking. */
+function outcome(text, query, options) {
+  const outcomes = everySize(text).map((sizes) => {
+    const { values, error } = selected(text, query, options, sizes);
+    return { values, error: error && { ...error, message: error.message } };
+  });
+  for (const other of outcomes) expect(other).toEqual(outcomes[0]);
+  return outcomes[0];
+}
+
+test.each([
+  ['ndjson', (text) => `${text}\r\n\n`],
+  ['concat', (text) => `${text} `],
+  ['concat', (text) => `\x1e${text}\n`],
+  ['sse', (text) => `: hello\nevent: e\ndata:${text}\r\n\r`],
+])('%s agrees with a tree walk over each record', (input, frame) => {
+  const records = fc.array(documents({ blanks: ['', ' ', '\t'], uniqueNames: true }), { maxLength: 3 });
+  const validations = fc.constantFrom('all', 'matches');
+  fc.assert(
+    fc.property(records, lowLatencyQueries(), validations, chunkings, (all, query, validate, sizes) => {
+      const bytes = Buffer.from(all.map((record) => frame(record.bytes)).join(''));
+      const { matches, error } = selected(bytes, query.text, { input, validate, nested: 'all', offsets: true }, sizes);
+      const expected = all.flatMap(({ root }) => walk(root, query)).map(valueOfNode);
+      expect([matches.map(({ value }) => value), error]).toEqual([expected, undefined]);
+      expect(matches.map(({ start, end }) => JSON.parse(bytes.subarray(start, end)))).toEqual(expected);
+    }),
+  );
+});
+
+test.each([
+  ['ndjson', '{"a":1}'],
+  ['concat', '{"a":1}'],
+  ['sse', 'data: {"a":1}\n\n'],
+  ['sse', 'data: {"a":1}\r\r'],
+  ['jsonc', '{"a":1}'],
+])('%s: the matches of %j do not wait for another byte', (input, text) => {
+  expect(soFar(selectRun('$.a', { input }), text)).toHaveLength(1);
+});
+
+test.each(['ndjson', 'concat', 'sse'])('%s may be empty', (input) => {
+  expect(selected('', '$', { input })).toMatchObject({ values: [], error: undefined });
+});
+
+describe('ndjson', () => {
+  test.each([
+    ['1\n{"a":\n1}\n', /line ends before its record/, 2, 6],
+    ['1\n2 3\n', /input: 'concat'/, 2, 3],
+  ])('%j is refused', (text, message, line, column) => {
+    expect(outcome(text, '$.x', { input: 'ndjson' }).error).toMatchObject({
+      message: expect.stringMatching(message),
+      line,
+      column,
+    });
+  });
+
+  test('a line that never ends meets a limit', () => {
+    const { values, error } = outcome(`"12345678"\n"${'x'.repeat(20)}`, '$', {
+      input: 'ndjson',
+      limits: { maxRecordBytes: 10 },
+    });
+    expect([values, error.limit, error.line]).toEqual([['12345678'], 'maxRecordBytes', 2]);
+  });
+
+  test('offsets and lines stay right beyond 4 GiB', () => {
+    const run = selectRun('$.a', { input: 'ndjson', offsets: true });
+    const line = Buffer.from(`${' '.repeat(2 ** 20 - 1)}\n`);
+    for (let i = 0; i < 4100; i++) Array.from(run.write(line));
+    const { items, error } = drive(run, ['{"a":1}\n?']);
+    const before = 4100 * 2 ** 20;
+    expect(items).toEqual([{ value: 1, start: before + 5, end: before + 6 }]);
+    expect(error).toMatchObject({ offset: before + 8, line: 4102, column: 1 });
+  });
+});
+
+describe('onInvalid', () => {
+  test.each([
+    ['ndjson', (record) => `${record}\n`, [2, 3, 4, 5, 7]],
+    ['sse', (record) => `data: ${record}\n\n`, [3, 5, 7, 9, 13]],
+  ])('%s: no match of a bad record comes out, and the others all do', (input, frame, lines) => {
+    const records = ['{"a":1}', '{"a":2,}', '{"a":3,"b":"', '{"a":{"a":4}}', '{"a":"\xff"}', '{"a":5}', '{"a":6} 7'];
+    const bytes = Buffer.from(records.map(frame).join(''), 'latin1');
+    for (const sizes of everySize(bytes)) {
+      const errors = [];
+      const { values, error } = selected(bytes, '$..a', { input, onInvalid: (bad) => errors.push(bad) }, sizes);
+      expect([values, error, errors.map(({ line }) => line)]).toEqual([[1, 5], undefined, lines]);
+    }
+  });
+
+  test('what it throws ends the stream, behind the matches so far', () => {
+    const onInvalid = () => {
+      throw new RangeError('Enough.');
+    };
+    expect(selected('1\nx\n2\n', '$', { input: 'ndjson', onInvalid })).toMatchObject({
+      values: [1],
+      error: { name: 'RangeError' },
+    });
+  });
+
+  test('a line that never ends is not held without limit', () => {
+    const options = { input: 'ndjson', onInvalid() {}, limits: { maxHeldBytes: 10 } };
+    expect(selected('x'.repeat(20), '$', options, [4]).error.limit).toBe('maxHeldBytes');
+  });
+});
+
+describe('sse', () => {
+  const input = 'sse';
+
+  test('data lines are joined, and everything else is passed over', () => {
+    const text =
+      '\ufeffretry: 5\n\ndata: [1,\nid: 1\n: note\ndata\ndata:2]\n\ndatax: 3\n\ndata: [DONE]\n\ndata:\n\ndata: 4\n';
+    expect(outcome(text, '$', { input })).toEqual({ values: [[1, 2]] });
+  });
+
+  test('an error has its place in the feed', () => {
+    expect(outcome('id: 1\r\ndata: [1,\r\ndata: x]\r\n\r\n', '$', { input }).error).toMatchObject({
+      offset: 24,
+      line: 3,
+      column: 7,
+    });
+  });
+
+  test.each(['data: 1234567890123', ': 1234567890123', 'data: 1\n'.repeat(9)])('%j meets a limit', (text) => {
+    expect(outcome(text, '$', { input, limits: { maxRecordBytes: 12 } }).error.limit).toBe('maxRecordBytes');
+  });
+
+  test('keep and drop leave the rest of the feed as it is', () => {
+    const text = ': ping\n\nevent: e\ndata: {"a":1,\ndata: "b":2}\n\ndata: [DONE]\n\n';
+    const expected = ': ping\n\nevent: e\ndata: {"a":1}\n\ndata: [DONE]\n\n';
+    for (const sizes of everySize(text)) {
+      expect(afterKeep(text, '$.a', { input }, sizes).text).toBe(expected);
+      expect(afterDrop(text, '$.b', { input }, sizes).text).toBe(expected);
+    }
+  });
+
+  test.each([
+    ['<html>', /HTML/],
+    ['{"error":1}', /plain JSON/],
+  ])('%s is not taken for a feed without events', (text, message) => {
+    expect(selected(text, '$', { input }).error.message).toMatch(message);
+  });
+});
+
+describe('jsonc', () => {
+  const input = 'jsonc';
+
+  test('comments and trailing commas go, and strings stay', () => {
+    const text = '// é\n{"a":/**/"// \\" /*",/* * / */"b":[1,/*,*/],\r\n} // end';
+    expect(outcome(text, '$', { input })).toEqual({ values: [{ a: '// " /*', b: [1] }] });
+  });
+
+  test.each([
+    ['[,]', 'INVALID_JSON', 1],
+    ['[1,,]', 'INVALID_JSON', 4],
+    ['[1/2]', 'INVALID_JSON', 2],
+    ['[1/**/2]', 'INVALID_JSON', 6],
+    ['[] /*', 'TRUNCATED_INPUT', 5],
+  ])('%s is %s', (text, code, offset) => {
+    expect(outcome(text, '$.x', { input }).error).toMatchObject({ code, offset });
+  });
+});
