@@ -1,5 +1,25 @@
 import { defineConfig } from 'vitest/config';
 
+// The tests in test/integration need more than Node, and each has a script of its own.
+const integration = (name, testTimeout) => ({
+  test: { name, include: [`test/integration/${name}.test.js`], testTimeout, hookTimeout: 60_000 },
+});
+
 export default defineConfig({
-  test: { include: ['test/**/*.test.js'], setupFiles: ['test/support/seed.js'], testTimeout: 60_000 },
+  test: {
+    projects: [
+      {
+        test: {
+          name: 'node',
+          include: ['test/**/*.test.js'],
+          exclude: ['test/integration/**'],
+          setupFiles: ['test/support/seed.js'],
+          testTimeout: 60_000,
+        },
+      },
+      integration('browser', 60_000),
+      integration('nats', 90_000),
+      integration('package', 300_000),
+    ],
+  },
 });

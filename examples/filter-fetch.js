@@ -1,0 +1,10 @@
+// Filters a fetch body with Web streams. Apart from its upstream, this runs in a browser as it is.
+//   node examples/filter-fetch.js
+
+import { keep } from 'json-sluice/web';
+import { startUpstream } from './upstream.js';
+
+const response = await fetch(`${await startUpstream()}/users`);
+const names = response.body.pipeThrough(keep('$.users[*].name'));
+
+console.log(await new Response(names).text());

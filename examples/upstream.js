@@ -1,0 +1,30 @@
+// A local server for the other examples to read from.
+
+import { once } from 'node:events';
+import { createReadStream } from 'node:fs';
+import { createServer } from 'node:http';
+import { pipeline } from 'node:stream';
+import { createGzip } from 'node:zlib';
+
+/** Serves a gzipped /users, and an endless /ticks of server-sent events. Returns the origin. */
+export async function startUpstream() {
+  const server = createServer((request, response) => (request.url === '/ticks' ? sendTicks : sendUsers)(response));
+  // It does not keep an example from ending.
+  await once(server.listen(0, '127.0.0.1').unref(), 'listening');
+  return `http://127.0.0.1:${server.address().port}`;
+}
+
+function sendUsers(response) {
+  response.writeHead(200, { 'content-type': 'application/json', 'content-encoding': 'gzip', connection: 'close' });
+  pipeline(createReadStream(new URL('data/users.json', import.meta.url)), createGzip(), response, () => {});
+}
+
+function sendTicks(response) {
+  response.writeHead(200, { 'content-type': 'text/event-stream' });
+  let sequence = 0;
+  const timer = setInterval(() => {
+    const tick = { sequence: ++sequence, quote: { symbol: 'XYZ', price: 100 + sequence } };
+    response.write(`event: tick\ndata: ${JSON.stringify(tick)}\n\n`);
+  }, 50);
+  response.on('close', () => clearInterval(timer));
+}

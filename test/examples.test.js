@@ -1,0 +1,27 @@
+import { expect, test } from 'vitest';
+import { node } from './support/processes.js';
+
+test.each([
+  ['header-and-rows', ['3 users:', '1 admin', '2 editor', '9007199254740993 guest']],
+  [
+    'redact',
+    [
+      '{"total":3,"users":[{"id":1,"name":"admin","sessions":[{"device":"laptop"}]},' +
+        '{"id":2,"name":"editor","sessions":[]},{"id":9007199254740993,"name":"guest","sessions":[]}]}',
+    ],
+  ],
+  ['follow-feed', ['101', '102', '103', '104', '105']],
+  ['filter-fetch', ['{"users":[{"name":"admin"},{"name":"editor"},{"name":"guest"}]}']],
+  ['bulk-import', ['{"imported":200000}']],
+  [
+    'proxy',
+    [
+      'fields=$.users[0] {"users":[{"id":1,"name":"admin","sessions":[{"device":"laptop"}]}]}',
+      'select=$..name ["admin","editor","guest"]',
+      'select=$..password []',
+    ],
+  ],
+  ['sse-route', ['data: 101', 'data: 102', 'data: 103']],
+])('%s', async (name, lines) => {
+  expect(await node([`examples/${name}.js`])).toEqual({ status: 0, stdout: `${lines.join('\n')}\n`, stderr: '' });
+});

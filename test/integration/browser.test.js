@@ -1,0 +1,79 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium } from 'playwright-core';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { ROOT } from '../support/processes.js';
+import { listen } from '../support/servers.js';
+
+const FLAGS = ['--disable-gpu', '--disable-quic', '--disable-background-networking', '--disable-component-update'];
+
+let browser;
+beforeAll(async () => {
+  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'));
+  const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
+  if (!executablePath) throw new Error('Install chromium, or set CHROMIUM to the path of a browser.');
+  browser = await chromium.launch({ executablePath, args: FLAGS });
+});
+afterAll(() => browser?.close());
+
+/** A page that has the Web entry as `sluice`, unbundled, under a policy that allows no eval. */
+async function open({ policy = "script-src 'self' 'wasm-unsafe-eval'", onFeed } = {}) {
+  const origin = await listen(({ url }, response) => {
+    const send = (type, body) =>
+      response.writeHead(200, { 'content-type': type, 'content-security-policy': policy }).end(body);
+    if (url === '/feed') onFeed(response.writeHead(200, { 'content-type': 'text/event-stream' }));
+    else if (url === '/main.js') send('text/javascript', "import * as all from '/dist/web.js'; window.sluice = all;");
+    else if (url.startsWith('/dist/')) send('text/javascript', readFileSync(join(ROOT, url)));
+    else send('text/html', '<script type="module" src="/main.js"></script>');
+  });
+  const page = await browser.newPage();
+  await page.goto(origin);
+  return page;
+}
+
+test('every job runs', async () => {
+  const results = await (await open()).evaluate(async () => {
+    const { drop, extract, keep, select, selectSync } = window.sluice;
+    const text = JSON.stringify({ rows: Array.from({ length: 50_000 }, (_, n) => ({ n, s: 'é🚀' })), secret: 1 });
+    const through = (stream) => new Blob([text]).stream().pipeThrough(stream);
+    const textOf = (stream) => new Response(through(stream)).text();
+    return [
+      (await Array.fromAsync(through(select('$.rows[*].s')))).filter(({ value }) => value === 'é🚀').length,
+      await textOf(extract("$.rows[?@.n>49998 && match(@.s,'é.')]", { mode: 'exact' })),
+      await textOf(keep('$.secret', { validate: 'matches' })),
+      await textOf(drop('$.rows')),
+      selectSync(Uint8Array.of(34, 0x80, 34), '$', { encoding: 'windows-1252' }),
+    ];
+  });
+  expect(results).toEqual([50_000, '{"n":49999,"s":"é🚀"}\n', '{"secret":1}', '{"secret":1}', [{ value: '€' }]]);
+});
+
+test('a live feed is followed, and left', async () => {
+  const onClose = vi.fn();
+  const page = await open({ onFeed: (response) => response.on('close', onClose).write('data: {"n":1}\n\n') });
+  const first = await page.evaluate(async () => {
+    for await (const value of window.sluice.values(await fetch('/feed'), '$.n', { input: 'sse' })) return value;
+  });
+  expect(first).toBe(1);
+  await vi.waitFor(() => expect(onClose).toHaveBeenCalled(), 5000);
+});
+
+test('matches come before the error', async () => {
+  const seen = await (await open()).evaluate(async () => {
+    const items = [];
+    try {
+      for await (const { value } of new Blob(['[1,2,?']).stream().pipeThrough(window.sluice.select('$[*]')))
+        items.push(value);
+    } catch (error) {
+      return [...items, error.code, error.offset];
+    }
+  });
+  expect(seen).toEqual([1, 2, 'INVALID_JSON', 5]);
+});
+
+test('a policy that forbids WebAssembly gives a clear error', async () => {
+  const page = await open({ policy: "script-src 'self'" });
+  // From a timer, since the driver's own calls are exempt from the policy.
+  const attempt = () => new Promise((resolve) => setTimeout(resolve)).then(() => window.sluice.select('$'));
+  await expect(page.evaluate(attempt)).rejects.toThrow(/needs WebAssembly/);
+});

@@ -1,0 +1,77 @@
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { jetstream, jetstreamManager } from '@nats-io/jetstream';
+import { connect } from '@nats-io/transport-node';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { folder, start } from '../support/processes.js';
+
+const ORDERS = 3000;
+
+/** The lines of a stream so far. */
+function linesOf(input) {
+  const lines = [];
+  createInterface({ input }).on('line', (line) => lines.push(line));
+  return lines;
+}
+
+async function startServer() {
+  // Debian installs it where only root's PATH looks.
+  const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` };
+  const server = start('nats-server', ['--jetstream', '--addr', '127.0.0.1', '--port', '-1', '--store_dir', folder()], {
+    env,
+  });
+  await once(server, 'spawn');
+  const log = linesOf(server.stderr);
+  await vi.waitFor(() => expect(log.join()).toContain('Server is ready'), 20_000);
+  return /client connections on (\S+)/.exec(log.join('\n'))[1];
+}
+
+async function startWorker(address) {
+  const child = start(process.execPath, ['examples/nats-worker.js', address]);
+  const [done, refused] = [linesOf(child.stdout), linesOf(child.stderr)];
+  await vi.waitFor(() => expect(done).toEqual(['ready']), 20_000);
+  return { child, done, refused };
+}
+
+test('workers share a consumer, and no record is lost when one is killed', async () => {
+  const address = await startServer();
+  const [victim, survivor] = [await startWorker(address), await startWorker(address)];
+  victim.child.stdout.on('data', () => victim.done.length > 100 && victim.child.kill('SIGKILL'));
+
+  const connection = await connect({ servers: address });
+  onTestFinished(() => connection.close());
+  const client = jetstream(connection);
+  const orders = Array.from({ length: ORDERS }, (_, n) =>
+    JSON.stringify({ lines: [{ sku: `a${n}` }, { sku: `b${n}` }] }),
+  );
+  const receipts = await Promise.all(orders.map((order) => client.publish('orders.in', order)));
+  await client.publish('orders.in', '{"lines":[');
+
+  const manager = await jetstreamManager(connection);
+  const consumerInfo = () => manager.consumers.info('ORDERS', 'extractors');
+  await vi.waitFor(
+    async () => expect(await consumerInfo()).toMatchObject({ num_pending: 0, num_ack_pending: 0 }),
+    40_000,
+  );
+
+  const results = [];
+  const { state } = await manager.streams.info('ORDERS', { subjects_filter: 'orders.skus' });
+  expect(state.subjects).toEqual({ 'orders.skus': ORDERS });
+  await manager.consumers.add('ORDERS', {
+    durable_name: 'check',
+    filter_subject: 'orders.skus',
+    ack_policy: 'explicit',
+    max_ack_pending: -1,
+  });
+  for await (const message of await (await client.consumers.get('ORDERS', 'check')).fetch({ max_messages: ORDERS })) {
+    results.push(message.json());
+  }
+  expect(results.sort((a, b) => a.order - b.order)).toEqual(
+    receipts.map(({ seq }, n) => ({ order: seq, skus: [`a${n}`, `b${n}`] })),
+  );
+
+  expect(victim.child.signalCode).toBe('SIGKILL');
+  // Some messages were the victim's when it died, and were delivered again.
+  expect((await consumerInfo()).delivered.consumer_seq).toBeGreaterThan(ORDERS + 1);
+  expect([...victim.refused, ...survivor.refused]).toContainEqual(expect.stringContaining('ends inside'));
+});
