@@ -26,8 +26,8 @@ await app.register(fastifySluice);
 app.post('/', { config: { sluice: { request: { select: named } } } }, async (request) => {
   for await (const { value } of request.matches) return value;
 });
-// @ts-expect-error: a response has no select
-app.get('/', { config: { sluice: { response: { select: '$' } } } }, async () => 1);
+// @ts-expect-error: a number is no query
+app.get('/', { config: { sluice: { response: { drop: 1 } } } }, async () => 1);
 
 express().post('/:id', expressSluice({ request: { select: '$[*]' } }), async (request, response) => {
   for await (const { value } of request.matches) response.json([request.params.id, value]);

@@ -29,7 +29,7 @@ export function indexClasses(
     const always = active.filter(({ step }) => step === 1).map(({ to }) => to);
     const strided = active.filter(({ step }) => step > 1);
     // A period as long as the class itself never comes round, so no longer one is needed.
-    const length = Math.min(bounds[i + 1]!, 2 ** 53) - from;
+    const length = Math.max(Math.min(bounds[i + 1]!, 2 ** 53) - from, 1);
     const period = strided.reduce((common, { step }) => Math.min((common / gcd(common, step)) * step, length), 1);
 
     const hits = new Map<number, number[]>();

@@ -24,6 +24,12 @@ test.each([
   expect(dfaOf(query).states).toHaveLength(count);
 });
 
+test('a slice with a step may reach past the largest index', () => {
+  const { states, start } = dfaOf({ even: '$[::2]', last: `$[${Number.MAX_SAFE_INTEGER}]` });
+  const accepts = (index) => states[step(states[start], index)].accepts;
+  expect([0, 1, Number.MAX_SAFE_INTEGER - 1, Number.MAX_SAFE_INTEGER].map(accepts)).toEqual([[0], [], [0], [1]]);
+});
+
 test('no two states are equivalent', () => {
   const labels = [...NAMES, 'any other', ...Array(24).keys()];
   fc.assert(
