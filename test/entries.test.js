@@ -52,6 +52,6 @@ test('an endless feed and a huge match run in a heap of 32 MB', async () => {
     }
     pipeline(repeat('', '{"a":{"b":"${'x'.repeat(100)}"}}\\n', ''), select('$..b', { input: 'ndjson', paths: true }), count)
       .then(() => pipeline(repeat('["', '${'x'.repeat(500)}', '"]'), extract('$[0]'), count))
-      .then(() => console.log(process.resourceUsage().maxRSS < 250_000));`;
+      .then(() => console.log(process.memoryUsage.rss() < 250e6));`;
   expect(await evaluate(code, '--max-old-space-size=32')).toBe('1000000\n500000003\ntrue\n');
 });

@@ -1,0 +1,133 @@
+// npm run bench:http
+// A route that picks three fields from its body, with json-sluice and with the framework's stock parser. All on loopback.
+
+import assert from 'node:assert/strict';
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import autocannon from 'autocannon';
+import { events, eventTexts, MB } from './lib/corpus.js';
+import { percentile, printMachine, printTable, round } from './lib/measure.js';
+
+const PARSERS = ['stock', 'json-sluice'];
+const ROUNDS = 5;
+const SECONDS = 2;
+const ABORTS = 5000;
+
+const headers = { 'content-type': 'application/json' };
+const { sender } = events[0];
+const ANSWER = JSON.stringify({ action: 'batch', id: sender.id, login: sender.login });
+/** The fields come last, so the whole body has to be read. */
+const bodyOf = (size) =>
+  Buffer.from(`{"events":[${eventTexts(size)}],"action":"batch","sender":${JSON.stringify(sender)}}`);
+
+/** Calls `use` with a fresh server for each parser. */
+async function withServers(framework, use) {
+  const servers = [];
+  try {
+    for (const parser of PARSERS) {
+      const child = fork(join(import.meta.dirname, 'lib/server.js'), [framework, parser], {
+        execArgv: ['--expose-gc'],
+      });
+      const [port] = await once(child, 'message');
+      const memory = async () => child.send('memory') && (await once(child, 'message'))[0];
+      servers.push({ label: { '': `${framework}, ${parser}` }, child, port, url: `http://127.0.0.1:${port}`, memory });
+    }
+    return await use(servers);
+  } finally {
+    for (const { child } of servers) child.kill();
+  }
+}
+
+/** autocannon's own percentiles are in whole milliseconds. */
+async function load(options) {
+  const times = [];
+  const run = autocannon({ duration: SECONDS, timeout: 30, ...options });
+  run.on('response', (_client, _status, _bytes, time) => times.push(time));
+  const { errors, non2xx, mismatches, duration } = await run;
+  assert.equal(errors + non2xx + mismatches, 0);
+  return { rate: times.length / duration, p99: percentile(times, 0.99) };
+}
+
+/** The servers take turns, and each keeps its median round. The first round only warms them up. */
+async function throughput(servers, body) {
+  const rounds = servers.map(() => []);
+  for (let round = 0; round <= ROUNDS; round++) {
+    for (const [i, { url }] of servers.entries()) {
+      const result = await load({
+        url: `${url}/hook`,
+        method: 'POST',
+        headers,
+        body,
+        connections: 10,
+        expectBody: ANSWER,
+      });
+      if (round > 0) rounds[i].push(result);
+    }
+  }
+  const medians = rounds.map((results) => results.sort((a, b) => a.rate - b.rate)[ROUNDS >> 1]);
+  return Promise.all(
+    servers.map(async ({ label, memory }, i) => ({
+      ...label,
+      'requests/s': `${round(medians[i].rate)} (${(medians[i].rate / medians[0].rate).toFixed(2)}×)`,
+      'p99 ms': round(medians[i].p99),
+      'peak MB': round((await memory()).peak / MB),
+    })),
+  );
+}
+
+async function besideUploads({ label, url, memory }, body) {
+  let uploads = 0;
+  let isOver = false;
+  async function upload() {
+    for (; !isOver; uploads++) {
+      const [response] = await once(request(`${url}/hook`, { method: 'POST', headers }).end(body), 'response');
+      assert.equal(await text(response), ANSWER);
+    }
+  }
+  const uploading = Promise.all([upload(), upload()]);
+  const { rate, p99 } = await load({ url: `${url}/ping`, connections: 4, duration: 10 });
+  isOver = true;
+  await uploading;
+  const peak = round((await memory()).peak / MB);
+  return { ...label, 'small requests/s': round(rate), 'their p99 ms': round(p99), uploads, 'peak MB': peak };
+}
+
+async function afterAborts({ label, port, memory }, body) {
+  const head = `POST /hook HTTP/1.1\r\nHost: x\r\nContent-Type: application/json\r\nContent-Length: ${body.length}\r\n\r\n`;
+  async function abort(count) {
+    for (let i = 0; i < count; i++) {
+      const socket = connect(port, '127.0.0.1').on('error', () => {});
+      await new Promise((resolve) =>
+        socket
+          .on('close', resolve)
+          .resume()
+          .end(Buffer.concat([Buffer.from(head), body.subarray(0, 100_000)])),
+      );
+    }
+    await sleep(500);
+    return ((await memory()).live / MB).toFixed(1);
+  }
+  return {
+    ...label,
+    'MB after 500': await abort(500),
+    [`after ${ABORTS} more`]: await abort(ABORTS),
+    'and again': await abort(ABORTS),
+  };
+}
+
+const inTurn = (measure, body) => async (servers) => [await measure(servers[0], body), await measure(servers[1], body)];
+
+printMachine();
+for (const [title, use] of [
+  ['A 500 KB body', (servers) => throughput(servers, bodyOf(500_000))],
+  ['A 1 KB body', (servers) => throughput(servers, bodyOf(0))],
+  ['A small route beside two 50 MB uploads', inTurn(besideUploads, bodyOf(50 * MB))],
+  ['Live memory after aborted uploads', inTurn(afterAborts, bodyOf(500_000))],
+]) {
+  printTable(title, [...(await withServers('Fastify', use)), ...(await withServers('Express', use))]);
+}
