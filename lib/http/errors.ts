@@ -25,6 +25,11 @@ export function aborted(message: string, cause?: unknown): HttpError {
   return withStatus(new SluiceError('REQUEST_ABORTED', message, { cause }), 400, 'request.aborted');
 }
 
+/** Another plugin's error has a status of its own. */
+export function brokenOff(cause: Error | null): Error {
+  return cause && 'statusCode' in cause ? cause : aborted('The request broke off before its end.', cause);
+}
+
 export function malformed(message: string, cause: unknown): HttpError {
   return withStatus(new SluiceError('INVALID_JSON', message, { cause }), 400, 'entity.parse.failed');
 }

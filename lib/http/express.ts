@@ -4,7 +4,7 @@ import type { Chunk } from '../engine/input/decoder.js';
 import { intercept } from './interception.js';
 import { checkKeys, type RouteOptions } from './options.js';
 import type { Outgoing } from './outgoing.js';
-import { type Matches, NO_MATCHES, RequestFilter } from './request.js';
+import { type Matches, RequestFilter } from './request.js';
 import { ResponseFilter } from './response.js';
 
 declare global {
@@ -51,25 +51,20 @@ export function sluice(options: RouteOptions): Middleware {
 
 function filterRequest(filter: RequestFilter, request: Request, response: ServerResponse, next: Next): void {
   const taken = () => (request.readableEnded ? serialize(request.body) : undefined);
-  const reading = filter.read({ raw: request, stream: request, isInflated: false, taken });
-  if (!reading) {
-    if (filter.selects) request.matches = NO_MATCHES;
+  const body = filter.accept({ raw: request, stream: request, isInflated: false, taken });
+  if (body) request._body = true;
+  if (filter.selects) request.matches = filter.matches(body, response);
+  if (!body || filter.selects) {
     next();
     return;
   }
-  request._body = true;
-  if ('matches' in reading) {
-    request.matches = reading.matches;
-    response.once('close', reading.close);
-    next();
-    return;
-  }
-  reading.body.then((body) => {
-    request.body = body;
+  const onBody = (pruned: unknown) => {
+    request.body = pruned;
     // After `take`: the body-parser of Express 5 skips only a request that has been read to its end.
     if (request.readableEnded) next();
     else finished(request, next);
-  }, next);
+  };
+  filter.prune(body, onBody, next);
 }
 
 /** What an earlier body parser has left in `request.body`, as input. */

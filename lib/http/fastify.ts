@@ -6,7 +6,7 @@ import { malformed } from './errors.js';
 import { filterPayload } from './fastify-payload.js';
 import { checkKeys, type RequestOptions, type ResponseOptions, type RouteOptions } from './options.js';
 import type { Outgoing } from './outgoing.js';
-import { type Matches, NO_MATCHES, RequestFilter } from './request.js';
+import { type Matches, RequestFilter } from './request.js';
 import { ResponseFilter } from './response.js';
 
 declare module 'fastify' {
@@ -47,8 +47,9 @@ async function plugin(app: FastifyInstance): Promise<void> {
   });
 
   app.addHook('preValidation', (request: Request, _reply, done) => {
-    request[UNMASK]?.();
-    const { config } = request.routeOptions;
+    const unmask = request[UNMASK];
+    unmask?.();
+    const config = unmask ? undefined : request.routeOptions.config;
     if (config?.sluice === undefined || IS_SET_UP in config) return done();
     done(new Error('This route was added before json-sluice had loaded. Use: await app.register(sluice).'));
   });
@@ -64,19 +65,23 @@ function filterRequests(route: Route, options: RequestOptions, { initialConfig }
     }
   });
 
-  async function preParsing(request: Request, reply: FastifyReply, stream: Readable): Promise<void> {
-    const reading = filter.read({ raw: request.raw, stream, isInflated: 'receivedEncodedLength' in stream });
-    if (!reading) {
-      if (filter.selects) request.matches = NO_MATCHES;
+  function preParsing(request: Request, reply: FastifyReply, stream: Readable, done: (error?: Error) => void): void {
+    const { raw } = request;
+    const body = filter.accept({ raw, stream, isInflated: 'receivedEncodedLength' in stream });
+    if (filter.selects) request.matches = filter.matches(body, reply.raw);
+    if (!body || filter.selects) {
+      if (body) maskBody(request);
+      done();
       return;
     }
-    if ('matches' in reading) {
-      request.matches = reading.matches;
-      reply.raw.once('close', reading.close);
-    } else {
-      request.body = await reading.body;
-    }
-    maskBody(request);
+    const onBody = (pruned: unknown) => {
+      request.body = pruned;
+      // A proxy that sends the body on must not call it encoded.
+      if ('content-encoding' in raw.headers) delete raw.headers['content-encoding'];
+      maskBody(request);
+      done();
+    };
+    filter.prune(body, onBody, done);
   }
 
   // Last, so that it gets the stream that other hooks have made.
@@ -86,7 +91,7 @@ function filterRequests(route: Route, options: RequestOptions, { initialConfig }
 function maskBody(request: Request): void {
   const { headers } = request;
   const added = headers === request.raw.headers ? undefined : headers;
-  request.headers = { ...added, ...NO_BODY };
+  request.headers = added ? { ...added, ...NO_BODY } : NO_BODY;
   request[UNMASK] = () => {
     request.headers = added!;
   };

@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { aborted, tooLarge } from './errors.js';
+import { aborted, brokenOff, tooLarge } from './errors.js';
 
 const EVENTS = ['readable', 'end', 'close'] as const;
 
@@ -34,10 +34,7 @@ export class Tap implements AsyncIterableIterator<Uint8Array> {
         return { done: false, value };
       }
       if (stream.readableEnded) return { done: true, value: undefined };
-      if (stream.destroyed) {
-        const cause = stream.errored;
-        throw cause && 'statusCode' in cause ? cause : aborted('The request broke off before its end.', cause);
-      }
+      if (stream.destroyed) throw brokenOff(stream.errored);
       await new Promise<void>((resolve) => {
         this.#waiting = resolve;
       });

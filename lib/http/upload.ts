@@ -3,11 +3,14 @@ import type { Readable } from 'node:stream';
 import type { Chunk } from '../engine/input/decoder.js';
 import { inflate } from '../streams/inflate.js';
 import type { Opened } from '../streams/sources.js';
-import { tooLarge } from './errors.js';
+import { brokenOff, tooLarge } from './errors.js';
 import { Tap } from './tap.js';
 
 /** However low a route's limit, this much of a refused body is read, so that its sender gets to see the response. */
 const MIN_DRAINED_BYTES = 64 * 2 ** 20;
+
+/** A body that is declared to be no longer may be read whole, which is cheaper than reading it on demand. */
+const SMALL_BYTES = 65536;
 
 export interface Incoming {
   readonly raw: IncomingMessage;
@@ -35,9 +38,27 @@ export class Upload implements Opened {
     this.#limit = limit;
   }
 
+  get isSmall(): boolean {
+    const { raw, stream } = this.#incoming;
+    const isUntouched = stream === raw && !raw.readableDidRead && !raw.destroyed && !this.#coding;
+    return isUntouched && Number(raw.headers['content-length']) <= SMALL_BYTES;
+  }
+
+  /** Reads a small body. */
+  gather(onBytes: (bytes: Buffer) => void, onError: (error: Error) => void): void {
+    const { raw } = this.#incoming;
+    const chunks: Buffer[] = [];
+    raw.on('data', (chunk) => chunks.push(typeof chunk === 'string' ? Buffer.from(chunk) : chunk));
+    raw.on('end', () => raw.aborted || onBytes(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks)));
+    raw.on('close', () => raw.readableEnded || onError(brokenOff(raw.errored)));
+    raw.resume();
+  }
+
   async next(): Promise<IteratorResult<Chunk>> {
     this.#chunks ??= this.#open();
     const result = await this.#chunks.next();
+    // In HTTP/2 a request that is aborted ends like any other.
+    if (result.done && this.#incoming.raw.aborted) throw brokenOff(null);
     if (!result.done) this.#length += Buffer.byteLength(result.value);
     if (this.#length > this.#limit) throw tooLarge(this.#limit);
     return result;

@@ -94,6 +94,21 @@ describe('requests', () => {
     expect((await post(url, gzipSync(TEXT), { 'content-encoding': 'gzip' })).text).toBe('{"name":"a"}');
   });
 
+  test('records that HTTP/2 aborts between two lines do not pass for all of them', async () => {
+    const seen = [];
+    const app = await fastify({ http2: true }).register(sluice);
+    app.post('/', { config: { sluice: { request: { select: '$' } } } }, async ({ matches }) => {
+      for await (const { value } of matches) seen.push(value);
+    });
+    app.addHook('onError', async (_request, _reply, { code }) => seen.push(code));
+    const session = connect(await app.listen({ host: '127.0.0.1', port: 0 }));
+    onTestFinished(() => app.close());
+    session.request({ ':method': 'POST', 'content-type': 'application/x-ndjson' }).write('1\n');
+    await vi.waitFor(() => expect(seen).toEqual([1]));
+    session.destroy();
+    await vi.waitFor(() => expect(seen).toEqual([1, 'REQUEST_ABORTED']));
+  });
+
   test('inject works', async () => {
     const app = (await fastify().register(sluice)).post('/', KEEP, echo);
     expect((await app.inject({ method: 'POST', url: '/', body: { a: 1, b: 2 } })).json()).toEqual({ body: { a: 1 } });

@@ -162,6 +162,30 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
       expect(text).toBe('{"body":{"user":{"name":"a"}}}');
     });
 
+    test('a small body owes nothing to the one before it, good or bad', async () => {
+      const url = await route({ keep: '$.a', drop: '$..b', numbers: 'string' }, echo);
+      for (const [body, type, expected] of [
+        ['{"a":{"b":1,"c":2.0}}', 'application/json', { a: { c: '2.0' } }],
+        ['{"a":[1,', 'application/json', undefined],
+        ['{"a":3}', 'application/json', { a: '3' }],
+        ['4', 'application/json', null],
+        ['{"a":5}', 'application/x-ndjson', [{ a: '5' }]],
+      ]) {
+        expect(JSON.parse((await post(url, body, { 'content-type': type })).text).body).toEqual(expected);
+      }
+    });
+
+    test('the handler does not run for a small body that is aborted', async () => {
+      const handler = vi.fn(echo);
+      const url = await route({ keep: '$.a' }, handler);
+      const sending = upload(url, { 'content-length': 100, expect: '100-continue' });
+      await once(sending, 'continue');
+      await new Promise((resolve) => sending.write('{"a":1}', resolve));
+      sending.destroy();
+      await post(url, '{"a":2}');
+      expect(handler.mock.calls.map(([{ body }]) => body)).toEqual([{ a: 2 }]);
+    });
+
     test('records become an array', async () => {
       const { text } = await post(await route({ drop: '$.b' }, echo), '{"a":1,"b":2}\n{"a":3}\n', {
         'content-type': 'application/x-ndjson',
@@ -171,7 +195,9 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
 
     test('take stops reading, and the document is whole', async () => {
       const url = await route({ keep: '$.items[*]', take: 1 }, echo);
-      expect((await post(url, `{"items":[1,${LARGE}`)).text).toBe('{"body":{"items":[1]}}');
+      for (const rest of [LARGE, '2]}', '?']) {
+        expect((await post(url, `{"items":[1,${rest}`)).text).toBe('{"body":{"items":[1]}}');
+      }
     });
 
     test('a request without a body is left alone', async () => {
