@@ -88,9 +88,10 @@ if (scale) {
     'Beside other parsers',
     Object.keys(CONTENDERS).map((name) => row(name)),
   );
-  for (const name of [BYTES, TOKENS])
+  for (const name of [BYTES, TOKENS]) {
     printTable(
       `Scaling: ${name}`,
       Object.keys(SCALES).map((key) => row(name, key)),
     );
+  }
 }

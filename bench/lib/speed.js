@@ -22,8 +22,9 @@ async function digestOf(contender) {
 
 const [first, ...others] = Object.entries(contenders);
 const expected = await digestOf(first[1]);
-for (const [other, contender] of others)
+for (const [other, contender] of others) {
   assert.equal(await digestOf(contender), expected, `${other} differs on ${name}`);
+}
 
 const tasks = {
   baseline: baseline ? () => feed(chunks, baseline) : () => JSON.parse(bytes.toString()),

@@ -1,6 +1,6 @@
 import type { Trail } from '../transducer/listener.js';
 
-/** A value that is held because the DFA accepted it, or something inside it, for a route that cannot decide by label. */
+/** A value that is held because the DFA accepted it, or a part of it, for a route that cannot decide by label. */
 export interface Candidate {
   /** The routes and operands that the DFA accepted it for. */
   readonly accepts: readonly number[];

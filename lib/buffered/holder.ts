@@ -160,12 +160,7 @@ export class Holder extends Listener {
       this.#queue.push(current);
     }
     for (let entry = this.#queue.shift(); entry; entry = this.#queue.shift()) {
-      if (typeof entry === 'function') yield* entry() ?? [];
-      else
-        yield* this.#decide(
-          entry,
-          this.#routesOf(entry).filter((number) => this.#canDecide(number, entry as Candidate)),
-        );
+      yield* (typeof entry === 'function' ? entry() : this.#decideInPart(entry)) ?? [];
     }
     for (const family of this.#families) yield* this.#deliverDeferred(family);
   }
@@ -225,6 +220,11 @@ export class Holder extends Listener {
     this.#held.charge(candidate.bytes.length);
     this.#charge(candidate, candidate.holders * NOTE_BYTES);
     this.#detach(candidate);
+  }
+
+  #decideInPart(candidate: Candidate): Generator<void> {
+    const decidable = this.#routesOf(candidate).filter((number) => this.#canDecide(number, candidate));
+    return this.#decide(candidate, decidable);
   }
 
   *#endFamily(family: Family, trail: Trail): Generator<void> {

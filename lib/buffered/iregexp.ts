@@ -48,8 +48,9 @@ class Parser {
   }
 
   #branches(depth: number): Regex {
-    if (depth > this.#maxDepth)
+    if (depth > this.#maxDepth) {
       throw new LimitError('maxQueryDepth', `A pattern is more than ${this.#maxDepth} groups deep`);
+    }
     const branches: Regex[] = [];
     do {
       const parts: Regex[] = [];
@@ -62,8 +63,9 @@ class Parser {
   #quantified(body: Regex): Regex {
     const [text, least, comma, most] = this.#read(QUANTIFIER) ?? [];
     if (text === undefined) return body;
-    if (least === undefined)
+    if (least === undefined) {
       return { kind: 'repeat', body, min: text === '+' ? 1 : 0, max: text === '?' ? 1 : Infinity };
+    }
     const min = Number(least);
     const max = comma === undefined ? min : most ? Number(most) : Infinity;
     return min <= max ? { kind: 'repeat', body, min, max } : refuse();

@@ -46,8 +46,9 @@ export class Judge {
   picks(selector: ChildStep): boolean {
     const { trail, family, isComplete } = this.#candidate;
     if (selector.kind === 'member') return trail.label === selector.name;
-    if (selector.kind === 'elements')
+    if (selector.kind === 'elements') {
       return typeof trail.label === 'number' && selects(selector.slice, trail.label, family!.length);
+    }
     return selector.kind !== 'children' || !selector.test || (isComplete && this.#loaded().holds(selector.test, 0));
   }
 

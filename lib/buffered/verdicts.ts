@@ -67,14 +67,8 @@ export class Listing implements Verdicts {
       }
       const family = candidate.family!;
       family.deferred ??= new Map();
-      const lists =
-        family.deferred.get(number) ??
-        family.deferred
-          .set(
-            number,
-            selectors.map(() => []),
-          )
-          .get(number)!;
+      const lists = family.deferred.get(number) ?? selectors.map((): Candidate[] => []);
+      family.deferred.set(number, lists);
       lists[i]!.push(candidate);
       candidate.holders++;
     }
@@ -100,8 +94,9 @@ export class Listing implements Verdicts {
       emit(this.#next, judge, candidate, node, queries, this.#paths ? judge.trail(node) : Trail.ROOT);
       yield;
     }
-    if (isNested && this.#nested === 'error')
+    if (isNested && this.#nested === 'error') {
       throw new Unplaced((place) => new InputError('NESTED_MATCH', NESTED_MATCH, place));
+    }
   }
 }
 

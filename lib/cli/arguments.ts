@@ -46,8 +46,9 @@ export function parseArguments(args: string[]): Request | 'help' | 'version' {
   if (query === undefined && !keep && !drop) throw new UsageError('A query is missing.');
   if (query !== undefined && keep) throw new UsageError('--keep and --query cannot be combined.');
   const forMatches = (['output', 'raw-output', 'paths', 'count'] as const).find((flag) => flags[flag] !== undefined);
-  if (query === undefined && forMatches)
+  if (query === undefined && forMatches) {
     throw new UsageError(`--${forMatches} needs a query, not only --keep or --drop.`);
+  }
 
   const skipInvalid = flags['skip-invalid'] ?? false;
   const options = {

@@ -93,8 +93,9 @@ class Command {
 }
 
 function processFor({ action, query, keep, drop }: Request, options: ExtractOptions): MultiProcess<Uint8Array> {
-  if (query !== undefined)
+  if (query !== undefined) {
     return afterDrop(drop, options, (rest) => (action === 'count' ? countRun : extractRun)(query, rest));
+  }
   return keep ? afterDrop(drop, options, (rest) => keepRun(keep, rest)) : dropRun(drop!, options);
 }
 

@@ -36,7 +36,7 @@ export class Progress {
     this.#isShown = false;
   }
 
-  /** Output has gone to the terminal. A line drawn now might land in the middle of it, so none is until it has paused. */
+  /** Output has gone to the terminal. No line is drawn until it has paused, or one might land in its middle. */
   yieldToOutput(endsLine: boolean): void {
     this.erase();
     this.#nextDraw = endsLine ? this.#now() + QUIET_MS : Infinity;

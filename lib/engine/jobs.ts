@@ -104,7 +104,7 @@ class Assembly {
     return this.#run(plan, flags | Flag.Records | Flag.Trace, holder, output, extras);
   }
 
-  /** A series spares the work for each match, where nothing is wanted of one but its text. */
+  /** A series spares the work for each match, where only its text is wanted. Benchmark: "tiny records". */
   #seriesFlags({ separator = 0 }: MatchWriter): number {
     const { paths, offsets, take } = this.settings;
     const { names, limits } = this.compiled;

@@ -61,8 +61,9 @@ export function settle(options: SelectOptions & ExtractOptions) {
   if (onInvalid && input !== 'ndjson' && input !== 'sse') {
     throw new TypeError("onInvalid needs input: 'ndjson' or input: 'sse', in which the next record can be found.");
   }
-  if (signal !== undefined && typeof signal?.aborted !== 'boolean')
+  if (signal !== undefined && typeof signal?.aborted !== 'boolean') {
     throw new TypeError('signal must be an AbortSignal.');
+  }
   return {
     input,
     take,

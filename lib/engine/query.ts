@@ -77,12 +77,10 @@ export class CompiledQuery implements Query {
   /** The same query under other options. Only another mode makes it compile again. */
   with(options: CompileOptions): CompiledQuery {
     const { mode, nested, limits } = settleOptions(options, this);
-    if (mode !== this.mode)
-      return build(
-        this.queries.map(({ text }) => text),
-        this.names,
-        { mode, nested, limits },
-      );
+    if (mode !== this.mode) {
+      const texts = this.queries.map(({ text }) => text);
+      return build(texts, this.names, { mode, nested, limits });
+    }
     if (nested === this.nested && limits === this.limits) return this;
     return new CompiledQuery({ queries: this.queries, names: this.names, mode, nested, limits }, this.#plans);
   }
@@ -110,11 +108,12 @@ export function compilePaths(paths: Paths, options: CompileOptions): CompiledQue
 
 export function refuseRoot({ queries }: CompiledQuery): void {
   const root = queries.find(({ segments }) => segments.length === 0);
-  if (root)
+  if (root) {
     throw new QueryError(root.text, 0, {
       cause: 'The root cannot be dropped',
       advice: 'Name what to remove from it, as in $.password.',
     });
+  }
 }
 
 function settleOptions(options: CompileOptions, defaults?: Settled): Settled {

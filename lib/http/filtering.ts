@@ -75,7 +75,7 @@ export class Filtering {
   }
 }
 
-/** Waits until what has been written has left, since destroying a response discards the rest. It has no event for that. */
+/** Destroying a response discards what has not left yet. This waits for it, and there is no event to wait on. */
 export async function flushed(response: Writable): Promise<void> {
   do await sleep(POLL_MS);
   while (!response.destroyed && response.writableLength > 0);

@@ -77,9 +77,10 @@ class Interception {
   }
 
   write(chunk: Buffer | undefined, callback: Callback | undefined): boolean {
-    if (this.#state === 'undecided') this.#beginStream(chunk);
+    if (this.#state === 'undecided') this.#beginStream(chunk?.length ? chunk : undefined);
     if (this.#state === 'passing') return this.#send('write', chunk, callback);
-    return this.#pieces.write(chunk, callback);
+    // The callback gives the handler its memory back, and may come before the filter has read it.
+    return this.#pieces.write(callback && chunk ? Buffer.from(chunk) : chunk, callback);
   }
 
   end(chunk: Buffer | undefined, callback: Callback | undefined): Response {
@@ -172,10 +173,11 @@ class Interception {
         if (response.destroyed) return;
         const hasRoom = this.#send('write', bytes);
         response.flush?.(); // `compression` would hold a feed's matches back.
-        if (!hasRoom)
+        if (!hasRoom) {
           await new Promise<void>((resolve) => {
             this.#onDrain = resolve;
           });
+        }
       }
       this.#send('end');
     } catch (error) {

@@ -3,7 +3,7 @@ import { aborted, brokenOff, tooLarge } from './errors.js';
 
 const EVENTS = ['readable', 'end', 'close'] as const;
 
-/** Reads a request's stream on demand. Unlike its own iterator it never destroys it, which would end the response too. */
+/** Reads a request's stream on demand. Its own iterator would destroy it on leaving, and the response with it. */
 export class Tap implements AsyncIterableIterator<Uint8Array> {
   readonly #stream: Readable;
   readonly #limit: number;

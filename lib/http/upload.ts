@@ -87,7 +87,7 @@ export class Upload implements Opened {
   }
 }
 
-/** Reads the rest of a request without looking at it, which frees the connection. Past a bound, it is closed instead. */
+/** Reads the rest of a request unseen, which frees the connection. Past a bound, it closes it instead. */
 export function discard(request: IncomingMessage, limit: number): void {
   if (request.readableEnded) return;
   let allowance = Math.max(limit, MIN_DRAINED_BYTES);

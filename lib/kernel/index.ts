@@ -7,7 +7,7 @@
 //   utf8.ts      checks the encoding
 //   walk.ts      checks the grammar and steps the DFA, leaving *marks* (marks.ts) and captured *text* (capture.ts)
 //
-// For trusted input, skip.ts fast-forwards between batches. The kernel never calls the host and never allocates. All
+// For trusted input, fast-forward.ts skips between batches. The kernel never calls the host and never allocates. All
 // that it remembers of a stream is the *cursor*, the *stack* of *frames* and the *tail*, so a scan can stop after any
 // byte, and one instance serves every stream. layout.ts describes what the two sides share.
 //
@@ -16,6 +16,7 @@
 import { CLOSE_BRACE, SPACE } from '../ascii';
 import { beginBatch, captureUpTo, resetText, textLength } from './capture';
 import { classify } from './classify';
+import { fastForward } from './fast-forward';
 import {
   ACCEPTING,
   CURSOR,
@@ -34,7 +35,6 @@ import { countLines } from './lines';
 import { mark, markCount, NAME_PUNCTUATION, resetMarks } from './marks';
 import { BLOCK, buildTables, splat } from './masks';
 import { hashOf } from './names';
-import { fastForward } from './skip';
 import {
   Address,
   byteAt,

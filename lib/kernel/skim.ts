@@ -1,6 +1,6 @@
 // Most of most documents is members that are leaves, with names that the query does not know. This loop checks runs of
 // them in far fewer instructions than the walk, which can stop at every token and has calls to save registers for.
-// It never reports anything: whatever it is not sure of, it leaves to the walk.
+// It never reports anything: whatever it is not sure of, it leaves to the walk. Benchmark: "one field".
 
 import { BACKSLASH, COLON, COMMA, QUOTE } from '../ascii';
 import { StateField } from './layout';

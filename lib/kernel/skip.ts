@@ -1,14 +1,8 @@
-// Fast-forwarding through trusted input, after Gienieczko, Murlak and Paperman, "Supporting Descendants in
-// SIMD-Accelerated JSONPath". It runs between batches and follows only quotes and brackets.
-//
-// - Children and siblings: a frame whose state is DEAD is skipped to its closer.
-// - To a label: a frame whose state has one name is skipped to the next string that may spell it, among its own
-//   members or, in a waiting state, at any depth. The walk reads that member and hands back.
-// - Leaves: a frame none of whose children can be a match is skipped to the comma before its next container.
+// The loops that pass over trusted input. They follow quotes and brackets, and check nothing.
 
 import { BACKSLASH, CASE_BIT, CLOSE_BRACE, COMMA, LETTER_U, OPEN_BRACE, QUOTE, SPACE, ZERO } from '../ascii';
 import { isInString } from './classify';
-import { Expect, Flag, INPUT, NameField, Skip, StateField } from './layout';
+import { Expect, NameField, Skip, StateField } from './layout';
 import { isEscaping, Lexeme } from './lexemes';
 import {
   anyEqualTo,
@@ -23,67 +17,10 @@ import {
   stringsIn,
 } from './masks';
 import { sameBytes } from './names';
-import { Address, below, byteAt, cursor, DEAD, depthOf, Frame, fieldOf, frameAt, has, Scan, SKIPPING } from './state';
+import { Address, byteAt, cursor, DEAD, Frame, fieldOf, Scan, SKIPPING } from './state';
 
-/** Passes over whatever cannot matter from `at` on. Returns the address at which the walk resumes, or `end`. */
-export function fastForward(at: Address, end: Address): Address {
-  if (cursor().captures > 0 || cursor().depth == 0) return at;
-  const frame = frameAt(cursor().depth);
-  if (cursor().expect == Expect.Anything) return skipContainer(frame, at, end);
-  if (frame.closer & SKIPPING) return at;
-
-  const state = frame.state;
-  const skips = fieldOf(state, StateField.Skips);
-  // Containers that are skipped leave no marks, so a trace rules out looking inside them.
-  const waiting = (skips & Skip.Waiting) != 0 && !has(Flag.Trace);
-  if (state != DEAD && !waiting && !isUnitary(frame)) {
-    return skips & (frame.closer == CLOSE_BRACE ? Skip.MemberLeaves : Skip.ElementLeaves)
-      ? skipLeaves(frame, at, end)
-      : at;
-  }
-  if (cursor().target != DEAD && !(waiting && cursor().target == state)) return at;
-
-  // A name that is under way may be the one sought, so the search starts at its quote.
-  const rewind = state != DEAD && cursor().expect == Expect.RestOfName;
-  if (rewind && cursor().nameFrom <= 0) return at;
-  cursor().inString = !rewind && isInString();
-  cursor().escaped = !rewind && isEscaping();
-  abandonValue(Expect.Anything);
-  return skipContainer(collapse(frame, waiting), rewind ? INPUT + cursor().nameFrom - 1 : at, end);
-}
-
-function abandonValue(expect: Expect): void {
-  cursor().expect = expect;
-  cursor().target = DEAD;
-  cursor().lexeme = Lexeme.None;
-}
-
-/** An object in which at most one name leads anywhere. */
-// @inline
-function isUnitary(frame: Frame): bool {
-  const siblings = (fieldOf(frame.state, StateField.Skips) & Skip.Siblings) != 0;
-  return frame.closer == CLOSE_BRACE && siblings && fieldOf(frame.state, StateField.NameCount) <= 1;
-}
-
-/** Makes the outermost of the frames that can be skipped together the top of the stack. */
-function collapse(top: Frame, waiting: bool): Frame {
-  let frame = top;
-  while (depthOf(frame) > 1) {
-    const parent = below(frame);
-    const isUnheard = frame.state == DEAD && (frame.entered & Scan.watched) == 0;
-    const joins = isUnheard
-      ? parent.state == DEAD || isUnitary(parent)
-      : waiting && frame.entered == top.state && parent.state == top.state;
-    if (!joins || parent.closer & SKIPPING) break;
-    frame = parent;
-  }
-  frame.hidden = cursor().depth - depthOf(frame);
-  frame.closer |= SKIPPING;
-  cursor().depth = depthOf(frame);
-  return frame;
-}
-
-function skipContainer(frame: Frame, from: Address, end: Address): Address {
+/** Returns the address of the frame's closer, of a string that may spell its state's one name, or `end`. */
+export function skipContainer(frame: Frame, from: Address, end: Address): Address {
   // Two copies of the loop, so that the common one carries nothing for a name.
   return fieldOf(frame.state, StateField.SoleName)
     ? skipBlocks(frame, from, end, true)
@@ -201,7 +138,7 @@ function maySpell(name: Address, at: Address, end: Address): bool {
 }
 
 /** Stops at a comma, so that the walk sees the next container's label. Without one, nothing is skipped. */
-function skipLeaves(frame: Frame, from: Address, end: Address): Address {
+export function skipLeaves(frame: Frame, from: Address, end: Address): Address {
   let inString: u64 = isInString() ? u64.MAX_VALUE : 0;
   let escaped = u64(isEscaping());
   let lastComma = from;
@@ -231,6 +168,12 @@ function skipLeaves(frame: Frame, from: Address, end: Address): Address {
   frame.index += commaCount - i64(cursor().expect != Expect.FirstElement);
   abandonValue(Expect.Separator);
   return lastComma;
+}
+
+export function abandonValue(expect: Expect): void {
+  cursor().expect = expect;
+  cursor().target = DEAD;
+  cursor().lexeme = Lexeme.None;
 }
 
 // @inline

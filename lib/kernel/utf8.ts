@@ -17,7 +17,10 @@ export function endOfUtf8(listEnd: Address, limit: Address): Address {
   return limit;
 }
 
-/** Half the work of the full check, for valid characters of up to three bytes whose leads allow any continuation. */
+/**
+ * Half the work of the full check, for valid characters of up to three bytes whose leads allow any continuation.
+ * Benchmarks: "Chinese" gains, and "Devanagari" pays for both checks.
+ */
 // @inline
 function isOrdinary(block: Address): bool {
   const firstHalf = v128.or(doubtsAt(block), doubtsAt(block + 16));

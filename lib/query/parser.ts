@@ -23,7 +23,7 @@ export function parse(text: string, limits: Limits): ParsedQuery {
   return query;
 }
 
-/** Recursive descent, one method for each rule of the RFC's appendix A. What may stand where is left to `checkTypes`. */
+/** Recursive descent, a method for each rule of the RFC's appendix A. What may stand where is up to `checkTypes`. */
 class Parser {
   readonly #lexer: Lexer;
   readonly #maxDepth: number;

@@ -1,6 +1,6 @@
 import type { Selector } from './ast.js';
 
-/** The indices `start`, `start + step`, … below `end`. Never empty, and `end - 1` is the last one if there is a last. */
+/** The indices `start`, `start + step`, … below `end`. Never empty, and `end - 1` is the last, if there is one. */
 export interface IndexRange {
   readonly start: number;
   readonly end: number;

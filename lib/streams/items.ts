@@ -1,7 +1,7 @@
 import type { AnyMatch } from '../engine/output/values.js';
 import type { Opened } from './sources.js';
 
-/** An async generator would cost several promises for each item, and could not close a source that it has not started. */
+/** Not an async generator, which costs several promises an item and cannot close a source before its first read. */
 export class Items<T> implements AsyncIterableIterator<T> {
   readonly #source: Opened;
   readonly #batches: AsyncGenerator<readonly AnyMatch[], void>;

@@ -63,8 +63,9 @@ export class Pump<In, Out> extends Transform {
     const work = this.#work;
     let isFinished = false;
     try {
-      while (work && !isFinished && !this.destroyed && this.#isWanted)
+      while (work && !isFinished && !this.destroyed && this.#isWanted) {
         isFinished = this.#advance(work.batches, work.callback);
+      }
     } finally {
       this.#isDriving = false;
     }

@@ -85,8 +85,10 @@ function adviseOn({ expect, byte, lines }: Scene): string | undefined {
   if (found === '\x1e') return "For a JSON text sequence (RFC 7464), use input: 'concat'.";
   if (found === "'") return 'Strings and names need double quotes.';
   if (found === '\0') return "If the text is UTF-16, say so with encoding: 'utf-16le' or encoding: 'utf-16be'.";
-  if (atRoot && found === '<')
+  if (atRoot && found === '<') {
     return 'This looks like HTML or XML, perhaps an error page. Check the status and the address.';
+  }
+  if (atRoot && found === '`') return 'This looks like a Markdown code fence. Remove it from around the JSON.';
   if (byte >= 0x80) return 'Look for a byte order mark, a no-break space or a typographic quote.';
   if (expect === Expect.Nothing && /[[{"\dtfn-]/.test(found)) {
     return lines

@@ -135,8 +135,9 @@ export class TokenSelector {
   }
 
   #end(): boolean {
-    if (this.#open.length === 0)
+    if (this.#open.length === 0) {
       throw this.#error('INVALID_JSON', { cause: 'A token ends a value that has not begun' });
+    }
     this.#lastEnded = this.#openInner.at(-1)?.depth === this.#open.length ? this.#openInner.pop() : undefined;
     if (this.#lastEnded) this.#lastEnded.to = this.#held.length;
     this.#open.pop();

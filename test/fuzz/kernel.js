@@ -58,8 +58,9 @@ export async function check(dice) {
   const bytes = Buffer.from(` ${dice.mutate(original, FRAGMENTS, dice.pick(DOCUMENTS))}`, 'latin1');
   const sizes = [1, 2, 3].map(() => 1 + dice.below(dice.pick([4, 70, 700])) + (bytes.length >> 10));
   const chunks = [];
-  for (let at = 0; at < bytes.length; at += chunks.at(-1).length)
+  for (let at = 0; at < bytes.length; at += chunks.at(-1).length) {
     chunks.push(bytes.subarray(at, at + sizes[chunks.length % 3]));
+  }
   const query = dice.pick(QUERIES);
 
   const whole = outcome(selectRun(query, UTF_8), [bytes]);

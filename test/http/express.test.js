@@ -92,6 +92,20 @@ describe.each(EXPRESSES)('%s', (_name, express) => {
       await vi.waitFor(() => expect([onWritten, onEnded].map(({ mock }) => mock.calls.length)).toEqual([1, 1]));
     });
 
+    test('a body without a type is filtered after an empty first write, and its memory may be used again', async () => {
+      const url = await start((app) =>
+        app.use(redact, async (_request, response) => {
+          const memory = Buffer.alloc(1);
+          response.write('');
+          for (const character of JSON.stringify(USER)) {
+            await new Promise((resolve) => response.write(memory.fill(character), resolve));
+          }
+          response.end();
+        }),
+      );
+      expect((await exchange(url)).text).toBe('{"name":"a"}');
+    });
+
     test('flushHeaders opens a feed, and a source that is only piped is closed', async () => {
       const source = new PassThrough();
       const url = await start((app) =>

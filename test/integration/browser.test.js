@@ -62,8 +62,9 @@ test('matches come before the error', async () => {
   const seen = await (await open()).evaluate(async () => {
     const items = [];
     try {
-      for await (const { value } of new Blob(['[1,2,?']).stream().pipeThrough(window.sluice.select('$[*]')))
+      for await (const { value } of new Blob(['[1,2,?']).stream().pipeThrough(window.sluice.select('$[*]'))) {
         items.push(value);
+      }
     } catch (error) {
       return [...items, error.code, error.offset];
     }

@@ -20,8 +20,9 @@ describe.skipIf(!files).each([1, 65536])('the parsing suite, in chunks of %i', (
   });
 
   test.each(['$', '$.nothing'])('invalid documents are refused under %s', (query) => {
-    for (const [name, bytes] of named('n_'))
+    for (const [name, bytes] of named('n_')) {
       expect(selected(bytes, query, {}, [size]).error, name).toBeInstanceOf(SluiceError);
+    }
   });
 
   test('the others give a value or an error of this library', () => {

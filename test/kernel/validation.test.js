@@ -89,13 +89,15 @@ test('UTF-8 is judged as Node judges it, at every place in a block', () => {
   ];
   const wrong = [];
   let padding = 0;
-  for (const a of edges)
-    for (const b of edges)
+  for (const a of edges) {
+    for (const b of edges) {
       for (const rest of [[], [0x80], [0x41], [0xbf, 0x80], [0x80, 0xc2], [0x80, 0x80, 0x80]]) {
         const bytes = Buffer.from([0x22, ...Buffer.alloc(padding++ % 67, 'x'), a, b, ...rest, 0x22]);
         const code = selected(bytes, '$.a').error?.code;
         if (code !== (isUtf8(bytes) ? undefined : 'INVALID_ENCODING')) wrong.push(bytes.toString('hex'));
       }
+    }
+  }
   expect(wrong).toEqual([]);
 });
 

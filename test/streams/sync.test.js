@@ -13,8 +13,9 @@ test('a query that is used again carries nothing over from the last input', () =
       fc.boolean(),
       (inputs, { text }, paths) => {
         const options = { mode: 'buffered', paths, offsets: paths };
-        for (const { bytes } of inputs)
+        for (const { bytes } of inputs) {
           expect(selectSync(bytes, text, options)).toEqual(selected(bytes, text, options).matches);
+        }
       },
     ),
   );
@@ -41,8 +42,9 @@ test('options and queries are read anew at each call', () => {
   expect(() => selectSync('[[1],2]', named, options)).toThrow(/maxDepth/);
 
   const query = compile('$[*]');
-  for (const take of [undefined, 1, 1, 2, undefined])
+  for (const take of [undefined, 1, 1, 2, undefined]) {
     expect(selectSync('[1,2,3]', query, { take })).toHaveLength(take ?? 3);
+  }
 });
 
 test('an error has the matches before it, and leaves the query usable', () => {

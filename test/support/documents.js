@@ -25,11 +25,12 @@ const escapeUnit = (unit, upper) => {
 /** Spells each character plainly or as an escape, as the bits of `style` say. */
 export function spell(text, style) {
   const spellings = [...text].map((character, i) => {
-    if ((style >> (i % 8)) & 1)
+    if ((style >> (i % 8)) & 1) {
       return character
         .split('')
         .map((unit) => escapeUnit(unit, i % 2))
         .join('');
+    }
     return character === '/' && style > 0 ? '\\/' : JSON.stringify(character).slice(1, -1);
   });
   return spellings.join('');

@@ -62,11 +62,12 @@ function* walkLayers(evaluator: Evaluator, path: Path, from: readonly number[]):
   // Backward: drop the dead ends.
   for (let i = path.length - 1; i >= 0; i--) {
     const alive = new Set(edges[i]!.size > 0 ? layers[i + 1] : []);
-    for (const [node, children] of edges[i]!)
+    for (const [node, children] of edges[i]!) {
       edges[i]!.set(
         node,
         children.filter((child) => alive.has(child)),
       );
+    }
     layers[i] = layers[i]!.filter((node) => {
       const { at, end } = successorsOf(i, node);
       return at < end;

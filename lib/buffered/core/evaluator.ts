@@ -195,8 +195,9 @@ export class Evaluator {
     }
     for (const node of bottomUp(tape, root, (node) => !Number.isNaN(table[node]))) {
       let total = this.#tally(path, i + 1, node);
-      for (let child = node + 1, end = tape.next(node); child < end; child = tape.next(child))
+      for (let child = node + 1, end = tape.next(node); child < end; child = tape.next(child)) {
         total = add(total, table[child]!);
+      }
       table[node] = total;
     }
     return table[root]!;

@@ -17,8 +17,9 @@ const ACCEPT = 0;
 
 /** The most instructions that `regex` compiles to. It is never 0, so it also bounds the time to compile. */
 export function sizeOf(regex: Regex): number {
-  if (regex.kind === 'repeat')
+  if (regex.kind === 'repeat') {
     return 1 + (sizeOf(regex.body) + 1) * Math.max(regex.max === Infinity ? regex.min + 1 : regex.max, 1);
+  }
   if (regex.kind !== 'sequence' && regex.kind !== 'choice') return 1;
   return regex.parts.reduce((sum, part) => sum + sizeOf(part), regex.kind === 'choice' ? regex.parts.length : 1);
 }

@@ -26,8 +26,9 @@ export class Shapes {
 
   of(tape: Tape, root: number): number {
     const known = this.#byNode.get(tape) ?? this.#tableFor(tape);
-    for (const node of bottomUp(tape, root, (node) => known[node] !== 0))
+    for (const node of bottomUp(tape, root, (node) => known[node] !== 0)) {
       known[node] = this.#intern(keyOf(tape, node, known));
+    }
     return known[root]!;
   }
 

@@ -143,7 +143,7 @@ export class Tape {
     return firstWhere(this.size, (node) => this.start(node) >= offset);
   }
 
-  /** Every value ends at the comma or closer behind it. `current` is the value under way, and so is the result. */
+  /** Every value ends at the comma or closer behind it. Takes and returns the value under way. */
   #read(current: number, offsets: Uint16Array, count: number, base: number): number {
     const { bytes } = this;
     let node = current;
@@ -168,15 +168,16 @@ export class Tape {
     return node;
   }
 
-  /** The text stops inside `last` or behind it. It and its ancestors get subtrees, but only what is whole gets an end. */
+  /** The text stops inside or behind `last`. It and its ancestors get subtrees, but only what is whole gets an end. */
   #breakOff(last: number): void {
     const start = this.start(last);
     const end = this.#before(this.bytes.length);
     const hasValue = start < end && (last === 0 || start > this.from(last) || this.isArray(this.parent(last)));
     if (!hasValue) this.size--;
     for (let node = last; node >= 0; node = this.parent(node)) this.#rows[node * ROW + NEXT] = this.size;
-    if (hasValue && last > 0 && (this.isContainer(last) || isWholeScalar(decode(this.bytes, start))))
+    if (hasValue && last > 0 && (this.isContainer(last) || isWholeScalar(decode(this.bytes, start)))) {
       this.#end(last, end);
+    }
   }
 
   #add(from: number, parent: number, label: number): number {

@@ -73,8 +73,9 @@ export class Decoder {
   *#convert(bytes: Uint8Array, chunk: string, isLast: boolean): Generator<Uint8Array> {
     const [encoder, transcoder] = [this.#encoder, this.#transcoder];
     if (transcoder) {
-      for (let at = 0; at < bytes.length; at += PIECE)
+      for (let at = 0; at < bytes.length; at += PIECE) {
         yield encoder.encode(transcoder.decode(bytes.subarray(at, at + PIECE)));
+      }
     } else if (bytes.length > 0) {
       yield encoder.flush();
       yield bytes;

@@ -48,7 +48,7 @@ export class ScreenedLines implements Stage {
   *#pass(lines: Uint8Array): Steps {
     const next = this.#next;
     const endOfLine = (from: number) => lines.indexOf(LINE_FEED, from) + 1 || lines.length;
-    // All the lines are tried at once. After a fault the stretch starts small again, or many faults would take quadratic time.
+    // All lines are tried at once. After a fault the stretch starts small, or many faults would take quadratic time.
     for (let from = 0, stretch = lines.length; from < lines.length; ) {
       let to = endOfLine(from + stretch);
       const error = this.#screen.check(lines.subarray(from, to), next.place);

@@ -18,7 +18,7 @@ export interface AnyMatch {
 /** What a label of a path costs. */
 const LABEL_BYTES = 8;
 
-/** Builds `Match` objects. A batch of values is parsed as one array, since a call of `JSON.parse` costs more than a small value. */
+/** Builds `Match` objects. A batch is parsed as one array, since a call of `JSON.parse` costs more than a value. */
 export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
   readonly separator = COMMA;
   readonly #names: readonly string[] | undefined;

@@ -59,6 +59,7 @@ test.each([
   ['a trailing comma', '[1,]', 'INVALID_JSON', /input: 'jsonc'/],
   ['an event', 'data: {}\n\n', 'INVALID_JSON', /input: 'sse'/],
   ['an error page', '\n<!DOCTYPE html>', 'INVALID_JSON', /HTML/],
+  ['a Markdown fence', '```json\n{}\n```', 'INVALID_JSON', /Markdown/],
   ['single quotes', "{'a':1}", 'INVALID_JSON', /double quotes/],
   ['NaN', '[NaN]', 'INVALID_JSON', /true, false and null/],
   ['nothing', ' ', 'TRUNCATED_INPUT', /empty/],

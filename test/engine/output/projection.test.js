@@ -87,8 +87,9 @@ describe('drop', () => {
       const input = '{"a":[{"p\\u0077" : {"x":"SECRET"},"n":1},{"pw":"SECRET"}],"pw":["SECRET"]}';
       const paths = options.mode ? ['$..[?@=="SECRET"]'] : ['$..pw'];
       for (let length = 0; length <= input.length; length++) {
-        for (const sizes of [[1], [7], [100]])
+        for (const sizes of [[1], [7], [100]]) {
           expect(afterDrop(input.slice(0, length), paths, options, sizes).text).not.toContain('S');
+        }
       }
     },
   );

@@ -1,0 +1,54 @@
+// A sample is a js or sh block with a text block straight behind it, which is what it prints.
+
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { COMMAND, execute, node, ROOT } from './support/processes.js';
+
+const PAGES = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+const BLOCK = /^```(js|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```$)?/gms;
+
+const read = (page) => readFileSync(join(ROOT, page), 'utf8');
+
+const anchorsOf = (page) =>
+  [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+function run(language, code) {
+  if (language === 'js') return node(['--input-type=module', '-e', code]);
+  // The set-up has been done, and npx would only find this file.
+  return execute('sh', [
+    '-ec',
+    code.replace('npm ci && ', '').replaceAll('npx json-sluice', `"${process.execPath}" "${COMMAND}"`),
+  ]);
+}
+
+describe.each(PAGES)('%s', (page) => {
+  const samples = [...read(page).matchAll(BLOCK)].filter(([, language, , output]) => language === 'js' || output);
+
+  test.each(samples.map(([, ...parts], i) => [i + 1, ...parts]))(
+    'sample %i',
+    async (_number, language, code, output) => {
+      const { stdout, ...rest } = await run(language, code);
+      expect({ stdout: `${stdout.trimEnd()}\n`, ...rest }).toEqual({ status: 0, stdout: output, stderr: '' });
+    },
+  );
+
+  test('its links lead somewhere', () => {
+    const isBroken = ([, file, anchor]) => {
+      const target = file ? join(dirname(page), file) : page;
+      return !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
+    };
+    const prose = read(page).replace(/```.*?```|`[^`]*`/gs, '');
+    expect([...prose.matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].filter(isBroken).map(([link]) => link)).toEqual([]);
+  });
+});
