@@ -8,6 +8,8 @@ import { endOfScalar, isWholeEscape } from './lexemes';
 import { TOKEN } from './positions';
 import { Address, addressOf, byteAt } from './state';
 
+const QUOTE_AND_COLON = QUOTE | (COLON << 8);
+
 /** What `skim` has stopped before, in the low bit of its result. */
 export const BEFORE_SEPARATOR = 1;
 
@@ -20,8 +22,7 @@ export function skim(base: Address, from: Address, state: i32): Address {
     const opening = load<u16>(token);
     if (byteAt(base + opening) != QUOTE) break;
     const closing = load<u16>(token, TOKEN);
-    if (byteAt(base + closing) != QUOTE) break;
-    if (byteAt(base + load<u16>(token, 2 * TOKEN)) != COLON) break;
+    if (load<u16>(base + closing) != QUOTE_AND_COLON) break;
     if ((lengths >> u64(u32(closing - opening - 1))) & 1) break;
 
     const value = base + load<u16>(token, 3 * TOKEN);

@@ -46,6 +46,30 @@ function skipBlocks(frame: Frame, from: Address, end: Address, seeking: bool): A
   store<u8>(end, BACKSLASH);
 
   for (let block = from; block <= end; block += BLOCK) {
+    // A tighter loop for the blocks that have no backslash and nothing to stop at. The block at `end` has a backslash.
+    // Benchmark: "rare descendant".
+    if (escaped == 0) {
+      for (; ; block += BLOCK) {
+        const a = v128.load(block);
+        const b = v128.load(block, 16);
+        const c = v128.load(block, 32);
+        const d = v128.load(block, 48);
+        if (anyEqualTo(splat(BACKSLASH), a, b, c, d)) break;
+        lowest = i8x16.min_u(lowest, lowestOf(a, b, c, d));
+        const quotes = equalTo(splat(QUOTE), a, b, c, d);
+        const strings = stringsIn(quotes, inString);
+        const left = hidden - i64(popcnt(bracketsIn(CLOSE_BRACE, a, b, c, d) & ~strings));
+        if (left < 0) break;
+        if (seeking) {
+          const opening = quotes & strings;
+          if (((opening << 1) | afterOpeningQuote) & equalTo(initial, a, b, c, d) & fittingIn(quotes, length)) break;
+          afterOpeningQuote = opening >> 63;
+        }
+        hidden = left + i64(popcnt(bracketsIn(OPEN_BRACE, a, b, c, d) & ~strings));
+        inString = endsInString(strings);
+      }
+    }
+
     const a = v128.load(block);
     const b = v128.load(block, 16);
     const c = v128.load(block, 32);
@@ -53,8 +77,7 @@ function skipBlocks(frame: Frame, from: Address, end: Address, seeking: bool): A
 
     lowest = i8x16.min_u(lowest, lowestOf(a, b, c, d));
     let quotes = equalTo(splat(QUOTE), a, b, c, d) & ~escaped;
-    /** Where a string's text would have to begin to be as long as the name, as far as 63 bytes show. */
-    let fitting = ~(~quotes >> length) | 1;
+    let fitting = fittingIn(quotes, length);
     let backslashes: u64 = 0;
     if (anyEqualTo(splat(BACKSLASH), a, b, c, d)) {
       backslashes = equalTo(splat(BACKSLASH), a, b, c, d);
@@ -67,8 +90,8 @@ function skipBlocks(frame: Frame, from: Address, end: Address, seeking: bool): A
     }
     const strings = stringsIn(quotes, inString);
     inString = endsInString(strings);
-    const opens = equalTo(splat(OPEN_BRACE), fold(a), fold(b), fold(c), fold(d)) & ~strings;
-    const closes = equalTo(splat(CLOSE_BRACE), fold(a), fold(b), fold(c), fold(d)) & ~strings;
+    const opens = bracketsIn(OPEN_BRACE, a, b, c, d) & ~strings;
+    const closes = bracketsIn(CLOSE_BRACE, a, b, c, d) & ~strings;
 
     /** The first bytes of the strings that may spell the name. */
     let candidates: u64 = 0;
@@ -156,8 +179,7 @@ export function skipLeaves(frame: Frame, from: Address, end: Address): Address {
     inString = endsInString(strings);
 
     const outside = ~strings & firstBits(min(end - block, BLOCK));
-    const opens = equalTo(splat(OPEN_BRACE), fold(a), fold(b), fold(c), fold(d));
-    const brackets = (opens | equalTo(splat(CLOSE_BRACE), fold(a), fold(b), fold(c), fold(d))) & outside;
+    const brackets = (bracketsIn(OPEN_BRACE, a, b, c, d) | bracketsIn(CLOSE_BRACE, a, b, c, d)) & outside;
     const commas = equalTo(splat(COMMA), a, b, c, d) & outside & (brackets - 1) & ~brackets;
     if (commas != 0) lastComma = block + i32(63 - clz(commas));
     commaCount += i64(popcnt(commas));
@@ -176,7 +198,15 @@ export function abandonValue(expect: Expect): void {
   cursor().lexeme = Lexeme.None;
 }
 
+/** Where a string's text would have to begin to be `length` bytes long, as far as this block can tell up to 63. */
 // @inline
-function fold(bytes: v128): v128 {
-  return v128.or(bytes, splat(CASE_BIT));
+function fittingIn(quotes: u64, length: u64): u64 {
+  return ~(~quotes >> length) | 1;
+}
+
+/** Finds `brace` and the square bracket that faces the same way. */
+// @inline
+function bracketsIn(brace: i32, a: v128, b: v128, c: v128, d: v128): u64 {
+  const fold = splat(CASE_BIT);
+  return equalTo(splat(brace), v128.or(a, fold), v128.or(b, fold), v128.or(c, fold), v128.or(d, fold));
 }
