@@ -17,7 +17,7 @@ import { Address, below, cursor, DEAD, depthOf, Frame, fieldOf, frameAt, has, Sc
 export function fastForward(at: Address, end: Address): Address {
   if (cursor().captures > 0 || cursor().depth == 0) return at;
   const frame = frameAt(cursor().depth);
-  if (cursor().expect == Expect.Anything) return skipContainer(frame, at, end);
+  if (cursor().expect == Expect.Anything) return skipContainer(collapse(frame, false), at, end);
   if (frame.closer & SKIPPING) return at;
 
   const state = frame.state;
@@ -56,13 +56,14 @@ function collapse(top: Frame, waiting: bool): Frame {
   while (depthOf(frame) > 1) {
     const parent = below(frame);
     const isUnheard = frame.state == DEAD && (frame.entered & Scan.watched) == 0;
+    // Of the frames that have handed a member to the walk, only a waiting one can hide containers of its own.
     const joins = isUnheard
       ? parent.state == DEAD || isUnitary(parent)
-      : waiting && frame.entered == top.state && parent.state == top.state;
-    if (!joins || parent.closer & SKIPPING) break;
+      : waiting && frame.entered == top.state && parent.state == top.state && (parent.closer & SKIPPING) == 0;
+    if (!joins) break;
     frame = parent;
   }
-  frame.hidden = cursor().depth - depthOf(frame);
+  frame.hidden = (top.closer & SKIPPING ? top.hidden : 0) + cursor().depth - depthOf(frame);
   frame.closer |= SKIPPING;
   cursor().depth = depthOf(frame);
   return frame;
