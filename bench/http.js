@@ -14,8 +14,9 @@ import { events, eventTexts, MB } from './lib/corpus.js';
 import { percentile, printMachine, printTable, round } from './lib/measure.js';
 
 const PARSERS = ['stock', 'json-sluice'];
-const ROUNDS = 5;
-const SECONDS = 2;
+const WARM_UP_ROUNDS = 4;
+const ROUNDS = 15;
+const SECONDS = 1;
 const ABORTS = 5000;
 
 const headers = { 'content-type': 'application/json' };
@@ -53,10 +54,10 @@ async function load(options) {
   return { rate: times.length / duration, p99: percentile(times, 0.99) };
 }
 
-/** The servers take turns, and each keeps its median round. The first round only warms them up. */
+/** The servers take short turns. A ratio is taken within each round, since the machine's speed drifts between them. */
 async function throughput(servers, body) {
   const rounds = servers.map(() => []);
-  for (let round = 0; round <= ROUNDS; round++) {
+  for (let turn = -WARM_UP_ROUNDS; turn < ROUNDS; turn++) {
     for (const [i, { url }] of servers.entries()) {
       const result = await load({
         url: `${url}/hook`,
@@ -66,15 +67,16 @@ async function throughput(servers, body) {
         connections: 10,
         expectBody: ANSWER,
       });
-      if (round > 0) rounds[i].push(result);
+      if (turn >= 0) rounds[i].push(result);
     }
   }
-  const medians = rounds.map((results) => results.sort((a, b) => a.rate - b.rate)[ROUNDS >> 1]);
+  const median = (i, read) => percentile(rounds[i].map(read), 0.5);
+  const ratio = ({ rate }, turn) => rate / rounds[0][turn].rate;
   return Promise.all(
     servers.map(async ({ label, memory }, i) => ({
       ...label,
-      'requests/s': `${round(medians[i].rate)} (${(medians[i].rate / medians[0].rate).toFixed(2)}×)`,
-      'p99 ms': round(medians[i].p99),
+      'requests/s': `${round(median(i, ({ rate }) => rate))} (${median(i, ratio).toFixed(2)}×)`,
+      'p99 ms': round(median(i, ({ p99 }) => p99)),
       'peak MB': round((await memory()).peak / MB),
     })),
   );
