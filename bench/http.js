@@ -15,7 +15,7 @@ import { percentile, printMachine, printTable, round } from './lib/measure.js';
 
 const PARSERS = ['stock', 'json-sluice'];
 const WARM_UP_ROUNDS = 4;
-const ROUNDS = 15;
+const ROUNDS = 25;
 const SECONDS = 1;
 const ABORTS = 5000;
 
