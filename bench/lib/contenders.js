@@ -29,11 +29,14 @@ export function select(query, options) {
 export const write = (job, query, options) => (emit) => ({ extract, keep, drop })[job](query, options).on('data', emit);
 
 /** stream-json's parser, with this library's token engine in the place of `pick`. */
-export const tokenEngine = (query, options) => (emit) => {
-  const tokens = parser.asStream({ ...PACKED, ...options });
-  const values = valuesOf(tokens.pipe(selectTokens(query)).pipe(streamValues.asStream()), emit);
-  return Object.assign(tokens, { last: values });
-};
+export function tokenEngine(query) {
+  const compiled = compile(query);
+  return (emit) => {
+    const tokens = parser.asStream(PACKED);
+    const values = valuesOf(tokens.pipe(selectTokens(compiled)).pipe(streamValues.asStream()), emit);
+    return Object.assign(tokens, { last: values });
+  };
+}
 
 /** A stream-json filter for labels from the root on, of which '*' is any. It is faster than a pattern. */
 export const at =
@@ -45,16 +48,16 @@ export const named = (name) => (stack) => stack.at(-1) === name;
 /** Packed tokens only, and all stages fused into one function. */
 const fused = (...stages) => asStream(fun(...stages), { writableObjectMode: true, readableObjectMode: true });
 
-export const streamJson = (test, options) => (emit) =>
-  valuesOf(fused(parser({ ...PACKED, ...options }), pick({ filter: test }), streamValues()), emit);
+export const streamJson = (test) => (emit) =>
+  valuesOf(fused(parser(PACKED), pick({ filter: test }), streamValues()), emit);
 
 export const streamJsonWrite = (job, test) => (emit) => {
   const stage = { keep: filter, drop: ignore }[job]({ filter: test, ...PACKED, packKeys: true });
   return fused(parser(PACKED), stage, stringer({ useValues: true })).on('data', emit);
 };
 
-export const streamparser = (path, options) => (emit) => {
-  const engine = new JSONParser({ paths: [path], keepStack: false, ...options });
+export const streamparser = (path) => (emit) => {
+  const engine = new JSONParser({ paths: [path], keepStack: false });
   engine.onValue = ({ value }) => emit(value);
   return new Writable({ write: (chunk, _encoding, done) => done(void engine.write(chunk)) });
 };
