@@ -10,6 +10,7 @@ import { bestTimes, feed, isolated, percentile, printMachine, printTable, round 
 
 const SAMPLES = 20_000;
 const INTERVAL_MS = 0.2;
+const ROUNDS = 3;
 
 const BYTES = 'json-sluice';
 const TOKENS = 'json-sluice/tokens + parser';
@@ -51,7 +52,7 @@ async function measure(contender, { size, depth }) {
   let found = 0;
   await feed([...body, ending], contender, () => found++);
   assert.equal(found, size * texts.length);
-  const [time] = await bestTimes([() => feed([...body, ending], contender)], size > 10 ? 2 : 5);
+  const [time] = await bestTimes([() => feed([...body, ending], contender)]);
 
   // The same stream then goes on as a feed, one message in each chunk.
   const paced = messages.map((text) => Buffer.from(`${text},`));
@@ -71,8 +72,18 @@ async function measure(contender, { size, depth }) {
   assert.equal(delays.length, SAMPLES);
 
   // The first quarter lets the compiler catch up with the new size of chunk.
-  const [p50, p99, p999] = [0.5, 0.99, 0.999].map((share) => round(percentile(delays.slice(SAMPLES / 4), share)));
-  return { 'ns per event': round((time * 1e6) / events), 'p50 µs': p50, 'p99 µs': p99, 'p99.9 µs': p999 };
+  const [p50, p99, p999] = [0.5, 0.99, 0.999].map((share) => percentile(delays.slice(SAMPLES / 4), share));
+  return { 'ns per event': (time * 1e6) / events, 'p50 µs': p50, 'p99 µs': p99, 'p99.9 µs': p999 };
+}
+
+/** A row for each list of arguments. The rows take turns, and each figure keeps its best. */
+function compare(title, rows) {
+  const runs = Array.from({ length: ROUNDS }, () => rows.map((args) => isolated(import.meta.filename, ...args)));
+  const best = (i) => Object.keys(runs[0][i]).map((key) => [key, round(Math.min(...runs.map((run) => run[i][key])))]);
+  printTable(
+    title,
+    rows.map((args, i) => ({ '': args.at(-1), ...Object.fromEntries(best(i)) })),
+  );
 }
 
 const [engine, scale] = process.argv.slice(2);
@@ -82,16 +93,15 @@ if (scale) {
 } else if (engine) {
   console.log(JSON.stringify(await measure(CONTENDERS[engine](), { size: 10, depth: 0 })));
 } else {
-  const row = (...args) => ({ '': args.at(-1), ...isolated(import.meta.filename, ...args) });
   printMachine();
-  printTable(
+  compare(
     'Beside other parsers',
-    Object.keys(CONTENDERS).map((name) => row(name)),
+    Object.keys(CONTENDERS).map((name) => [name]),
   );
   for (const name of [BYTES, TOKENS]) {
-    printTable(
+    compare(
       `Scaling: ${name}`,
-      Object.keys(SCALES).map((key) => row(name, key)),
+      Object.keys(SCALES).map((key) => [name, key]),
     );
   }
 }
