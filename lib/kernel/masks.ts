@@ -1,10 +1,12 @@
 // A block is 64 bytes in four vectors. A mask has one bit for each, the first byte's being the lowest.
 
-import { COLON, COMMA, SPACE } from '../ascii';
+import { CASE_BIT, CLOSE_BRACE, COLON, COMMA, OPEN_BRACE, SPACE } from '../ascii';
 import { SET_BITS, SPLATS } from './layout';
 
 export const BLOCK = 64;
 const EVEN_BITS: u64 = 0x5555555555555555;
+/** Makes the closing brace the highest of the signed bytes. */
+const LIFT = 0x7f - CLOSE_BRACE;
 
 export function buildTables(): void {
   for (let mask = 0; mask < 256; mask++) {
@@ -40,6 +42,13 @@ export function anyEqualTo(wanted: v128, a: v128, b: v128, c: v128, d: v128): bo
   return i8x16.bitmask(v128.or(firstHalf, v128.or(i8x16.eq(c, wanted), i8x16.eq(d, wanted)))) != 0;
 }
 
+/** 1 if the block has `wanted` an odd number of times. */
+// @inline
+export function parityOf(wanted: v128, a: v128, b: v128, c: v128, d: v128): i32 {
+  const firstHalf = v128.xor(i8x16.eq(a, wanted), i8x16.eq(b, wanted));
+  return popcnt(i8x16.bitmask(v128.xor(firstHalf, v128.xor(i8x16.eq(c, wanted), i8x16.eq(d, wanted))))) & 1;
+}
+
 // @inline
 export function lowestOf(a: v128, b: v128, c: v128, d: v128): v128 {
   return i8x16.min_u(i8x16.min_u(a, b), i8x16.min_u(c, d));
@@ -48,6 +57,29 @@ export function lowestOf(a: v128, b: v128, c: v128, d: v128): v128 {
 // @inline
 export function hasControl(bytes: v128): bool {
   return i8x16.bitmask(i8x16.sub_sat_u(splat(0x7f + SPACE), bytes)) != 0;
+}
+
+/** Finds `brace` and the square bracket that faces the same way. */
+// @inline
+export function bracketsIn(brace: i32, a: v128, b: v128, c: v128, d: v128): u64 {
+  return equalTo(splat(brace), folded(a), folded(b), folded(c), folded(d));
+}
+
+/** Whether the block has one of `[\]{|}`, which fold to a single range. */
+// @inline
+export function mayHaveBracketOrBackslash(a: v128, b: v128, c: v128, d: v128): bool {
+  const highest = i8x16.max_s(i8x16.max_s(lifted(a), lifted(b)), i8x16.max_s(lifted(c), lifted(d)));
+  return i8x16.bitmask(i8x16.gt_s(highest, splat(OPEN_BRACE + LIFT - 1))) != 0;
+}
+
+// @inline
+function folded(bytes: v128): v128 {
+  return v128.or(bytes, splat(CASE_BIT));
+}
+
+// @inline
+function lifted(bytes: v128): v128 {
+  return i8x16.add(folded(bytes), splat(LIFT));
 }
 
 /** Finds `{}[]:,`, and some other bytes that are faults anywhere outside a string. */

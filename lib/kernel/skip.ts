@@ -1,18 +1,21 @@
 // The loops that pass over trusted input. They follow quotes and brackets, and check nothing.
 
-import { BACKSLASH, CASE_BIT, CLOSE_BRACE, COMMA, LETTER_U, OPEN_BRACE, QUOTE, SPACE, ZERO } from '../ascii';
+import { BACKSLASH, CLOSE_BRACE, COMMA, LETTER_U, OPEN_BRACE, QUOTE, SPACE, ZERO } from '../ascii';
 import { isInString } from './classify';
 import { Expect, NameField, Skip, StateField } from './layout';
 import { isEscaping, Lexeme } from './lexemes';
 import {
   anyEqualTo,
   BLOCK,
+  bracketsIn,
   endsInString,
   equalTo,
   escapesIn,
   firstBits,
   hasControl,
   lowestOf,
+  mayHaveBracketOrBackslash,
+  parityOf,
   splat,
   stringsIn,
 } from './masks';
@@ -47,26 +50,29 @@ function skipBlocks(frame: Frame, from: Address, end: Address, seeking: bool): A
 
   for (let block = from; block <= end; block += BLOCK) {
     // A tighter loop for the blocks that have no backslash and nothing to stop at. The block at `end` has a backslash.
-    // Benchmark: "rare descendant".
+    // In one without brackets, only the parity of the quotes counts. Benchmarks: "rare descendant", "one field".
     if (escaped == 0) {
       for (; ; block += BLOCK) {
         const a = v128.load(block);
         const b = v128.load(block, 16);
         const c = v128.load(block, 32);
         const d = v128.load(block, 48);
-        if (anyEqualTo(splat(BACKSLASH), a, b, c, d)) break;
         lowest = i8x16.min_u(lowest, lowestOf(a, b, c, d));
-        const quotes = equalTo(splat(QUOTE), a, b, c, d);
-        const strings = stringsIn(quotes, inString);
-        const left = hidden - i64(popcnt(bracketsIn(CLOSE_BRACE, a, b, c, d) & ~strings));
-        if (left < 0) break;
         if (seeking) {
-          const opening = quotes & strings;
-          if (((opening << 1) | afterOpeningQuote) & equalTo(initial, a, b, c, d) & fittingIn(quotes, length)) break;
-          afterOpeningQuote = opening >> 63;
+          const quotes = equalTo(splat(QUOTE), a, b, c, d);
+          if (((quotes << 1) | afterOpeningQuote) & equalTo(initial, a, b, c, d) & fittingIn(quotes, length)) break;
         }
-        hidden = left + i64(popcnt(bracketsIn(OPEN_BRACE, a, b, c, d) & ~strings));
-        inString = endsInString(strings);
+        if (mayHaveBracketOrBackslash(a, b, c, d)) {
+          if (anyEqualTo(splat(BACKSLASH), a, b, c, d)) break;
+          const strings = stringsIn(equalTo(splat(QUOTE), a, b, c, d), inString);
+          const left = hidden - i64(popcnt(bracketsIn(CLOSE_BRACE, a, b, c, d) & ~strings));
+          if (left < 0) break;
+          hidden = left + i64(popcnt(bracketsIn(OPEN_BRACE, a, b, c, d) & ~strings));
+          inString = endsInString(strings);
+        } else {
+          inString ^= -u64(parityOf(splat(QUOTE), a, b, c, d));
+        }
+        if (seeking) afterOpeningQuote = u64(byteAt(block + BLOCK - 1) == QUOTE) & inString;
       }
     }
 
@@ -202,11 +208,4 @@ export function abandonValue(expect: Expect): void {
 // @inline
 function fittingIn(quotes: u64, length: u64): u64 {
   return ~(~quotes >> length) | 1;
-}
-
-/** Finds `brace` and the square bracket that faces the same way. */
-// @inline
-function bracketsIn(brace: i32, a: v128, b: v128, c: v128, d: v128): u64 {
-  const fold = splat(CASE_BIT);
-  return equalTo(splat(brace), v128.or(a, fold), v128.or(b, fold), v128.or(c, fold), v128.or(d, fold));
 }

@@ -21,6 +21,18 @@ test('an escaped name matches, and text that looks like a member does not', () =
   for (let size = 1; size < 200; size++) expect(selected(text, '$..key', TRUSTED, [size]).values).toEqual([1]);
 });
 
+test.each([...'Z[]^z{|}~\u06c0\u0740'])(
+  'a skipped string may have %s, and end at any place in a block',
+  (character) => {
+    for (let length = 0; length < 130; length++) {
+      const strings = `"${'x'.repeat(length)}","${'x'.repeat(70)}${character}${'x'.repeat(70)}"`;
+      const text = `{${PADDING},"x":[[${strings}],{"key":1}],"key":2}`;
+      expect(selected(text, '$..key', TRUSTED).values).toEqual([1, 2]);
+      expect(selected(`[${text},3]`, '$[1]', TRUSTED).values).toEqual([3]);
+    }
+  },
+);
+
 test.each([
   ['children', '$.b', `{"a":[${'tru,'.repeat(100)}01],"b":1}`],
   ['siblings', '$.a', `{"a":1,${PADDING},${'oops '.repeat(100)}}`],
