@@ -1,7 +1,7 @@
 import { Cache } from '../cache.js';
 import { type CompiledQuery, compilePaths, type Purpose } from '../engine/query.js';
 import { LimitError, QueryError, SluiceError } from '../errors.js';
-import type { Limits } from '../limits.js';
+import { type LimitName, type Limits, resolveLimits } from '../limits.js';
 import { BUFFERING_ADVICE } from '../query/low-latency.js';
 import { withStatus } from './errors.js';
 
@@ -14,7 +14,7 @@ const MAX_CACHED_QUERIES = 128;
 export class ClientQueries {
   readonly #parameter: string;
   readonly #purpose: Purpose;
-  readonly #limits: Partial<Limits>;
+  readonly #limits: Limits;
   readonly #cache = new Cache<string, CompiledQuery>(MAX_CACHED_QUERIES);
 
   constructor(parameter: string, purpose: Purpose, limits: Partial<Limits> | undefined) {
@@ -23,7 +23,7 @@ export class ClientQueries {
     }
     this.#parameter = parameter;
     this.#purpose = purpose;
-    this.#limits = { ...limits, ...CLIENT_LIMITS };
+    this.#limits = tightened(limits);
   }
 
   /** The query that the client has sent, if any. Throws an error with status 400 if it is not acceptable. */
@@ -53,4 +53,12 @@ export class ClientQueries {
     query.plan(this.#purpose);
     return query;
   }
+}
+
+function tightened(given: Partial<Limits> | undefined): Limits {
+  const limits = { ...resolveLimits(given) };
+  for (const [name, most] of Object.entries(CLIENT_LIMITS) as [LimitName, number][]) {
+    limits[name] = Math.min(limits[name], most);
+  }
+  return limits;
 }

@@ -293,5 +293,16 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
       expect([status, JSON.parse(text).message]).toEqual([400, expect.stringMatching(message)]);
       expect(handler).not.toHaveBeenCalled();
     });
+
+    test.each([
+      [{ maxQueryLength: 20 }, 20],
+      [{ maxStates: 10 }, 20],
+      [{ maxTransitions: 10 }, 20],
+      [{ maxQueryLength: Infinity, maxStates: Infinity }, 300],
+    ])('of %o and the bounds for clients, the lower holds', async (limits, segments) => {
+      const url = await route({ ...options, limits }, vi.fn());
+      const { status, text } = await exchange(url + search('select', `$${'.a'.repeat(segments)}`));
+      expect([status, JSON.parse(text).message]).toEqual([400, expect.stringContaining(Object.keys(limits)[0])]);
+    });
   });
 });
