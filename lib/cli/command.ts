@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { LINE_FEED } from '../ascii.js';
-import { afterDrop } from '../engine/chain.js';
+import { afterDrop, pruneRun } from '../engine/chain.js';
 import { explain } from '../engine/explain.js';
-import { countRun, dropRun, extractRun, keepRun } from '../engine/jobs.js';
+import { countRun, extractRun } from '../engine/jobs.js';
 import type { ExtractOptions } from '../engine/options.js';
 import { compile, compilePaths } from '../engine/query.js';
 import type { MultiProcess } from '../engine/run.js';
@@ -93,10 +93,8 @@ class Command {
 }
 
 function processFor({ action, query, keep, drop }: Request, options: ExtractOptions): MultiProcess<Uint8Array> {
-  if (query !== undefined) {
-    return afterDrop(drop, options, (rest) => (action === 'count' ? countRun : extractRun)(query, rest));
-  }
-  return keep ? afterDrop(drop, options, (rest) => keepRun(keep, rest)) : dropRun(drop!, options);
+  if (query === undefined) return pruneRun(keep, drop, options);
+  return afterDrop(drop, options, (rest) => (action === 'count' ? countRun : extractRun)(query, rest));
 }
 
 function explanation({ query, keep, drop, options }: Request): string {

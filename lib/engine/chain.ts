@@ -1,6 +1,6 @@
 import { NO_BYTES } from '../bytes.js';
 import type { Chunk } from './input/decoder.js';
-import { dropRun } from './jobs.js';
+import { dropRun, keepRun } from './jobs.js';
 import type { StreamOptions } from './options.js';
 import type { Paths } from './query.js';
 import type { MultiProcess } from './run.js';
@@ -15,6 +15,15 @@ export function afterDrop<Out, Options extends StreamOptions>(
   const input = options.input === 'jsonc' ? 'json' : options.input;
   const second = job({ ...options, input, encoding: undefined, onInvalid: undefined });
   return chain(dropRun(paths, { ...options, take: undefined }), second);
+}
+
+/** `drop` and then `keep`, of which at least one is given. */
+export function pruneRun(
+  keep: Paths | undefined,
+  drop: Paths | undefined,
+  options: StreamOptions,
+): MultiProcess<Uint8Array> {
+  return keep === undefined ? dropRun(drop!, options) : afterDrop(drop, options, (rest) => keepRun(keep, rest));
 }
 
 /** Feeds one process with what another writes. */

@@ -4,11 +4,11 @@ import { ByteBuilder } from '../bytes.js';
 import type { Chunk } from '../engine/input/decoder.js';
 import type { StreamOptions } from '../engine/options.js';
 import type { Process } from '../engine/run.js';
-import { LimitError } from '../errors.js';
 import { batchesOf } from '../streams/batches.js';
 import { inflate } from '../streams/inflate.js';
 import { type Opened, open, peek } from '../streams/sources.js';
 import { blameServer } from './errors.js';
+import { gather } from './gather.js';
 
 const POLL_MS = 5;
 
@@ -38,17 +38,12 @@ export class Filtering {
 
   whole(body: Chunk): Buffer {
     const out = new ByteBuilder();
-    const gather = (batches: Iterable<readonly Uint8Array[]>) => {
-      for (const batch of batches) {
-        for (const bytes of batch) out.append(bytes);
-        if (out.length > this.#maxHeldBytes) {
-          throw new LimitError('maxHeldBytes', `The filtered body is longer than ${this.#maxHeldBytes} bytes`);
-        }
-      }
+    const take = (batches: Iterable<readonly Uint8Array[]>) => {
+      for (const batch of batches) gather(batch, out, this.#maxHeldBytes);
     };
     try {
-      gather(this.#process.write(body));
-      if (!this.#passesFor(Buffer.byteLength(body) === 0)) gather(this.#process.end());
+      take(this.#process.write(body));
+      if (Buffer.byteLength(body) > 0 || !this.#isOneDocument) take(this.#process.end());
     } catch (error) {
       throw blameServer(error);
     }
@@ -59,7 +54,7 @@ export class Filtering {
   async *stream(source: Opened): AsyncGenerator<Uint8Array, void> {
     try {
       const { first, all } = await peek(source);
-      if (this.#passesFor(first === undefined)) return;
+      if (first === undefined && this.#isOneDocument) return;
       const plain = this.#coding && first ? open(inflate(bytesOf(all), this.#coding)) : all;
       for await (const batch of batchesOf(plain, this.#process, this.#options.signal)) yield* batch;
     } catch (error) {
@@ -70,8 +65,8 @@ export class Filtering {
   }
 
   /** No body at all is not a document that has been cut short. */
-  #passesFor(isEmpty: boolean): boolean {
-    return isEmpty && (this.#options.input === 'json' || this.#options.input === 'jsonc');
+  get #isOneDocument(): boolean {
+    return this.#options.input === 'json' || this.#options.input === 'jsonc';
   }
 }
 

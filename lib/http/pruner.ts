@@ -1,14 +1,13 @@
 import { ByteBuilder, decode } from '../bytes.js';
-import { afterDrop } from '../engine/chain.js';
+import { pruneRun } from '../engine/chain.js';
 import type { Chunk } from '../engine/input/decoder.js';
-import { dropRun, keepRun } from '../engine/jobs.js';
 import type { SelectOptions } from '../engine/options.js';
 import type { CompiledQuery } from '../engine/query.js';
 import type { MultiProcess } from '../engine/run.js';
-import { LimitError } from '../errors.js';
 import { batchesOf } from '../streams/batches.js';
 import type { Opened } from '../streams/sources.js';
 import { selectSync } from '../streams/sync.js';
+import { gather } from './gather.js';
 
 /** Makes a request's body into the pruned document, or an array of the pruned records. */
 export class Pruner {
@@ -27,33 +26,28 @@ export class Pruner {
   }
 
   begin(options: SelectOptions): MultiProcess<Uint8Array> {
-    const keep = this.#keep;
-    return keep ? afterDrop(this.#drop, options, (rest) => keepRun(keep, rest)) : dropRun(this.#drop!, options);
+    return pruneRun(this.#keep, this.#drop, options);
   }
 
   whole(body: Chunk, options: SelectOptions): unknown {
     options.signal?.throwIfAborted();
     const idle = this.#idle?.options === options ? this.#idle : { options, process: this.begin(options) };
     const pruned = this.#pruned;
+    const { maxHeldBytes } = this.#root.limits;
     this.#idle = undefined;
     pruned.clear();
-    for (const batch of idle.process.write(body)) this.#gather(batch, pruned);
-    for (const batch of idle.process.endInput()) this.#gather(batch, pruned);
+    for (const batch of idle.process.write(body)) gather(batch, pruned, maxHeldBytes);
+    for (const batch of idle.process.endInput()) gather(batch, pruned, maxHeldBytes);
     if (options.take === undefined) this.#idle = idle;
     return this.#parse(pruned, options);
   }
 
   async stream(source: Opened, options: SelectOptions): Promise<unknown> {
     const pruned = new ByteBuilder();
-    for await (const batch of batchesOf(source, this.begin(options), options.signal)) this.#gather(batch, pruned);
-    return this.#parse(pruned, options);
-  }
-
-  #gather(batch: readonly Uint8Array[], pruned: ByteBuilder): void {
     const { maxHeldBytes } = this.#root.limits;
-    for (const bytes of batch) pruned.append(bytes);
-    if (pruned.length <= maxHeldBytes) return;
-    throw new LimitError('maxHeldBytes', `The pruned body is longer than ${maxHeldBytes} bytes`);
+    for await (const batch of batchesOf(source, this.begin(options), options.signal))
+      gather(batch, pruned, maxHeldBytes);
+    return this.#parse(pruned, options);
   }
 
   #parse({ bytes, length }: ByteBuilder, { input, numbers }: SelectOptions): unknown {

@@ -64,7 +64,7 @@ export class Kernel {
         "Enable it, or use 'json-sluice/tokens' with stream-json, which needs none.";
       throw new SluiceError('WEBASSEMBLY_UNAVAILABLE', message, { cause });
     }
-    this.#look();
+    this.#renewViews();
   }
 
   /** Makes room for a stack of `frames`, and returns the address of a copy of the program's `image`. */
@@ -112,10 +112,10 @@ export class Kernel {
     const missing = size - this.#memory.buffer.byteLength;
     if (missing <= 0) return;
     this.#memory.grow(Math.ceil(missing / PAGE));
-    this.#look();
+    this.#renewViews();
   }
 
-  #look(): void {
+  #renewViews(): void {
     const { buffer } = this.#memory;
     this.bytes = new Uint8Array(buffer);
     this.report = new Int32Array(buffer, REPORT);
