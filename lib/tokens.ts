@@ -1,2 +1,2 @@
-export { InputError, LimitError, QueryError, SluiceError } from './errors.js';
 export { selectTokens, type TokenOptions } from './streams/tokens.js';
+export { InputError, LimitError, QueryError, SluiceError } from './support/errors.js';

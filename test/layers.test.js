@@ -4,7 +4,18 @@ import { expect, test } from 'vitest';
 
 const LIB = new URL('../lib/', import.meta.url);
 /** Imports point down this list. */
-const LAYERS = ['cli', 'http', 'streams', 'engine', 'buffered', 'transducer', 'kernel', 'automaton', 'query'];
+const LAYERS = [
+  'cli',
+  'http',
+  'streams',
+  'engine',
+  'buffered',
+  'transducer',
+  'kernel',
+  'automaton',
+  'query',
+  'support',
+];
 const ENTRIES = ['index.ts', 'web.ts', 'tokens.ts', 'fastify.ts', 'express.ts', 'common.ts'];
 
 const files = readdirSync(LIB, { recursive: true })

@@ -1,4 +1,4 @@
-import type { Limits } from '../limits.js';
+import type { Limits } from '../support/limits.js';
 import { determinize } from './determinize.js';
 import type { Dfa } from './dfa.js';
 import { minimize } from './minimize.js';

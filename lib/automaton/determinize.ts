@@ -1,5 +1,5 @@
-import { LimitError } from '../errors.js';
-import type { Limits } from '../limits.js';
+import { LimitError } from '../support/errors.js';
+import type { Limits } from '../support/limits.js';
 import type { Dfa, State } from './dfa.js';
 import { indexClasses, type RangeEdge } from './index-classes.js';
 import type { Nfa } from './nfa.js';

@@ -1,7 +1,7 @@
 // The automaton that a query compiles to. It reads the labels on the way from the root to a node, names and indices,
 // and accepts where the node is a match.
 
-import { firstWhere } from '../search.js';
+import { firstWhere } from '../support/search.js';
 
 /** The state from which nothing can match. Every DFA has it, under this number. */
 export const DEAD = 0;

@@ -1,5 +1,5 @@
-import { ByteBuilder, copy, NO_BYTES } from '../bytes.js';
-import type { Budget } from '../limits.js';
+import { ByteBuilder, copy, NO_BYTES } from '../support/bytes.js';
+import type { Budget } from '../support/limits.js';
 import { type Backlog, Listener, type Trail } from '../transducer/listener.js';
 import type { Candidate, Family } from './candidate.js';
 import { Judge } from './judge.js';

@@ -1,8 +1,8 @@
 // The syntax of I-Regexp (RFC 9485). As in that RFC's mappings to other dialects, and as the JSONPath compliance suite
 // requires, ^ and $ are anchors.
 
-import { LimitError } from '../errors.js';
-import type { Limits } from '../limits.js';
+import { LimitError } from '../support/errors.js';
+import type { Limits } from '../support/limits.js';
 import { Pattern, type Regex, sizeOf } from './core/pattern.js';
 
 type Accepts = (point: number) => boolean;

@@ -1,4 +1,4 @@
-import type { Budget } from '../limits.js';
+import type { Budget } from '../support/limits.js';
 import { Trail } from '../transducer/listener.js';
 import type { Candidate } from './candidate.js';
 import type { ChildStep, Path } from './core/algebra.js';

@@ -1,9 +1,9 @@
 // From JSONPath's syntax tree to the evaluator's algebra.
 
-import { encode } from '../bytes.js';
-import { LimitError, Unplaced } from '../errors.js';
-import type { Limits } from '../limits.js';
 import type { Expression, Segment, Selector } from '../query/ast.js';
+import { encode } from '../support/bytes.js';
+import { LimitError, Unplaced } from '../support/errors.js';
+import type { Limits } from '../support/limits.js';
 import type { ChildStep, Nodes, Path, Term, Test } from './core/algebra.js';
 import type { Pattern } from './core/pattern.js';
 import { parseNumber } from './core/scalars.js';

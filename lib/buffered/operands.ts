@@ -1,5 +1,5 @@
-import { copy } from '../bytes.js';
-import type { Budget } from '../limits.js';
+import { copy } from '../support/bytes.js';
+import type { Budget } from '../support/limits.js';
 import { Evaluator, type Operands } from './core/evaluator.js';
 import { Shapes } from './core/shapes.js';
 import { Tape } from './core/tape.js';

@@ -8,9 +8,9 @@
 
 import { buildDfa } from '../automaton/build.js';
 import { DEAD, type Dfa, successors } from '../automaton/dfa.js';
-import type { Limits } from '../limits.js';
 import { isSingular, type ParsedQuery, type Segment, type Selector } from '../query/ast.js';
 import { violationBy, violationIn } from '../query/low-latency.js';
+import type { Limits } from '../support/limits.js';
 import type { ChildStep, Path } from './core/algebra.js';
 import { lookaheadOf } from './core/slices.js';
 import { Lowering, pathOf } from './lower.js';

@@ -1,7 +1,7 @@
 // What becomes of a candidate once it can be decided on: its results go to the next listener as if they had streamed.
 
-import { encode } from '../bytes.js';
-import { InputError, Unplaced } from '../errors.js';
+import { encode } from '../support/bytes.js';
+import { InputError, Unplaced } from '../support/errors.js';
 import { type Listener, Trail } from '../transducer/listener.js';
 import { NESTED_MATCH, type Nested } from '../transducer/nested.js';
 import type { Candidate } from './candidate.js';

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { LINE_FEED } from '../ascii.js';
 import { afterDrop, pruneRun } from '../engine/chain.js';
 import { explain } from '../engine/explain.js';
 import { countRun, extractRun } from '../engine/jobs.js';
 import type { ExtractOptions } from '../engine/options.js';
 import { compile, compilePaths } from '../engine/query.js';
 import type { MultiProcess } from '../engine/run.js';
+import { LINE_FEED } from '../support/ascii.js';
 import { parseArguments, type Request, UsageError } from './arguments.js';
 import { displayName, readFile } from './files.js';
 import { HELP } from './help.js';

@@ -1,4 +1,4 @@
-import { NO_BYTES } from '../bytes.js';
+import { NO_BYTES } from '../support/bytes.js';
 import type { Chunk } from './input/decoder.js';
 import { dropRun, keepRun } from './jobs.js';
 import type { StreamOptions } from './options.js';

@@ -1,7 +1,7 @@
 import type { Dfa } from '../automaton/dfa.js';
-import { LimitError, type Place, Unplaced } from '../errors.js';
 import { Flag, WINDOW } from '../kernel/layout.js';
-import type { Budget, Limits } from '../limits.js';
+import { LimitError, type Place, Unplaced } from '../support/errors.js';
+import type { Budget, Limits } from '../support/limits.js';
 import type { Backlog, Listener } from '../transducer/listener.js';
 import { type Brake, Reader } from '../transducer/reader.js';
 import { Scanner } from '../transducer/scanner.js';

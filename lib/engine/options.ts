@@ -1,5 +1,5 @@
-import type { InputError, LimitError } from '../errors.js';
-import { isCount, type Limits } from '../limits.js';
+import type { InputError, LimitError } from '../support/errors.js';
+import { isCount, type Limits } from '../support/limits.js';
 import type { Nested } from '../transducer/nested.js';
 import { FORMAT_NAMES, type FormatName } from './output/formats.js';
 

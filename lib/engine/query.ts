@@ -1,9 +1,9 @@
 import { type Plan, planQueries } from '../buffered/plan.js';
-import { QueryError } from '../errors.js';
-import { type Limits, resolveLimits } from '../limits.js';
 import type { ParsedQuery } from '../query/ast.js';
 import { checkLowLatency } from '../query/low-latency.js';
 import { parse } from '../query/parser.js';
+import { QueryError } from '../support/errors.js';
+import { type Limits, resolveLimits } from '../support/limits.js';
 import { NESTED, type Nested } from '../transducer/nested.js';
 import { explain } from './explain.js';
 import { type CompileOptions, MODES, type Mode, oneOf } from './options.js';

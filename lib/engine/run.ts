@@ -1,4 +1,4 @@
-import { Unplaced } from '../errors.js';
+import { Unplaced } from '../support/errors.js';
 import type { Listener } from '../transducer/listener.js';
 import { workOff } from './evaluation.js';
 import { type Chunk, Decoder } from './input/decoder.js';

@@ -1,5 +1,5 @@
-import { InputError, LimitError, SluiceError } from '../errors.js';
 import { isInflationError } from '../streams/inflate.js';
+import { InputError, LimitError, SluiceError } from '../support/errors.js';
 
 /** Fastify reads `statusCode`. Express reads `status` and `expose`, and `type` has the names of its body-parser. */
 export interface HttpError extends SluiceError {

@@ -1,12 +1,12 @@
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ByteBuilder } from '../bytes.js';
 import type { Chunk } from '../engine/input/decoder.js';
 import type { StreamOptions } from '../engine/options.js';
 import type { Process } from '../engine/run.js';
 import { batchesOf } from '../streams/batches.js';
 import { inflate } from '../streams/inflate.js';
 import { type Opened, open, peek } from '../streams/sources.js';
+import { ByteBuilder } from '../support/bytes.js';
 import { blameServer } from './errors.js';
 import { gather } from './gather.js';
 

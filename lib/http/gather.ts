@@ -1,5 +1,5 @@
-import type { ByteBuilder } from '../bytes.js';
-import { LimitError } from '../errors.js';
+import type { ByteBuilder } from '../support/bytes.js';
+import { LimitError } from '../support/errors.js';
 
 /** Adds a batch of output to a body that is wanted in one piece. */
 export function gather(batch: readonly Uint8Array[], body: ByteBuilder, maxHeldBytes: number): void {

@@ -1,4 +1,3 @@
-import { ByteBuilder, decode } from '../bytes.js';
 import { pruneRun } from '../engine/chain.js';
 import type { Chunk } from '../engine/input/decoder.js';
 import type { SelectOptions } from '../engine/options.js';
@@ -7,6 +6,7 @@ import type { MultiProcess } from '../engine/run.js';
 import { batchesOf } from '../streams/batches.js';
 import type { Opened } from '../streams/sources.js';
 import { selectSync } from '../streams/sync.js';
+import { ByteBuilder, decode } from '../support/bytes.js';
 import { gather } from './gather.js';
 
 /** Makes a request's body into the pruned document, or an array of the pruned records. */

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { compilePaths, compileQuery } from '../engine/query.js';
-import { resolveLimits } from '../limits.js';
+import { resolveLimits } from '../support/limits.js';
 import { ClientQueries } from './client-queries.js';
 import { optionsFor } from './content.js';
 import { askForWholeBody } from './head.js';

@@ -4,7 +4,7 @@
 // - both quotes of a string;
 // - inside strings: the backslash that begins an escape, and any control character.
 
-import { BACKSLASH, CARRIAGE_RETURN, LINE_FEED, QUOTE, SPACE, TAB } from '../ascii';
+import { BACKSLASH, CARRIAGE_RETURN, LINE_FEED, QUOTE, SPACE, TAB } from '../support/ascii';
 import { BEYOND_ASCII, BLANKS, Expect, Flag, PER_BLOCK } from './layout';
 import { isEscaping } from './lexemes';
 import {

@@ -1,6 +1,6 @@
 // Serves the tape of the buffering modes, which is built from text that has been validated already.
 
-import { BACKSLASH, QUOTE } from '../ascii';
+import { BACKSLASH, QUOTE } from '../support/ascii';
 import { HELD, PER_BLOCK, Report, TOKENS } from './layout';
 import { BLOCK, endsInString, equalTo, escapesIn, firstBits, punctuationIn, splat, stringsIn } from './masks';
 import { writePositions } from './positions';

@@ -6,7 +6,7 @@
 //   members or, in a waiting state, at any depth. The walk reads that member and hands back.
 // - Leaves: a frame none of whose children can be a match is skipped to the comma before its next container.
 
-import { CLOSE_BRACE } from '../ascii';
+import { CLOSE_BRACE } from '../support/ascii';
 import { isInString } from './classify';
 import { Expect, Flag, INPUT, Skip, StateField } from './layout';
 import { isEscaping } from './lexemes';

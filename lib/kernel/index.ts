@@ -13,7 +13,7 @@
 //
 // The build turns each `// @inline` line into AssemblyScript's decorator, which TypeScript tools cannot parse.
 
-import { CLOSE_BRACE, SPACE } from '../ascii';
+import { CLOSE_BRACE, SPACE } from '../support/ascii';
 import { beginBatch, captureUpTo, resetText, textLength } from './capture';
 import { classify } from './classify';
 import { fastForward } from './fast-forward';

@@ -2,7 +2,7 @@
 // else goes a byte at a time through `resumeLexeme`, which can stop at any byte and finds the exact place of a fault.
 // The walk keeps a zero byte at the batch's limit, so the quick checks fail there without a test of their own.
 
-import { CASE_BIT, DOT, LETTER_E, LETTER_F, LETTER_N, LETTER_T, LETTER_U, MINUS, PLUS, ZERO } from '../ascii';
+import { CASE_BIT, DOT, LETTER_E, LETTER_F, LETTER_N, LETTER_T, LETTER_U, MINUS, PLUS, ZERO } from '../support/ascii';
 import { Fault } from './layout';
 import { splat } from './masks';
 import { Address, byteAt, cursor, fail } from './state';

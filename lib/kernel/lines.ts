@@ -1,6 +1,6 @@
 // Errors name a line and a column, so the lines of every window are counted, whatever is skipped.
 
-import { LINE_FEED } from '../ascii';
+import { LINE_FEED } from '../support/ascii';
 import { INPUT, Report } from './layout';
 import { BLOCK, splat } from './masks';
 import { Address, offsetOf, report } from './state';

@@ -1,6 +1,6 @@
 // The transducer's output: marks for the host to read after the call.
 
-import { CASE_BIT, CLOSE_BRACE, CLOSE_BRACKET, OPEN_BRACE, OPEN_BRACKET } from '../ascii';
+import { CASE_BIT, CLOSE_BRACE, CLOSE_BRACKET, OPEN_BRACE, OPEN_BRACKET } from '../support/ascii';
 import { appendToText, captureUpTo } from './capture';
 import { ACCEPTING, Flag, MARK_BYTES, MARKS, Mark, SEPARATOR_SHIFT, StateField } from './layout';
 import { Address, byteAt, cursor, Frame, fieldOf, has, offsetOf, Scan } from './state';

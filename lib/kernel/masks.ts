@@ -1,6 +1,6 @@
 // A block is 64 bytes in four vectors. A mask has one bit for each, the first byte's being the lowest.
 
-import { CASE_BIT, CLOSE_BRACE, COLON, COMMA, OPEN_BRACE, SPACE } from '../ascii';
+import { CASE_BIT, CLOSE_BRACE, COLON, COMMA, OPEN_BRACE, SPACE } from '../support/ascii';
 import { SET_BITS, SPLATS } from './layout';
 
 export const BLOCK = 64;

@@ -1,6 +1,6 @@
 // The DFA's transitions on member names. Names are compared as UTF-8, so every spelling of one is the same name.
 
-import { BACKSLASH, CASE_BIT, LETTER_A, LETTER_U, NINE, ZERO } from '../ascii';
+import { BACKSLASH, CASE_BIT, LETTER_A, LETTER_U, NINE, ZERO } from '../support/ascii';
 import { NAME, NameField, SlotField, StateField } from './layout';
 import { Address, addressOf, byteAt, fieldOf, Scan } from './state';
 import { unescaped } from './traits';

@@ -2,7 +2,7 @@
 // them in far fewer instructions than the walk, which can stop at every token and has calls to save registers for.
 // It never reports anything: whatever it is not sure of, it leaves to the walk. Benchmark: "one field".
 
-import { BACKSLASH, COLON, COMMA, QUOTE } from '../ascii';
+import { BACKSLASH, COLON, COMMA, QUOTE } from '../support/ascii';
 import { StateField } from './layout';
 import { endOfScalar, isWholeEscape } from './lexemes';
 import { TOKEN } from './positions';

@@ -1,6 +1,6 @@
 // The loops that pass over trusted input. They follow quotes and brackets, and check nothing.
 
-import { BACKSLASH, CLOSE_BRACE, COMMA, LETTER_U, OPEN_BRACE, QUOTE, SPACE, ZERO } from '../ascii';
+import { BACKSLASH, CLOSE_BRACE, COMMA, LETTER_U, OPEN_BRACE, QUOTE, SPACE, ZERO } from '../support/ascii';
 import { isInString } from './classify';
 import { Expect, NameField, Skip, StateField } from './layout';
 import { isEscaping, Lexeme } from './lexemes';

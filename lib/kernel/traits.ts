@@ -20,7 +20,7 @@ import {
   SPACE,
   TAB,
   ZERO,
-} from '../ascii';
+} from '../support/ascii';
 import { TRAITS } from './layout';
 
 export enum Trait {

@@ -18,7 +18,7 @@ import {
   OPEN_BRACE,
   QUOTE,
   RECORD_SEPARATOR,
-} from '../ascii';
+} from '../support/ascii';
 import { stepToNextElement } from './indices';
 import { ACCEPTING, Expect, Fault, Flag, INPUT, Mark, Skip, StateField, TOKENS } from './layout';
 import { endOfScalar, isWholeEscape, Lexeme, resumeLexeme } from './lexemes';

@@ -1,4 +1,3 @@
-import { Cache } from '../cache.js';
 import type { Chunk } from '../engine/input/decoder.js';
 import { selectRun } from '../engine/jobs.js';
 import type { MatchOf } from '../engine/match.js';
@@ -6,7 +5,8 @@ import type { SelectOptions } from '../engine/options.js';
 import type { AnyMatch } from '../engine/output/values.js';
 import { CompiledQuery, type QueryInput } from '../engine/query.js';
 import type { Run } from '../engine/run.js';
-import { SluiceError } from '../errors.js';
+import { Cache } from '../support/cache.js';
+import { SluiceError } from '../support/errors.js';
 
 const MAX_IDLE_RUNS = 32;
 const NO_OPTIONS: SelectOptions = {};

@@ -1,9 +1,9 @@
 // Puts the kernel's faults into words. Only what is the same for every chunking may be used: the byte at fault, the
 // three before it, and the state of the grammar.
 
-import { LINE_FEED, SPACE } from '../ascii.js';
-import { InputError, LimitError, type Place, type Problem, type SluiceError } from '../errors.js';
 import { Expect, Fault } from '../kernel/layout.js';
+import { LINE_FEED, SPACE } from '../support/ascii.js';
+import { InputError, LimitError, type Place, type Problem, type SluiceError } from '../support/errors.js';
 
 /** The bytes before a fault that the kernel always has. */
 export const LOOK_BACK = 3;

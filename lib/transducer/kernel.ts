@@ -1,7 +1,7 @@
 // The one WebAssembly instance. Instances are costly and few, so all streams take turns on it.
 
-import { SluiceError } from '../errors.js';
 import { FRAME_BYTES, HELD, MARKS, NAME, REPORT, Report, STACK, TEXT, TOKENS, WINDOW } from '../kernel/layout.js';
+import { SluiceError } from '../support/errors.js';
 import { BINARY } from './binary.generated.js';
 
 /** See lib/kernel/index.ts. */

@@ -1,5 +1,5 @@
-import { unescapeJson } from '../bytes.js';
 import type { Path } from '../query/normalized-path.js';
+import { unescapeJson } from '../support/bytes.js';
 
 /** A node, as the labels that lead to it. While a container is open, its children share one Trail as their parent. */
 export class Trail {

@@ -1,4 +1,4 @@
-import type { Problem } from '../errors.js';
+import type { Problem } from '../support/errors.js';
 
 /** What to do about a match inside a match of the same query. */
 export const NESTED = ['error', 'outermost', 'all'] as const;

@@ -1,7 +1,5 @@
-import { QUOTE } from '../ascii.js';
 import { DEAD, type Dfa, type IndexClass, type State } from '../automaton/dfa.js';
 import { skipsOf } from '../automaton/skips.js';
-import { encode } from '../bytes.js';
 import {
   ACCEPTING,
   ClassField,
@@ -13,6 +11,8 @@ import {
   SlotField,
   StateField,
 } from '../kernel/layout.js';
+import { QUOTE } from '../support/ascii.js';
+import { encode } from '../support/bytes.js';
 import { kernel } from './kernel.js';
 
 /** A DFA as the kernel reads it. lib/kernel/layout.ts describes the image. */

@@ -1,8 +1,8 @@
 import type { Dfa } from '../automaton/dfa.js';
-import { ByteBuilder } from '../bytes.js';
-import type { Place } from '../errors.js';
 import { Flag, Mark } from '../kernel/layout.js';
-import type { Budget } from '../limits.js';
+import { ByteBuilder } from '../support/bytes.js';
+import type { Place } from '../support/errors.js';
+import type { Budget } from '../support/limits.js';
 import { type Backlog, type Listener, Trail } from './listener.js';
 import { MARK_WORDS, type Scanner } from './scanner.js';
 import { Tracer } from './tracer.js';

@@ -1,7 +1,4 @@
-import { LINE_FEED, SPACE } from '../ascii.js';
 import type { Dfa } from '../automaton/dfa.js';
-import { NO_BYTES } from '../bytes.js';
-import type { Place, SluiceError } from '../errors.js';
 import {
   CURSOR,
   CURSOR_BYTES,
@@ -14,6 +11,9 @@ import {
   Report,
   STACK,
 } from '../kernel/layout.js';
+import { LINE_FEED, SPACE } from '../support/ascii.js';
+import { NO_BYTES } from '../support/bytes.js';
+import type { Place, SluiceError } from '../support/errors.js';
 import { describeFault, describeTruncation, LOOK_BACK } from './faults.js';
 import { kernel, type Tenant } from './kernel.js';
 import { type Program, programOf } from './program.js';

@@ -1,8 +1,8 @@
 // Maps stream-json's tokens to the paper's events, as its section 5 does for Jackson's.
 
 import type { Dfa } from '../automaton/dfa.js';
-import { InputError, type InputErrorCode, LimitError, type Problem } from '../errors.js';
-import type { Limits } from '../limits.js';
+import { InputError, type InputErrorCode, LimitError, type Problem } from '../support/errors.js';
+import type { Limits } from '../support/limits.js';
 import { NESTED_MATCH, type Nested } from './nested.js';
 import { type Label, ROOT, Transducer } from './paper.js';
 

@@ -1,5 +1,5 @@
-import { ByteBuilder, decode } from '../bytes.js';
-import type { Budget } from '../limits.js';
+import { ByteBuilder, decode } from '../support/bytes.js';
+import type { Budget } from '../support/limits.js';
 import { Trail } from './listener.js';
 
 /** Follows the marks of `Flag.Trace` down and up the document. A name is decoded only when a Trail needs it. */

@@ -1,4 +1,4 @@
-import { firstWhere } from '../../search.js';
+import { firstWhere } from '../../support/search.js';
 import type { ChildStep, Path } from './algebra.js';
 import type { Evaluator } from './evaluator.js';
 

@@ -2,7 +2,7 @@
 // Nutshell". Outside tests, a path moves a whole set of nodes at a time. Inside tests, a closure keeps a table of what
 // each node leads to (the paper's context-value table). So no test is evaluated twice for the same node.
 
-import type { Budget } from '../../limits.js';
+import type { Budget } from '../../support/limits.js';
 import type { ChildStep, Nodes, Path, Step, Term, Test } from './algebra.js';
 import { bottomUp, outermost, toSet } from './nodes.js';
 import { countCodePoints, isLess, type Scalar } from './scalars.js';

@@ -1,7 +1,7 @@
 // Equality of subtrees without repeated deep walks, after section 4 of Bourhis, Reutter and Vrgoč, "JSON: Data Model
 // and Query Languages": number the subtrees from the leaves up, so that equal ones get the same number.
 
-import { unescapeJson } from '../../bytes.js';
+import { unescapeJson } from '../../support/bytes.js';
 import { bottomUp } from './nodes.js';
 import type { Tape } from './tape.js';
 

@@ -10,10 +10,10 @@ import {
   OPEN_BRACKET,
   QUOTE,
   SPACE,
-} from '../../ascii.js';
-import { decode, NO_BYTES, unescapeJson } from '../../bytes.js';
-import type { Budget } from '../../limits.js';
-import { firstWhere } from '../../search.js';
+} from '../../support/ascii.js';
+import { decode, NO_BYTES, unescapeJson } from '../../support/bytes.js';
+import type { Budget } from '../../support/limits.js';
+import { firstWhere } from '../../support/search.js';
 import { kernel } from '../../transducer/kernel.js';
 import { parseNumber, type Scalar } from './scalars.js';
 

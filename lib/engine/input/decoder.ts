@@ -1,5 +1,5 @@
-import { ByteBuilder, NO_BYTES } from '../../bytes.js';
-import { InputError, Unplaced } from '../../errors.js';
+import { ByteBuilder, NO_BYTES } from '../../support/bytes.js';
+import { InputError, Unplaced } from '../../support/errors.js';
 import { START } from '../../transducer/scanner.js';
 import { sniff } from './sniff.js';
 import type { Stage } from './stage.js';

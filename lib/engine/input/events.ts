@@ -1,10 +1,10 @@
 // Server-sent events, by the rules of the WHATWG HTML standard, section 9.2.6. It works on bytes, which keeps offsets
 // true and lets a line that ends in a bare carriage return count at once.
 
-import { CARRIAGE_RETURN, COLON, LINE_FEED, SPACE } from '../../ascii.js';
-import { ByteBuilder, decode, encode } from '../../bytes.js';
-import { InputError, LimitError, type Place } from '../../errors.js';
-import type { Budget } from '../../limits.js';
+import { CARRIAGE_RETURN, COLON, LINE_FEED, SPACE } from '../../support/ascii.js';
+import { ByteBuilder, decode, encode } from '../../support/bytes.js';
+import { InputError, LimitError, type Place } from '../../support/errors.js';
+import type { Budget } from '../../support/limits.js';
 import { START } from '../../transducer/scanner.js';
 import type { Screen } from './screen.js';
 import { NO_STEPS, type Stage, type Steps } from './stage.js';

@@ -1,6 +1,6 @@
-import type { ByteBuilder } from '../../bytes.js';
 import { Flag } from '../../kernel/layout.js';
-import type { Budget, Limits } from '../../limits.js';
+import type { ByteBuilder } from '../../support/bytes.js';
+import type { Budget, Limits } from '../../support/limits.js';
 import type { Input, Settings } from '../options.js';
 import { Events } from './events.js';
 import { Jsonc } from './jsonc.js';

@@ -1,3 +1,4 @@
+import { WINDOW } from '../../kernel/layout.js';
 import {
   ASTERISK,
   BACKSLASH,
@@ -11,11 +12,10 @@ import {
   SLASH,
   SPACE,
   TAB,
-} from '../../ascii.js';
-import { ByteBuilder } from '../../bytes.js';
-import { InputError, type Place, Unplaced } from '../../errors.js';
-import { WINDOW } from '../../kernel/layout.js';
-import type { Budget } from '../../limits.js';
+} from '../../support/ascii.js';
+import { ByteBuilder } from '../../support/bytes.js';
+import { InputError, type Place, Unplaced } from '../../support/errors.js';
+import type { Budget } from '../../support/limits.js';
 import type { Stage, Steps } from './stage.js';
 
 enum State {

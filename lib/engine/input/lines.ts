@@ -1,7 +1,7 @@
-import { LINE_FEED } from '../../ascii.js';
-import { ByteBuilder } from '../../bytes.js';
-import type { Place } from '../../errors.js';
-import type { Budget } from '../../limits.js';
+import { LINE_FEED } from '../../support/ascii.js';
+import { ByteBuilder } from '../../support/bytes.js';
+import type { Place } from '../../support/errors.js';
+import type { Budget } from '../../support/limits.js';
 import type { Screen } from './screen.js';
 import type { Stage, Steps } from './stage.js';
 

@@ -1,4 +1,4 @@
-import { InputError, LimitError, type Place } from '../../errors.js';
+import { InputError, LimitError, type Place } from '../../support/errors.js';
 import type { Stage } from './stage.js';
 
 export type RecordError = InputError | LimitError;

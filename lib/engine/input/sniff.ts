@@ -1,4 +1,4 @@
-import { InputError, Unplaced } from '../../errors.js';
+import { InputError, Unplaced } from '../../support/errors.js';
 
 export interface Verdict {
   readonly encoding: string;

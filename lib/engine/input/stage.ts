@@ -1,4 +1,4 @@
-import type { Place } from '../../errors.js';
+import type { Place } from '../../support/errors.js';
 
 /** Work that pauses wherever the output has to be handed on before more is made. */
 export type Steps = Iterable<void>;

@@ -1,7 +1,7 @@
 // Other encodings become UTF-8 by way of strings. What cannot be converted becomes a lone surrogate, written in the
 // three bytes that UTF-8 forbids. The kernel then finds the fault in its place, behind every match before it.
 
-import { ByteBuilder, encode, NO_BYTES } from '../../bytes.js';
+import { ByteBuilder, encode, NO_BYTES } from '../../support/bytes.js';
 
 export interface Transcoder {
   decode(bytes: Uint8Array): string;

@@ -1,4 +1,4 @@
-import { COMMA } from '../../ascii.js';
+import { COMMA } from '../../support/ascii.js';
 import { Projection } from './projection.js';
 
 /**

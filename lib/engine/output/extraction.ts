@@ -1,4 +1,4 @@
-import { encode } from '../../bytes.js';
+import { encode } from '../../support/bytes.js';
 import type { Trail } from '../../transducer/listener.js';
 import type { Settings } from '../options.js';
 import type { Format } from './format.js';

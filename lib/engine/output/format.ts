@@ -1,4 +1,4 @@
-import type { ByteBuilder } from '../../bytes.js';
+import type { ByteBuilder } from '../../support/bytes.js';
 
 /** Writes a sequence of items, each of which arrives as pieces of compact JSON. */
 export interface Format {

@@ -1,4 +1,4 @@
-import type { ByteBuilder } from '../../bytes.js';
+import type { ByteBuilder } from '../../support/bytes.js';
 import { Delimited, type Format } from './format.js';
 import { PlainText } from './text.js';
 

@@ -1,6 +1,6 @@
-import { ByteBuilder } from '../../bytes.js';
-import { InputError, Unplaced } from '../../errors.js';
-import type { Budget } from '../../limits.js';
+import { ByteBuilder } from '../../support/bytes.js';
+import { InputError, Unplaced } from '../../support/errors.js';
+import type { Budget } from '../../support/limits.js';
 import { type Backlog, Listener, type Trail } from '../../transducer/listener.js';
 import { NESTED_MATCH, type Nested } from '../../transducer/nested.js';
 import type { MatchWriter } from './output.js';

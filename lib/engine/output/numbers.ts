@@ -1,7 +1,7 @@
 // `JSON.parse` cannot keep a number's digits on Node 20, so the numbers that matter are put in quotes beforehand.
 
-import { BACKSLASH, CASE_BIT, DOT, LETTER_E, MINUS, NINE, PLUS, QUOTE, ZERO } from '../../ascii.js';
-import { ByteBuilder, decode } from '../../bytes.js';
+import { BACKSLASH, CASE_BIT, DOT, LETTER_E, MINUS, NINE, PLUS, QUOTE, ZERO } from '../../support/ascii.js';
+import { ByteBuilder, decode } from '../../support/bytes.js';
 import type { Numbers } from '../options.js';
 
 /** Every shorter integer is safe. */

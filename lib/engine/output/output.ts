@@ -1,4 +1,4 @@
-import { ByteBuilder } from '../../bytes.js';
+import { ByteBuilder } from '../../support/bytes.js';
 import type { Trail } from '../../transducer/listener.js';
 import type { Brake } from '../../transducer/reader.js';
 

@@ -1,4 +1,4 @@
-import { COMMA, RECORD_SEPARATOR } from '../../ascii.js';
+import { COMMA, RECORD_SEPARATOR } from '../../support/ascii.js';
 import { type Backlog, Listener } from '../../transducer/listener.js';
 import type { Input } from '../options.js';
 import { ByteOutput } from './output.js';

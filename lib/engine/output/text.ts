@@ -1,5 +1,5 @@
-import { BACKSLASH, LETTER_U, LINE_FEED, QUOTE } from '../../ascii.js';
-import { ByteBuilder, decode, unescapeJson } from '../../bytes.js';
+import { BACKSLASH, LETTER_U, LINE_FEED, QUOTE } from '../../support/ascii.js';
+import { ByteBuilder, decode, unescapeJson } from '../../support/bytes.js';
 import type { Format } from './format.js';
 
 const UNIT_ESCAPE_BYTES = 6;

@@ -1,7 +1,7 @@
-import { CLOSE_BRACKET, COMMA, OPEN_BRACKET } from '../../ascii.js';
-import { ByteBuilder } from '../../bytes.js';
-import type { Budget } from '../../limits.js';
 import type { Path } from '../../query/normalized-path.js';
+import { CLOSE_BRACKET, COMMA, OPEN_BRACKET } from '../../support/ascii.js';
+import { ByteBuilder } from '../../support/bytes.js';
+import type { Budget } from '../../support/limits.js';
 import type { Trail } from '../../transducer/listener.js';
 import type { Settings } from '../options.js';
 import { parseJson } from './numbers.js';
