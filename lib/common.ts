@@ -8,4 +8,4 @@ export { matches, values } from './streams/iterate.js';
 export type { Source } from './streams/sources.js';
 export { selectSync } from './streams/sync.js';
 export { type ErrorCode, InputError, LimitError, QueryError, type Rule, SluiceError } from './support/errors.js';
-export type { Limits } from './support/limits.js';
+export type { PublicLimits as Limits } from './support/limits.js';

@@ -14,6 +14,8 @@ const LAYERS = [
   'kernel',
   'automaton',
   'query',
+  'languages',
+  'algebra',
   'support',
 ];
 const ENTRIES = ['index.ts', 'web.ts', 'tokens.ts', 'fastify.ts', 'express.ts', 'common.ts'];

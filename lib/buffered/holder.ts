@@ -1,10 +1,12 @@
 import { ByteBuilder, copy, NO_BYTES } from '../support/bytes.js';
 import type { Budget } from '../support/limits.js';
-import { type Backlog, Listener, type Trail } from '../transducer/listener.js';
+import { type Backlog, Listener, Trail } from '../transducer/listener.js';
 import type { Candidate, Family } from './candidate.js';
+import type { Matcher } from './core/matcher.js';
+import { repeatedName } from './core/repeats.js';
 import { Judge } from './judge.js';
 import { HeldOperands } from './operands.js';
-import type { Plan } from './plan.js';
+import { labelsOf, type Plan } from './plan.js';
 import { Queue } from './queue.js';
 import { runsBackward, type Verdicts } from './verdicts.js';
 
@@ -24,6 +26,7 @@ export interface Holding {
   readonly redacts: boolean;
   readonly held: Budget;
   readonly index: Budget;
+  readonly matcher: Matcher;
 }
 
 /** Stands between the transducer and a listener, and holds each candidate until it can be decided on. */
@@ -46,16 +49,17 @@ export class Holder extends Listener {
   readonly #families: Family[] = [];
   readonly #queue = new Queue<Candidate | Postponed>();
   #isRecordOver = false;
+  #lastHeld = Trail.ROOT;
 
-  constructor({ plan, next, createVerdicts, redacts, held, index }: Holding) {
+  constructor({ plan, next, createVerdicts, redacts, held, index, matcher }: Holding) {
     super();
     this.#plan = plan;
     this.#next = next;
     this.#redacts = redacts;
     this.#held = held;
     this.#index = index;
-    this.#operands = new HeldOperands(held, index);
-    this.#judge = new Judge(this.#operands, index);
+    this.#operands = new HeldOperands(held, index, matcher, redacts);
+    this.#judge = new Judge(this.#operands.context);
     this.#verdicts = createVerdicts(this.#judge);
   }
 
@@ -108,7 +112,8 @@ export class Holder extends Listener {
     const text = this.#text;
     while (this.#openOperands.at(-1)?.depth === this.#depth) {
       const { operand, from } = this.#openOperands.pop()!;
-      this.#operands.add(operand, text.bytes, from, text.length);
+      const agrees = this.#operands.add(operand, text.bytes, from, text.length);
+      if (!agrees && this.#redacts) throw repeatedName(labelsOf(this.#plan.operands[operand]!).at(-1)!);
     }
     if (--this.#depth > 0) return undefined;
     const candidate = this.#current;
@@ -134,7 +139,7 @@ export class Holder extends Listener {
     const family = this.#families.pop()!;
     family.isClosed = true;
     if (this.#queue.isEmpty && !family.deferred) return this.#next.leave(trail);
-    this.#postpone(() => this.#endFamily(family, trail));
+    this.#postpone(() => this.#endFamily(family, trail), trail);
     return this.#drain();
   }
 
@@ -149,6 +154,13 @@ export class Holder extends Listener {
     if (this.#queue.isEmpty) return this.#next.endRecord();
     this.#postpone(() => this.#next.endRecord());
     return this.#drain();
+  }
+
+  override restart(): void {
+    this.#operands.clear();
+    this.#operands.context.matcher.restart();
+    this.#text.clear();
+    this.#judge.forget();
   }
 
   /** Delivers what no continuation of the input could have taken back. */
@@ -253,7 +265,8 @@ export class Holder extends Listener {
   #detach(candidate: Candidate): void {
     if (candidate.isDetached) return;
     candidate.isDetached = true;
-    this.#charge(candidate, ENTRY_BYTES);
+    this.#charge(candidate, ENTRY_BYTES + candidate.trail.bytesBeyond(this.#lastHeld));
+    this.#lastHeld = candidate.trail;
     candidate.bytes = copy(candidate.bytes);
   }
 
@@ -262,10 +275,12 @@ export class Holder extends Listener {
     candidate.indexBytes += bytes;
   }
 
-  #postpone(event: Postponed): void {
-    this.#index.charge(ENTRY_BYTES);
+  #postpone(event: Postponed, trail = this.#lastHeld): void {
+    const bytes = ENTRY_BYTES + trail.bytesBeyond(this.#lastHeld);
+    this.#lastHeld = trail;
+    this.#index.charge(bytes);
     this.#queue.push(() => {
-      this.#index.refund(ENTRY_BYTES);
+      this.#index.refund(bytes);
       return event();
     });
   }

@@ -1,9 +1,8 @@
-import type { Budget } from '../support/limits.js';
 import { Trail } from '../transducer/listener.js';
 import type { Candidate } from './candidate.js';
 import type { ChildStep, Path } from './core/algebra.js';
 import { enumerate } from './core/enumerate.js';
-import { Evaluator, type Operands } from './core/evaluator.js';
+import { type Context, Evaluator } from './core/evaluator.js';
 import { toSet } from './core/nodes.js';
 import { selects } from './core/slices.js';
 import { Tape } from './core/tape.js';
@@ -14,21 +13,20 @@ const ROOT: readonly number[] = [0];
 /** Finds the results in one candidate at a time. The tape is built only if a route needs to look inside. */
 export class Judge {
   readonly #tape: Tape;
-  readonly #operands: Operands;
-  readonly #index: Budget;
+  readonly #context: Context;
   #candidate!: Candidate;
   #evaluator: Evaluator | undefined;
   /** The ancestors of the last result, by depth below the candidate. Results share the Trails of shared ancestors. */
   readonly #ancestors: { node: number; trail: Trail }[] = [];
 
-  constructor(operands: Operands, index: Budget) {
-    this.#tape = new Tape(index);
-    this.#operands = operands;
-    this.#index = index;
+  constructor(context: Context) {
+    this.#tape = new Tape(context.index);
+    this.#context = context;
   }
 
   take(candidate: Candidate): void {
     this.#candidate = candidate;
+    this.#context.matcher.earn(candidate.bytes.length * candidate.accepts.length);
   }
 
   release(): void {
@@ -36,6 +34,10 @@ export class Judge {
     this.#evaluator = undefined;
     this.#tape.unload();
     if (this.#ancestors.length > 0) this.#ancestors.length = 0;
+  }
+
+  forget(): void {
+    this.#candidate = undefined!;
   }
 
   get tape(): Tape {
@@ -110,7 +112,7 @@ export class Judge {
   #loaded(): Evaluator {
     if (!this.#evaluator) {
       this.#tape.load(this.#candidate.bytes, this.#candidate.isComplete);
-      this.#evaluator = new Evaluator(this.#tape, this.#operands, this.#index);
+      this.#evaluator = new Evaluator(this.#tape, this.#context);
     }
     return this.#evaluator;
   }

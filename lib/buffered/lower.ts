@@ -1,14 +1,12 @@
 // From JSONPath's syntax tree to the evaluator's algebra.
 
+import { compilePattern } from '../languages/patterns/iregexp.js';
 import type { Expression, Segment, Selector } from '../query/ast.js';
 import { encode } from '../support/bytes.js';
-import { LimitError, Unplaced } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import type { ChildStep, Nodes, Path, Term, Test } from './core/algebra.js';
-import type { Pattern } from './core/pattern.js';
 import { parseNumber } from './core/scalars.js';
 import { sliceOfIndex } from './core/slices.js';
-import { compilePattern } from './iregexp.js';
 
 /** Says where a query that starts at `$` will find its nodes, and which of its segments are left to follow there. */
 export type Anchor = (segments: readonly Segment[]) => { origin: 'root' | number; rest: readonly Segment[] };
@@ -64,12 +62,15 @@ export class Lowering {
       }
       case 'call': {
         const [subject, source] = expression.args.map((argument) => this.#term(argument)) as [Term, Term];
+        const text = source.kind === 'constant' && typeof source.value === 'string' ? source.value : undefined;
+        const pattern = text === undefined ? source : compilePattern(text, this.#limits);
+        if (!pattern) return { kind: 'any', tests: [] };
         return {
           kind: 'pattern',
           subject,
-          source,
+          source: pattern,
           whole: expression.name === 'match',
-          compile: this.#compiler(source),
+          compile: compilePattern,
         };
       }
       default:
@@ -90,24 +91,6 @@ export class Lowering {
     const { root, segments } = query as Expression & { kind: 'query' };
     const { origin, rest } = root === '@' ? { origin: 'current' as const, rest: segments } : this.#anchor(segments);
     return { origin, path: this.path(rest) };
-  }
-
-  /** A pattern in the query is compiled now. Of those in the input, the last is remembered. */
-  #compiler(term: Term): (source: string) => Pattern | undefined {
-    const limits = this.#limits;
-    let last = term.kind === 'constant' && typeof term.value === 'string' ? term.value : undefined;
-    let pattern = last === undefined ? undefined : compilePattern(last, limits);
-    return (source) => {
-      if (source === last) return pattern;
-      try {
-        pattern = compilePattern(source, limits);
-      } catch (error) {
-        if (!(error instanceof LimitError)) throw error;
-        throw new Unplaced((place) => new LimitError(error.limit, 'A pattern in the input is too large', place));
-      }
-      last = source;
-      return pattern;
-    };
   }
 }
 

@@ -20,6 +20,8 @@ export async function run(args: string[]): Promise<number> {
   // Each write reports its own failure.
   process.stdout.on('error', () => {});
   process.stderr.on('error', () => {});
+  process.removeAllListeners('warning');
+  process.on('warning', (warning) => process.stderr.write(`json-sluice: warning: ${describe(warning)}\n`));
   try {
     const request = parseArguments(args);
     if (request === 'help') return print(HELP);

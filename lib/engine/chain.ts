@@ -62,6 +62,7 @@ class Chain<Out> implements MultiProcess<Out> {
   *#relay(batches: Iterable<readonly Uint8Array[]>): Generator<readonly Out[]> {
     // With nothing to take from the start, the second process has yet to write its empty output.
     for (const batch of this.done ? [[NO_BYTES]] : batches) {
+      if (batch.length === 0) yield [];
       for (const bytes of batch) yield* this.#second.write(bytes);
       if (this.done) return;
     }

@@ -1,10 +1,11 @@
 import type { Dfa } from '../automaton/dfa.js';
 import { Flag, WINDOW } from '../kernel/layout.js';
-import { LimitError, type Place, Unplaced } from '../support/errors.js';
+import { type Place, Unplaced } from '../support/errors.js';
 import type { Budget, Limits } from '../support/limits.js';
 import type { Backlog, Listener } from '../transducer/listener.js';
 import { type Brake, Reader } from '../transducer/reader.js';
 import { Scanner } from '../transducer/scanner.js';
+import { recordTooLong } from './input/screen.js';
 import { NO_STEPS, type Stage, type Steps } from './input/stage.js';
 
 export interface Setup {
@@ -60,8 +61,7 @@ export class Evaluation implements Stage {
       yield* this.#read();
       if (this.place.column - 1 > this.#maxLine) {
         const { offset, line, column } = this.place;
-        const place = { offset: offset - 1, line, column: column - 1 };
-        throw new LimitError('maxRecordBytes', `A line is longer than ${this.#maxLine} bytes`, place);
+        throw recordTooLong(this.#maxLine, { offset: offset - 1, line, column: column - 1 });
       }
       from = to;
     }

@@ -1,6 +1,7 @@
 // The jobs, each put together from the same parts.
 
 import type { Dfa } from '../automaton/dfa.js';
+import { Matcher } from '../buffered/core/matcher.js';
 import { Holder } from '../buffered/holder.js';
 import type { Judge } from '../buffered/judge.js';
 import type { Plan } from '../buffered/plan.js';
@@ -20,7 +21,15 @@ import { Nesting } from './output/nesting.js';
 import { DISCARD, type MatchWriter, type Output } from './output/output.js';
 import { ProjectionOutput } from './output/projection.js';
 import { type AnyMatch, MatchOutput } from './output/values.js';
-import { type CompiledQuery, compilePaths, compileQuery, type Paths, type QueryInput, refuseRoot } from './query.js';
+import {
+  type CompiledQuery,
+  checkRedaction,
+  compilePaths,
+  compileQuery,
+  type Paths,
+  type QueryInput,
+  refuseSecondPath,
+} from './query.js';
 import { Run } from './run.js';
 
 export function selectRun(query: QueryInput, options: SelectOptions): Run<AnyMatch> {
@@ -40,6 +49,7 @@ export function countRun(query: QueryInput, options: StreamOptions): Run<Uint8Ar
 }
 
 export function keepRun(paths: Paths, options: StreamOptions): Run<Uint8Array> {
+  refuseSecondPath(options);
   const settings = settle(options);
   const output = new ProjectionOutput(settings.take);
   return new Assembly(compilePaths(paths, options), settings).project(
@@ -50,8 +60,9 @@ export function keepRun(paths: Paths, options: StreamOptions): Run<Uint8Array> {
 }
 
 export function dropRun(paths: Paths, options: StreamOptions): Run<Uint8Array> {
+  refuseSecondPath(options);
   const compiled = compilePaths(paths, options);
-  refuseRoot(compiled);
+  checkRedaction(compiled);
   // Redaction assumes nothing: every byte is checked, and a name may repeat.
   const settings = { ...settle(options), trusted: false };
   if (settings.take !== Infinity) throw new TypeError('drop does not support take: it writes the whole document.');
@@ -67,6 +78,7 @@ class Assembly {
   readonly settings: Settings;
   readonly held: Budget;
   readonly #index: Budget;
+  #matcher: Matcher | undefined;
 
   constructor(compiled: CompiledQuery, settings: Settings) {
     this.compiled = compiled;
@@ -90,7 +102,15 @@ class Assembly {
       });
     }
     const createVerdicts = (judge: Judge) => new Listing(plan.routes, judge, next, nesting, paths);
-    const holder = new Holder({ plan, next, createVerdicts, redacts: false, held, index: this.#index });
+    const holder = new Holder({
+      plan,
+      next,
+      createVerdicts,
+      redacts: false,
+      held,
+      index: this.#index,
+      matcher: this.#match(),
+    });
     return this.#run(plan, trace | holdingFlags | (plan.operands.length > 0 ? Flag.Records : 0), holder, output, {});
   }
 
@@ -100,8 +120,21 @@ class Assembly {
     if (!plan.holds) return this.#run(plan, flags | Flag.Records | Flag.Outermost, next, output, extras);
     const createVerdicts = (judge: Judge) => new Marking(plan.routes, judge, next);
     const redacts = (flags & Flag.CaptureAll) !== 0;
-    const holder = new Holder({ plan, next, createVerdicts, redacts, held: this.held, index: this.#index });
+    const holder = new Holder({
+      plan,
+      next,
+      createVerdicts,
+      redacts,
+      held: this.held,
+      index: this.#index,
+      matcher: this.#match(),
+    });
     return this.#run(plan, flags | Flag.Records | Flag.Trace, holder, output, extras);
+  }
+
+  #match(): Matcher {
+    this.#matcher ??= new Matcher(this.compiled.limits);
+    return this.#matcher;
   }
 
   /** A series spares the work for each match, where only its text is wanted. Benchmark: "tiny records". */

@@ -1,5 +1,6 @@
 import type { InputError, LimitError } from '../support/errors.js';
 import { isCount, type Limits } from '../support/limits.js';
+import { nearest, warnOnce } from '../support/warnings.js';
 import type { Nested } from '../transducer/nested.js';
 import { FORMAT_NAMES, type FormatName } from './output/formats.js';
 
@@ -48,6 +49,32 @@ export interface ExtractOptions extends StreamOptions {
   readonly output?: FormatName | undefined;
   /** Writes each match as `{"path":…,"value":…}`. */
   readonly paths?: boolean | undefined;
+}
+
+/** Every function may be given the same object, so a key of any of them is known to all. */
+const KEYS: readonly string[] = [
+  'mode',
+  'nested',
+  'limits',
+  'input',
+  'validate',
+  'take',
+  'onInvalid',
+  'encoding',
+  'signal',
+  'paths',
+  'offsets',
+  'numbers',
+  'output',
+] satisfies (keyof (SelectOptions & ExtractOptions))[];
+
+export function checkKeys(options: unknown): void {
+  if (typeof options === 'string') warnOnce('The options must be an object. A string in their place is ignored.');
+  if (typeof options !== 'object') return;
+  for (const key in options) {
+    if (KEYS.includes(key) || options[key as never] === undefined) continue;
+    warnOnce(`The option ${JSON.stringify(key)} is not known, and is ignored. The nearest is '${nearest(key, KEYS)}'.`);
+  }
 }
 
 /** The options of a run, checked and with their defaults. */

@@ -1,12 +1,14 @@
 import { type Plan, planQueries } from '../buffered/plan.js';
 import type { ParsedQuery } from '../query/ast.js';
+import { doubtsAbout } from '../query/doubts.js';
 import { checkLowLatency } from '../query/low-latency.js';
 import { parse } from '../query/parser.js';
 import { QueryError } from '../support/errors.js';
-import { type Limits, resolveLimits } from '../support/limits.js';
+import { compileAlike, type Limits, resolveLimits } from '../support/limits.js';
+import { warnOnce } from '../support/warnings.js';
 import { NESTED, type Nested } from '../transducer/nested.js';
 import { explain } from './explain.js';
-import { type CompileOptions, MODES, type Mode, oneOf } from './options.js';
+import { type CompileOptions, checkKeys, MODES, type Mode, oneOf } from './options.js';
 
 declare const NAMES: unique symbol;
 
@@ -31,7 +33,16 @@ export type NameOf<Q> = Q extends string ? never : Q extends Query<infer Name> ?
 export function compile<const Q extends QueryInput>(query: Q, options: CompileOptions = {}): Query<NameOf<Q>> {
   const compiled = compileQuery(query, options);
   compiled.plan('list');
-  return compiled as Query as Query<NameOf<Q>>;
+  const handle = Object.freeze({ explain: () => compiled.explain() });
+  behind.set(handle, compiled);
+  return handle as Query<NameOf<Q>>;
+}
+
+/** A caller gets only a handle, through which nothing can be changed. */
+const behind = new WeakMap<object, CompiledQuery>();
+
+export function isCompiled(query: unknown): query is Query {
+  return query instanceof CompiledQuery || behind.has(query as object);
 }
 
 /** A list keeps the queries apart and the mode's order. A union is each node that any of them selects, once. */
@@ -45,10 +56,14 @@ export class CompiledQuery implements Query {
   /** Unset for the mode's default. */
   readonly nested: Nested | undefined;
   readonly limits: Limits;
+  /** What is valid in them, but cannot be meant. */
+  readonly doubts: readonly QueryError[];
   readonly #plans: Partial<Record<Purpose, Plan>>;
+  /** The last that `with` had to compile, since a caller tends to give the same options each time. */
+  #variant: CompiledQuery | undefined;
 
   constructor(
-    fields: Pick<CompiledQuery, 'queries' | 'names' | 'mode' | 'nested' | 'limits'>,
+    fields: Pick<CompiledQuery, 'queries' | 'names' | 'mode' | 'nested' | 'limits' | 'doubts'>,
     plans: Partial<Record<Purpose, Plan>> = {},
   ) {
     this.queries = fields.queries;
@@ -56,8 +71,8 @@ export class CompiledQuery implements Query {
     this.mode = fields.mode;
     this.nested = fields.nested;
     this.limits = fields.limits;
+    this.doubts = fields.doubts;
     this.#plans = plans;
-    Object.freeze(this);
   }
 
   get nesting(): Nested {
@@ -66,6 +81,7 @@ export class CompiledQuery implements Query {
 
   plan(purpose: Purpose): Plan {
     const goal = purpose === 'union' ? 'union' : this.mode === 'exact' ? 'exact' : 'cheap';
+    for (const { message } of this.doubts) warnOnce(message);
     this.#plans[purpose] ??= planQueries(this.queries, goal, this.limits);
     return this.#plans[purpose];
   }
@@ -74,28 +90,49 @@ export class CompiledQuery implements Query {
     return explain(this, this.plan('list'));
   }
 
-  /** The same query under other options. Only another mode makes it compile again. */
+  /** The same query under other options. It compiles again only for another mode, or other limits on compiling. */
   with(options: CompileOptions): CompiledQuery {
-    const { mode, nested, limits } = settleOptions(options, this);
-    if (mode !== this.mode) {
-      const texts = this.queries.map(({ text }) => text);
-      return build(texts, this.names, { mode, nested, limits });
+    const settled = settleOptions(options, this);
+    if (settled.mode === this.mode && settled.nested === this.nested && settled.limits === this.limits) return this;
+    const serves = ({ mode, limits }: Settled) => mode === settled.mode && compileAlike(limits, settled.limits);
+    if (!serves(this) && !(this.#variant && serves(this.#variant))) {
+      this.#variant = build(
+        this.queries.map(({ text }) => text),
+        this.names,
+        settled,
+      );
     }
-    if (nested === this.nested && limits === this.limits) return this;
-    return new CompiledQuery({ queries: this.queries, names: this.names, mode, nested, limits }, this.#plans);
+    const base = serves(this) ? this : this.#variant!;
+    return new CompiledQuery(
+      { queries: base.queries, names: base.names, doubts: base.doubts, ...settled },
+      base.#plans,
+    );
   }
 }
 
 type Settled = Pick<CompiledQuery, 'mode' | 'nested' | 'limits'>;
 
 export function compileQuery(query: QueryInput, options: CompileOptions): CompiledQuery {
-  if (query instanceof CompiledQuery) return query.with(options);
+  if (isCompiled(query)) return (behind.get(query) ?? (query as CompiledQuery)).with(options);
   if (typeof query === 'string') return build([query], undefined, settleOptions(options));
-  const isRecord = typeof query === 'object' && query !== null && !Array.isArray(query);
-  if (!isRecord || !Object.values(query).every((text) => typeof text === 'string')) {
-    throw new TypeError('A query must be a string, the result of compile(), or an object of named query strings.');
+  if (!isRecord(query) || !Object.values(query).every((text) => typeof text === 'string')) {
+    throw new TypeError(
+      `A query must be a string, the result of compile(), or an object of named query strings.${hintFor(query)}`,
+    );
   }
   return build(Object.values(query), Object.keys(query), settleOptions(options));
+}
+
+/** A promise or a Set has no members of its own either, and would pass for no queries at all. */
+function isRecord(value: unknown): value is object {
+  if (typeof value !== 'object' || value === null || Symbol.iterator in value || Symbol.asyncIterator in value)
+    return false;
+  return Object.keys(value).length > 0 || Object.getPrototypeOf(Object.getPrototypeOf(value) ?? value) === null;
+}
+
+function hintFor(query: unknown): string {
+  if (typeof (query as PromiseLike<unknown>)?.then === 'function') return ' This is a promise: await it first.';
+  return Symbol.iterator in Object(query) ? ' Only keep and drop take a list, which must be an array.' : '';
 }
 
 export function compilePaths(paths: Paths, options: CompileOptions): CompiledQuery {
@@ -103,10 +140,18 @@ export function compilePaths(paths: Paths, options: CompileOptions): CompiledQue
   const parts = paths.map((path) => compileQuery(path, options));
   const buffering = parts.find(({ mode }) => mode !== 'low-latency');
   const queries = parts.flatMap((part) => part.queries);
-  return new CompiledQuery({ queries, names: undefined, ...settleOptions(options, buffering ?? parts[0]) });
+  const doubts = parts.flatMap((part) => part.doubts);
+  return new CompiledQuery({ queries, doubts, names: undefined, ...settleOptions(options, buffering ?? parts[0]) });
 }
 
-export function refuseRoot({ queries }: CompiledQuery): void {
+export function refuseSecondPath(options: unknown): void {
+  if (typeof options !== 'string' && !Array.isArray(options) && !isCompiled(options)) return;
+  throw new TypeError("The second argument is the options. Several paths go in one array, as in ['$.a', '$.b'].");
+}
+
+/** Refuses what `drop` cannot do, and what would leave in more than the caller thinks. */
+export function checkRedaction({ queries, doubts }: CompiledQuery): void {
+  if (doubts[0]) throw doubts[0];
   const root = queries.find(({ segments }) => segments.length === 0);
   if (root) {
     throw new QueryError(root.text, 0, {
@@ -117,6 +162,7 @@ export function refuseRoot({ queries }: CompiledQuery): void {
 }
 
 function settleOptions(options: CompileOptions, defaults?: Settled): Settled {
+  checkKeys(options);
   return {
     mode: oneOf('mode', options.mode, MODES) ?? defaults?.mode ?? 'low-latency',
     nested: oneOf('nested', options.nested, NESTED) ?? defaults?.nested,
@@ -127,5 +173,6 @@ function settleOptions(options: CompileOptions, defaults?: Settled): Settled {
 function build(texts: readonly string[], names: readonly string[] | undefined, settled: Settled): CompiledQuery {
   const queries = texts.map((text) => parse(text, settled.limits));
   if (settled.mode === 'low-latency') queries.forEach(checkLowLatency);
-  return new CompiledQuery({ queries, names, ...settled });
+  const doubts = queries.flatMap((query) => doubtsAbout(query, settled.limits));
+  return new CompiledQuery({ queries, names, doubts, ...settled });
 }

@@ -1,12 +1,12 @@
 import { Unplaced } from '../support/errors.js';
 import type { Listener } from '../transducer/listener.js';
 import { workOff } from './evaluation.js';
-import { type Chunk, Decoder } from './input/decoder.js';
+import { type Chunk, Decoder, STRETCH } from './input/decoder.js';
 import { NO_STEPS, type Stage, type Steps } from './input/stage.js';
 import type { Output } from './output/output.js';
 
 /**
- * What the stream wrappers drive. Each call returns its output lazily, in batches of bounded size, and must be
+ * What the stream wrappers drive. Each call returns its output lazily, in batches of bounded size and work, and must be
  * iterated to its end before the next. A fault is thrown behind all the output that came before it.
  */
 export interface Process<In, Out> {
@@ -64,7 +64,10 @@ export class Run<Out> implements MultiProcess<Out> {
     const output = this.#output;
     if (this.#isFinished) return;
     try {
+      let unbroken = 0;
       for (const piece of output.done ? NO_STEPS : this.#decoder.decode(chunk, ends !== 'nothing')) {
+        if (unbroken >= STRETCH) yield output.flush();
+        unbroken = (unbroken % STRETCH) + piece.length;
         const steps = this.#stage.write(piece);
         if (steps !== NO_STEPS) yield* this.#batches(steps);
         if (output.done) break;
@@ -80,8 +83,13 @@ export class Run<Out> implements MultiProcess<Out> {
     }
     this.#isFinished = ends === 'output' || output.done;
     if (this.#isFinished) output.finish();
-    else if (ends === 'input') this.#decoder.restart();
+    else if (ends === 'input') this.#restart();
     yield output.flush();
+  }
+
+  #restart(): void {
+    this.#decoder.restart();
+    this.#listener.restart();
   }
 
   *#batches(steps: Steps): Generator<readonly Out[]> {

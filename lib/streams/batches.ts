@@ -1,5 +1,6 @@
 import type { Chunk } from '../engine/input/decoder.js';
 import type { Process } from '../engine/run.js';
+import { Pacer } from './pacer.js';
 import type { Opened } from './sources.js';
 
 /** Runs a process over a source, reading only when the last batch has been taken. The source is closed in any case. */
@@ -8,6 +9,7 @@ export async function* batchesOf<Out>(
   process: Process<Chunk, Out>,
   signal: AbortSignal | undefined,
 ): AsyncGenerator<readonly Out[], void> {
+  const pacer = new Pacer();
   let rejectRead: ((reason: unknown) => void) | undefined;
   const onAbort = () => {
     rejectRead?.(signal!.reason);
@@ -24,7 +26,12 @@ export async function* batchesOf<Out>(
     for (let isOver = false; !isOver; ) {
       signal?.throwIfAborted();
       const { done, value } = process.done ? { done: true, value: undefined } : await (signal ? read() : source.next());
-      for (const batch of done ? process.end() : process.write(value!)) if (batch.length > 0) yield batch;
+      for (const batch of done ? process.end() : process.write(value!)) {
+        if (batch.length > 0) yield batch;
+        if (!pacer.isDue) continue;
+        await pacer.pause();
+        signal?.throwIfAborted();
+      }
       isOver = done === true || process.done;
     }
   } finally {

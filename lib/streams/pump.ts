@@ -1,5 +1,7 @@
 import { type Readable, Transform, type TransformCallback, type TransformOptions, type Writable } from 'node:stream';
 import type { Process } from '../engine/run.js';
+import { dismiss, stopPipeline } from './dismiss.js';
+import { Pacer } from './pacer.js';
 
 /** How often a failed stream looks whether its destinations have caught up. They have no event for it. */
 const POLL_MS = 5;
@@ -11,6 +13,8 @@ export class Pump<In, Out> extends Transform {
   #work: { batches: Iterator<readonly Out[]>; callback: TransformCallback } | undefined;
   #isWanted = true;
   #isDriving = false;
+  #isResting = false;
+  readonly #pacer = new Pacer();
   #hasEnded = false;
   /** Waits for the output before it to be taken. */
   #failure: { error: Error; callback: TransformCallback } | undefined;
@@ -20,7 +24,14 @@ export class Pump<In, Out> extends Transform {
     super({ ...options, decodeStrings: false });
     this.#process = process;
     this.on('pipe', (source) => this.#sources.add(source));
-    this.on('unpipe', (source) => this.#sources.delete(source));
+    // Not before there is a pipe, of which such a listener is the sign to `dismiss`.
+    this.once('pipe', () => this.on('unpipe', (source) => this.#sources.delete(source)));
+  }
+
+  override write(chunk: unknown, encoding?: unknown, callback?: unknown): boolean {
+    const hasRoom = super.write(chunk, encoding as BufferEncoding, callback as () => void);
+    if (this.#process.done && this.#sources.size === 0) stopPipeline(Pump.prototype.write, () => this.end());
+    return hasRoom;
   }
 
   override _transform(chunk: In, encoding: BufferEncoding, callback: TransformCallback): void {
@@ -58,12 +69,12 @@ export class Pump<In, Out> extends Transform {
 
   #drive(): void {
     // `push` runs the consumer, which may read again.
-    if (this.#isDriving) return;
+    if (this.#isDriving || this.#isResting) return;
     this.#isDriving = true;
     const work = this.#work;
     let isFinished = false;
     try {
-      while (work && !isFinished && !this.destroyed && this.#isWanted) {
+      while (work && !isFinished && !this.destroyed && this.#isWanted && !this.#isResting) {
         isFinished = this.#advance(work.batches, work.callback);
       }
     } finally {
@@ -89,34 +100,25 @@ export class Pump<In, Out> extends Transform {
       this.#isWanted = false;
       if (this.push(item)) this.#isWanted = true;
     }
+    if (this.#pacer.isDue) void this.#rest();
     return false;
+  }
+
+  async #rest(): Promise<void> {
+    this.#isResting = true;
+    await this.#pacer.pause();
+    this.#isResting = false;
+    // Outside the promise, so that what a consumer throws is not taken for a rejection.
+    process.nextTick(() => this.#drive());
   }
 
   #conclude(callback: TransformCallback): void {
     if (this.#process.done) {
       this.#hasEnded = true;
       this.push(null);
-      for (const source of this.#sources) this.#dismiss(source);
+      for (const source of this.#sources) dismiss(source, this, () => this.end());
     }
     callback();
-  }
-
-  /**
-   * After `take`, a source that only reads for this stream is ended as if it had run out, since `pipeline` reports any
-   * other stop as a failure. One that is also written to, or is a request that awaits its response, has to be drained.
-   */
-  #dismiss(source: Readable): void {
-    const isShared =
-      source.listenerCount('data') > 1 ||
-      ('writable' in source && source.writable) ||
-      ('method' in source && source.method);
-    if (isShared || source.readableEnded) return;
-    source.unpipe(this);
-    process.nextTick(() => {
-      if (!source.readableEnded) source.emit('end');
-      source.destroy();
-      this.end();
-    });
   }
 
   /** An error destroys what is buffered, here and, in a `pipeline`, in every stream after this one. */

@@ -3,7 +3,7 @@ import { selectRun } from '../engine/jobs.js';
 import type { MatchOf } from '../engine/match.js';
 import type { SelectOptions } from '../engine/options.js';
 import type { AnyMatch } from '../engine/output/values.js';
-import { CompiledQuery, type QueryInput } from '../engine/query.js';
+import { isCompiled, type QueryInput } from '../engine/query.js';
 import type { Run } from '../engine/run.js';
 import { Cache } from '../support/cache.js';
 import { SluiceError } from '../support/errors.js';
@@ -47,7 +47,7 @@ export function selectSync<const Q extends QueryInput, const O extends SelectOpt
 
 /** An object may have changed by the next call, and `take` counts across inputs. */
 function isReusable(query: QueryInput, options: SelectOptions): boolean {
-  const isFixed = typeof query === 'string' || query instanceof CompiledQuery;
+  const isFixed = typeof query === 'string' || isCompiled(query);
   return isFixed && options.take === undefined && Object.values(options).every((value) => Object(value) !== value);
 }
 

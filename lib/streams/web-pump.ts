@@ -1,4 +1,5 @@
 import type { Process } from '../engine/run.js';
+import { Pacer } from './pacer.js';
 
 /**
  * A TransformStream that drives a process. The platform's own cannot wait for its reader inside a chunk, and discards
@@ -17,6 +18,7 @@ class Ends<In, Out> {
   readonly writable: WritableStream<In>;
   readonly #process: Process<In, Out>;
   readonly #signal: AbortSignal | undefined;
+  readonly #pacer = new Pacer();
   #output!: ReadableStreamDefaultController<Out>;
   #input!: WritableStreamDefaultController;
   /** With no read-ahead, a pull means that the reader has taken everything and waits for more. */
@@ -55,6 +57,8 @@ class Ends<In, Out> {
   async #pass(batches: Iterable<readonly Out[]>, isLast: boolean): Promise<void> {
     try {
       for (const batch of batches) {
+        if (this.#pacer.isDue) await this.#pacer.pause();
+        if (this.#isOver) return;
         if (batch.length === 0) continue;
         await this.#drained();
         if (this.#isOver) return;

@@ -36,6 +36,10 @@ export function copy(bytes: Uint8Array, from = 0, to = bytes.length): Uint8Array
   return new Uint8Array(bytes.subarray(from, to));
 }
 
+export function isSame(a: Uint8Array, b: Uint8Array): boolean {
+  return a.length === b.length && a.every((byte, i) => byte === b[i]);
+}
+
 /** A growing run of bytes. */
 export class ByteBuilder {
   /** Valid up to `length`, and until the next call that adds or removes bytes. */

@@ -1,7 +1,7 @@
 import type { LimitName } from './limits.js';
 
 export type QueryErrorCode = 'QUERY_SYNTAX' | 'QUERY_NOT_LOW_LATENCY';
-export type InputErrorCode = 'INVALID_JSON' | 'TRUNCATED_INPUT' | 'INVALID_ENCODING' | 'NESTED_MATCH';
+export type InputErrorCode = 'INVALID_JSON' | 'TRUNCATED_INPUT' | 'INVALID_ENCODING' | 'NESTED_MATCH' | 'REPEATED_NAME';
 export type HttpErrorCode = 'UNSUPPORTED_BODY' | 'REQUEST_ABORTED' | 'UNFILTERABLE_RESPONSE';
 export type ErrorCode = QueryErrorCode | InputErrorCode | HttpErrorCode | 'LIMIT_EXCEEDED' | 'WEBASSEMBLY_UNAVAILABLE';
 

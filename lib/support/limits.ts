@@ -20,7 +20,12 @@ export interface Limits {
   readonly maxQueryDepth: number;
   /** Instructions in a compiled `match` or `search` pattern. Default: 10,000. */
   readonly maxPatternSize: number;
+  /** Steps that patterns may take for each byte of input, beyond a fixed allowance for each stream. Default: 256. */
+  readonly maxPatternSteps: number;
 }
+
+/** A program that spells out every limit of 0.1.0 still has a complete set. */
+export type PublicLimits = Omit<Limits, 'maxPatternSteps'> & Partial<Limits>;
 
 export type LimitName = keyof Limits;
 
@@ -36,7 +41,10 @@ export const DEFAULT_LIMITS: Limits = {
   maxQueryLength: 8192,
   maxQueryDepth: 128,
   maxPatternSize: 10_000,
+  maxPatternSteps: 256,
 };
+
+const COMPILE_LIMITS = ['maxStates', 'maxTransitions', 'maxQueryLength', 'maxQueryDepth', 'maxPatternSize'] as const;
 
 /** What the platform can bear. A larger limit, `Infinity` included, means this much. */
 const CEILINGS: Partial<Limits> = {
@@ -46,6 +54,7 @@ const CEILINGS: Partial<Limits> = {
   maxTransitions: 2 ** 24, // V8's largest Map
   maxQueryLength: 2 ** 16, // the kernel's room for a name that a chunk boundary cuts
   maxQueryDepth: 256, // the call stack
+  maxPatternSteps: 2 ** 32, // more than any pattern that fits in memory takes
 };
 
 export function resolveLimits(given: Partial<Limits> | undefined, defaults = DEFAULT_LIMITS): Limits {
@@ -61,6 +70,11 @@ export function resolveLimits(given: Partial<Limits> | undefined, defaults = DEF
     limits[name] = Math.min(value, CEILINGS[name] ?? Infinity);
   }
   return limits;
+}
+
+/** Whether a query compiles to the same under both. */
+export function compileAlike(a: Limits, b: Limits): boolean {
+  return COMPILE_LIMITS.every((name) => a[name] === b[name]);
 }
 
 export function isCount(value: unknown): value is number {

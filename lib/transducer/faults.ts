@@ -111,7 +111,10 @@ function describeEncoding({ byte, before, place }: Scene): InputError {
   const first = back > 0 ? before[lead]! : byte;
   const problem =
     first === 0xed && back === 1 && byte >= 0xa0 && byte < 0xc0
-      ? { cause: 'The text has half of a surrogate pair, or a byte that its encoding does not define' }
+      ? {
+          cause: 'The text has half of a surrogate pair, or bytes that this runtime cannot read in its encoding',
+          advice: 'If the encoding is right, convert the text to UTF-8 first.',
+        }
       : { cause: `The input is not UTF-8: no character begins with ${show(first)} here`, advice: OTHER_ENCODING };
   return new InputError('INVALID_ENCODING', problem, {
     ...place,

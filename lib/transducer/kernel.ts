@@ -19,7 +19,10 @@ export interface Tenant {
 }
 
 const PAGE = 65536;
-/** Programs are only cached here. When they fill this much, they are all forgotten. */
+/**
+ * Programs are only cached here. When new ones fill this much, all are forgotten. One that comes back is in use, and
+ * does not count, so that programs which take turns stay, however large they are.
+ */
 const PROGRAM_CACHE_BYTES = 4 * 2 ** 20;
 /** Vector loads may run past the last program. */
 const SLACK = 16;
@@ -50,7 +53,9 @@ export class Kernel {
   readonly #memory: WebAssembly.Memory;
   #frames = 2048;
   #addresses = new WeakMap<Uint8Array, number>();
+  readonly #known = new WeakSet<Uint8Array>();
   #programBytes = 0;
+  #newBytes = 0;
 
   constructor() {
     try {
@@ -75,12 +80,14 @@ export class Kernel {
     }
     let address = this.#addresses.get(image);
     if (address === undefined) {
-      if (this.#programBytes > PROGRAM_CACHE_BYTES) this.#forgetPrograms();
+      if (this.#newBytes > PROGRAM_CACHE_BYTES) this.#forgetPrograms();
       address = STACK + this.#frames * FRAME_BYTES + this.#programBytes;
       this.#grow(address + image.length + SLACK);
       this.bytes.set(image, address);
       this.#addresses.set(image, address);
       this.#programBytes += image.length;
+      if (!this.#known.has(image)) this.#newBytes += image.length;
+      this.#known.add(image);
     }
     return address;
   }
@@ -106,6 +113,7 @@ export class Kernel {
   #forgetPrograms(): void {
     this.#addresses = new WeakMap();
     this.#programBytes = 0;
+    this.#newBytes = 0;
   }
 
   #grow(size: number): void {

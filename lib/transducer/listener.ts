@@ -1,6 +1,8 @@
 import type { Path } from '../query/normalized-path.js';
 import { unescapeJson } from '../support/bytes.js';
 
+const TRAIL_BYTES = 48;
+
 /** A node, as the labels that lead to it. While a container is open, its children share one Trail as their parent. */
 export class Trail {
   static readonly ROOT = new Trail(undefined, 0);
@@ -20,6 +22,18 @@ export class Trail {
   get label(): string | number {
     this.#label ??= typeof this.spelling === 'string' ? unescapeJson(this.spelling) : this.spelling;
     return this.#label;
+  }
+
+  /** The memory that holding this takes, beyond what holding `other` does. */
+  bytesBeyond(other: Trail): number {
+    let bytes = 0;
+    let shared = other;
+    for (let node: Trail = this; node.parent; node = node.parent) {
+      while (shared.depth > node.depth) shared = shared.parent!;
+      if (shared === node) break;
+      bytes += TRAIL_BYTES + (typeof node.spelling === 'string' ? node.spelling.length : 0);
+    }
+    return bytes;
   }
 
   toPath(): Path {
@@ -55,6 +69,9 @@ export abstract class Listener {
   endRecord(): Backlog {
     return undefined;
   }
+
+  /** The input has ended well, and another may follow. Nothing of it may be kept. */
+  restart(): void {}
 
   /** The input has failed. Gives up the complete matches that were waiting for one that never will be. */
   salvage(): Backlog {

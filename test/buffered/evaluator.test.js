@@ -3,6 +3,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { selectRun } from '../../lib/engine/jobs.js';
+import { compile, selectSync } from '../../lib/index.js';
 import { extracted, selected } from '../support/runs.js';
 
 const mode = 'exact';
@@ -65,6 +66,22 @@ describe('patterns', () => {
     expect(passes('match', '(a*)*(a|aa)+b', 'a'.repeat(50_000))).toBe(false);
   });
 
+  test('the answer is right while states are forgotten and made again', () => {
+    const text = Array.from({ length: 30_000 }, (_, i) => i.toString(2))
+      .join('')
+      .slice(0, 60_000);
+    for (const ending of ['1'.padEnd(21, '0'), '0'.repeat(21)]) {
+      expect(passes('match', '[01]*1[01]{20}', text + ending)).toBe(ending[0] === '1');
+    }
+  });
+
+  test('work is bounded by the size of the input, and anew in each call', () => {
+    const rows = (count) => JSON.stringify(Array(count).fill('a'.repeat(2500)));
+    const query = compile('$[?search(@, ".{0,4000}x")]', { mode });
+    for (let i = 0; i < 6; i++) expect(selectSync(rows(1), query)).toEqual([]);
+    expect(selected(rows(50), query).error.limit).toBe('maxPatternSteps');
+  });
+
   test('a huge pattern meets a limit', () => {
     expect(selected('[["a","((a{99}){99}){99}"]]', '$[?match(@[0],@[1])]', { mode }).error.limit).toBe(
       'maxPatternSize',
@@ -76,6 +93,21 @@ describe('queries that a naive evaluator would never finish', () => {
   test('nested filters over descendants', () => {
     const query = `$${'..[?@'.repeat(30)}.absent${']'.repeat(30)}`;
     expect(selected(chain(200), query, { mode })).toMatchObject({ values: [], error: undefined });
+  });
+
+  test.each(['length($.big) > @', 'search($.text, "x") || @ < 0', '$.text < $.copy || @ < 0'])(
+    '%s for many items',
+    (test) => {
+      const [big, text] = [Array(100_000).fill(1e6), 'a'.repeat(1e6)];
+      const input = JSON.stringify({ big, text, copy: text, items: big });
+      expect(selected(input, `$.items[?${test}]`, { mode })).toMatchObject({ values: [], error: undefined });
+    },
+  );
+
+  test('long strings and names that differ only at their ends', () => {
+    const long = (n) => `"${'x'.repeat(17_000)}${n}"`;
+    const pair = (a, b) => `{"a":{${long(a)}:[${long(1)}]},"b":{${long(1)}:[${long(b)}]},"n":${a}${b}}`;
+    expect(selected(`[${pair(1, 2)},${pair(1, 1)},${pair(2, 1)}]`, '$[?@.a==@.b].n', { mode }).values).toEqual([11]);
   });
 
   test('counting repeats', () => {

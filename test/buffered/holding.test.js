@@ -53,3 +53,28 @@ test.each([
 ])('explain() says what %s holds and why', (query, text) => {
   expect(compile(query, { mode: 'buffered' }).explain()).toMatch(text);
 });
+
+test.each([
+  ['$.rows[?$.hide == true]', '{"hide":false,"hide":true,"rows":["SECRET"]}'],
+  ['$.rows[?$.hide == true]', '{"hide":0,"h\\u0069de":true,"rows":["SECRET"]}'],
+  ['$[?@.hide == true]', '[{"hide":true,"s":"SECRET","hide":false}]'],
+  ['$[?!@.acl.open]', '[{"acl":{"open":1},"acl":{},"s":"SECRET"}]'],
+])('drop %s stops at a repeated name in %s', (query, input) => {
+  const { text, error } = afterDrop(input, query, { mode: 'buffered' });
+  expect([text.includes('SECRET'), error.code]).toEqual([false, 'REPEATED_NAME']);
+});
+
+test('drop lets a name repeat with the same value', () => {
+  const input = '{"n":1,"n":1,"rows":[{"n":1,"n":1},{"n":2}]}';
+  expect(afterDrop(input, '$.rows[?@.n == $.n]', { mode: 'buffered' }).text).toBe('{"n":1,"n":1,"rows":[{"n":2}]}');
+});
+
+test.each([
+  ['$..a', { nested: 'all' }, (members) => `{"a":{${members.map((name) => `${name}:{"a":1}`)}}}`],
+  ['$.a[?@ == $.late]', { mode: 'buffered' }, (members) => `{"a":{${members.map((name) => `${name}:1`)}}}`],
+])('the names on the paths of what waits for %s are charged', (query, options, make) => {
+  const input = make(Array.from({ length: 100 }, (_, i) => `"${i}${'x'.repeat(5000)}"`));
+  expect(extracted(input, query, { ...options, paths: true, limits: { maxIndexBytes: 100_000 } }).error.limit).toBe(
+    'maxIndexBytes',
+  );
+});

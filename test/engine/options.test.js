@@ -1,6 +1,6 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { compile, drop, extract, keep, matches, select, selectSync, values } from '../../lib/index.js';
-import { everySize, extracted, selected } from '../support/runs.js';
+import { afterKeep, everySize, extracted, selected, thrownBy } from '../support/runs.js';
 
 test.each([
   [{ mode: 'fast' }, "'low-latency', 'buffered', 'exact'"],
@@ -80,4 +80,37 @@ test('maxDepth and maxHeldBytes are met at the same size for every chunking', ()
 test('extract holds nothing of a match', () => {
   const text = `["${'x'.repeat(200_000)}"]`;
   expect(extracted(text, '$[0]', { limits: { maxHeldBytes: 0 } }).text).toHaveLength(200_003);
+});
+
+test.each([
+  ['a promise', [Promise.resolve('$.a')], /await it/],
+  ['a Set', [new Set(['$.a'])], /must be an array/],
+  ['a Map', [new Map([['a', '$.a']])], /must be an array/],
+  ['an iterator', [['$.a'].values()], /must be an array/],
+  ['a RegExp', [/a/], /A query must be/],
+  ['a promise in a list', [['$.a', Promise.resolve('$.b')]], /await it/],
+  ['a second path', ['$.a', '$.b'], /one array/],
+  ['a second list', ['$.a', ['$.b']], /one array/],
+  ['a second compiled query', ['$.a', compile('$.b')], /one array/],
+])('%s is a TypeError for keep and drop', (_what, args, message) => {
+  for (const make of [keep, drop]) {
+    expect(thrownBy(() => make(...args))).toMatchObject({ name: 'TypeError', message: expect.stringMatching(message) });
+  }
+});
+
+test('an unknown key gets one warning, which names the nearest', () => {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  for (const make of [compile, select, drop]) make('$.a', { number: 'bigint', output: 'array', unset: undefined });
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(/"number".*'numbers'/), 'SluiceWarning']]);
+  warn.mockRestore();
+});
+
+test('a Query has nothing to change, and each call has its own limits', () => {
+  const [query, input] = [compile('$[?match(@.s, @.p)]', { mode: 'buffered' }), '[{"s":"aaaaaaaa","p":"a{8}"}]'];
+  expect(Object.keys(query)).toEqual(['explain']);
+  for (const _again of [1, 2]) {
+    expect(afterKeep(input, query, { limits: { maxPatternSize: 5 } }).error.limit).toBe('maxPatternSize');
+    expect(afterKeep(input, query).text).toBe(input);
+    expect(() => select(query, { limits: { maxStates: 1 } })).toThrow(/maxStates/);
+  }
 });

@@ -2,7 +2,8 @@ import { once } from 'node:events';
 import { PassThrough, Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep, setImmediate as turn } from 'node:timers/promises';
-import { describe, expect, test } from 'vitest';
+import { constants, createGunzip, createGzip } from 'node:zlib';
+import { describe, expect, test, vi } from 'vitest';
 import { drop, extract, keep, select } from '../../lib/index.js';
 import { piped } from '../support/runs.js';
 
@@ -80,6 +81,47 @@ test('take ends a pipeline cleanly, and stops an endless source', async () => {
   const [source, items] = [Readable.from(endless()), []];
   await pipeline(source, select('$[*]', { take: 3 }), slowSink(items, true));
   expect([items.length, source.destroyed]).toEqual([3, true]);
+});
+
+describe('take ends a pipeline, and closes the source', () => {
+  async function* relay(source) {
+    yield* source;
+  }
+  describe.each([
+    ['a generator', (source) => source],
+    ['a Web stream', (source) => ReadableStream.from(source)],
+    ['a Node stream', (source) => Readable.from(source)],
+  ])('%s', (_kind, wrap) => {
+    test.each([
+      ['nothing', () => []],
+      ['a Transform', () => [new PassThrough()]],
+      ['two of them', () => [createGzip({ flush: constants.Z_SYNC_FLUSH }), createGunzip()]],
+      ['drop', () => [drop('$.x')]],
+      ['a generator', () => [relay]],
+    ])('with %s in between', async (_what, between) => {
+      const [items, onClose] = [[], vi.fn()];
+      const source = (async function* () {
+        try {
+          yield* endless();
+        } finally {
+          onClose();
+        }
+      })();
+      await pipeline(wrap(source), ...between(), select('$[*]', { take: 3 }), slowSink(items, true));
+      expect(items).toHaveLength(3);
+      await vi.waitFor(() => expect(onClose).toHaveBeenCalled());
+    });
+  });
+});
+
+test('after take, whoever writes by hand may go on', async () => {
+  const source = new PassThrough();
+  const streams = [source.pipe(select('$[*]', { take: 1 })), select('$[*]', { take: 1 })];
+  for (const chunk of ['[1,', '2,', '3]']) {
+    for (const stream of [source, streams[1]])
+      expect(await new Promise((done) => stream.write(chunk, done))).toBeFalsy();
+  }
+  expect(await Promise.all(streams.map((stream) => stream.toArray()))).toEqual([[{ value: 1 }], [{ value: 1 }]]);
 });
 
 test('take leaves a source alone that has another reader', async () => {

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { extractRun } from '../../lib/engine/jobs.js';
 import { select, selectSync } from '../../lib/index.js';
+import { kernel } from '../../lib/transducer/kernel.js';
 import { chunkings, documents } from '../support/documents.js';
 import { lowLatencyQueries } from '../support/queries.js';
 import { cut, drive, piped } from '../support/runs.js';
@@ -49,4 +50,13 @@ test('abandoned streams cost no instance', () => {
   for (let i = 0; i < 15_000; i++) select('$.a').write('{"b":[');
   expect(selectSync('{"a":1}', '$.a')).toEqual([{ value: 1 }]);
   expect(made).not.toHaveBeenCalled();
+});
+
+test('large programs that take turns stay in memory', () => {
+  const programs = [1, 2, 3].map(() => new Uint8Array(5 * 2 ** 20));
+  const loadAll = () => programs.map((image) => kernel().load(image, 1));
+  loadAll();
+  loadAll();
+  expect(new Set(loadAll()).size).toBe(3);
+  expect(loadAll()).toEqual(loadAll());
 });

@@ -1,7 +1,8 @@
 // What the evaluator runs: steps, tests, union and closure over a tape. Nothing under core/ knows JSONPath's syntax,
 // so another query language needs only its own lowering to this.
 
-import type { Pattern } from './pattern.js';
+import type { Pattern } from '../../algebra/pattern.js';
+import type { Limits } from '../../support/limits.js';
 import type { Scalar } from './scalars.js';
 import type { Slice } from './slices.js';
 
@@ -33,11 +34,12 @@ export type Test =
   | {
       readonly kind: 'pattern';
       readonly subject: Term;
-      readonly source: Term;
+      /** A term gives the text of a pattern, for `compile`. */
+      readonly source: Pattern | Term;
       /** The pattern must span the subject rather than occur in it. */
       readonly whole: boolean;
       /** Returns nothing for a source that is no pattern. */
-      readonly compile: (source: string) => Pattern | undefined;
+      readonly compile: (source: string, limits: Limits) => Pattern | undefined;
     };
 
 /** Has a value, or none. */

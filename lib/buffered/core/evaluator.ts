@@ -2,9 +2,14 @@
 // Nutshell". Outside tests, a path moves a whole set of nodes at a time. Inside tests, a closure keeps a table of what
 // each node leads to (the paper's context-value table). So no test is evaluated twice for the same node.
 
+import { Pattern } from '../../algebra/pattern.js';
+import { isSame } from '../../support/bytes.js';
 import type { Budget } from '../../support/limits.js';
 import type { ChildStep, Nodes, Path, Step, Term, Test } from './algebra.js';
+import { isClosed } from './closed.js';
+import type { Matcher } from './matcher.js';
 import { bottomUp, outermost, toSet } from './nodes.js';
+import { repeatedName } from './repeats.js';
 import { countCodePoints, isLess, type Scalar } from './scalars.js';
 import { Shapes } from './shapes.js';
 import { boundsOf, lookaheadOf } from './slices.js';
@@ -16,38 +21,49 @@ type Value = Scalar | { readonly tape: Tape; readonly node: number } | undefined
 /** Some nodes, as much as a test can ask of them: their number, or `~node` if there is just one. */
 type Tally = number;
 
+export type Answers = Map<Term | Test, Value>;
+
 /** Values from elsewhere in the document. One that the document lacks is `undefined`. */
 export interface Operands {
   at(operand: number): Evaluator | undefined;
+  /** The answers for terms and tests that read nothing else. */
+  readonly answers: Answers;
   /** Numbers for all their subtrees. */
   readonly shapes: Shapes | undefined;
 }
 
+/** What the evaluators of one stream share. */
+export interface Context {
+  readonly operands: Operands;
+  readonly index: Budget;
+  readonly matcher: Matcher;
+  /** A test must not depend on which of the members with one name it reads. */
+  readonly redacts: boolean;
+}
+
 export class Evaluator {
   readonly tape: Tape;
-  readonly #operands: Operands;
-  readonly #budget: Budget;
+  readonly #context: Context;
   #spent = 0;
   /** For a closure and the rest of its path: each node's tally, or NaN. */
   #tables: Map<Step, Float64Array> | undefined;
   /** The answers for terms and tests that start at this tape's root. */
-  #rootAnswers: Map<Term | Test, Value> | undefined;
+  #rootAnswers: Answers | undefined;
   #shapes: Shapes | undefined;
 
-  constructor(tape: Tape, operands: Operands, budget: Budget) {
+  constructor(tape: Tape, context: Context) {
     this.tape = tape;
-    this.#operands = operands;
-    this.#budget = budget;
+    this.#context = context;
   }
 
   /** Charges memory that lives as long as this evaluator. */
   spend(bytes: number): void {
-    this.#budget.charge(bytes);
+    this.#context.index.charge(bytes);
     this.#spent += bytes;
   }
 
   release(): void {
-    this.#budget.refund(this.#spent);
+    this.#context.index.refund(this.#spent);
     this.#spent = 0;
   }
 
@@ -103,46 +119,58 @@ export class Evaluator {
   }
 
   holds(test: Test, node: number): boolean {
-    switch (test.kind) {
-      case 'exists':
-        return this.#ask(test, node) === true;
+    return this.#once(test, node) === true;
+  }
+
+  /** What does not start at the current node has one answer, which is kept as long as the values that it reads. */
+  #once(question: Term | Test, node: number): Value {
+    const closed = isClosed(question);
+    if (!closed) return this.#evaluate(question, node);
+    this.#rootAnswers ??= new Map();
+    const answers = closed === 'root' ? this.#rootAnswers : this.#context.operands.answers;
+    if (!answers.has(question)) answers.set(question, this.#evaluate(question, node));
+    return answers.get(question);
+  }
+
+  #evaluate(question: Term | Test, node: number): Value {
+    switch (question.kind) {
+      case 'constant':
+        return question.value;
       case 'not':
-        return !this.holds(test.test, node);
+        return !this.holds(question.test, node);
       case 'all':
-        return test.tests.every((part) => this.holds(part, node));
+        return question.tests.every((part) => this.holds(part, node));
       case 'any':
-        return test.tests.some((part) => this.holds(part, node));
+        return question.tests.some((part) => this.holds(part, node));
       case 'pattern': {
-        const subject = this.#valueOf(test.subject, node);
-        const source = this.#valueOf(test.source, node);
-        if (typeof subject !== 'string' || typeof source !== 'string') return false;
-        return test.compile(source)?.test(subject, test.whole) ?? false;
+        const { source, whole, compile } = question;
+        const { matcher } = this.#context;
+        const subject = this.#once(question.subject, node);
+        if (typeof subject !== 'string') return false;
+        if (source instanceof Pattern) return matcher.test(source, whole, subject);
+        const text = this.#once(source, node);
+        const pattern = typeof text === 'string' && matcher.compile(text, compile);
+        return pattern ? matcher.test(pattern, whole, subject) : false;
+      }
+      case 'equal':
+      case 'less':
+      case 'lessOrEqual': {
+        const { kind } = question;
+        const [left, right] = [this.#once(question.left, node), this.#once(question.right, node)];
+        return (kind !== 'equal' && isLess(left, right)) || (kind !== 'less' && this.#isEqual(left, right));
+      }
+      case 'length': {
+        const value = this.#once(question.term, node);
+        if (typeof value === 'string') return countCodePoints(value);
+        return isContainer(value) ? value.tape.children(value.node).length : undefined;
       }
       default: {
-        const left = this.#valueOf(test.left, node);
-        const right = this.#valueOf(test.right, node);
-        return (test.kind !== 'equal' && isLess(left, right)) || (test.kind !== 'less' && this.#isEqual(left, right));
+        const { origin } = question.nodes;
+        const owner = typeof origin === 'number' ? this.#context.operands.at(origin) : this;
+        if (!owner) return question.kind === 'count' ? 0 : undefined;
+        return owner.#answer(question, origin === 'current' ? node : 0);
       }
     }
-  }
-
-  #valueOf(term: Term, node: number): Value {
-    if (term.kind === 'constant') return term.value;
-    if (term.kind !== 'length') return this.#ask(term, node);
-    const value = this.#valueOf(term.term, node);
-    if (typeof value === 'string') return countCodePoints(value);
-    return isContainer(value) ? value.tape.children(value.node).length : undefined;
-  }
-
-  /** What does not start at the current node has one answer, which the evaluator of its origin remembers. */
-  #ask(question: (Term | Test) & { nodes: Nodes }, node: number): Value {
-    const { origin } = question.nodes;
-    if (origin === 'current') return this.#answer(question, node);
-    const owner = origin === 'root' ? this : this.#operands.at(origin);
-    if (!owner) return question.kind === 'count' ? 0 : undefined;
-    owner.#rootAnswers ??= new Map();
-    if (!owner.#rootAnswers.has(question)) owner.#rootAnswers.set(question, owner.#answer(question, 0));
-    return owner.#rootAnswers.get(question);
   }
 
   #answer({ kind, nodes: { path } }: (Term | Test) & { nodes: Nodes }, node: number): Value {
@@ -157,6 +185,7 @@ export class Evaluator {
     let node = from;
     for (const step of path) {
       const parent = node;
+      this.#refuseRepeats(step, parent);
       this.forEachChild(step as ChildStep, parent, (child) => {
         node = child;
       });
@@ -170,6 +199,7 @@ export class Evaluator {
     const step = path[i];
     if (!step) return ~node;
     if (step.kind === 'closure') return this.#tallyClosure(path, i, node);
+    this.#refuseRepeats(step, node);
     let total = 0;
     if (step.kind === 'union') {
       for (const [child, times] of this.#multiplicities(step, node)) {
@@ -203,6 +233,17 @@ export class Evaluator {
     return table[root]!;
   }
 
+  #refuseRepeats(step: Step, node: number): void {
+    if (!this.#context.redacts) return;
+    if (step.kind === 'union') for (const part of step.steps) this.#refuseRepeats(part, node);
+    if (step.kind !== 'member') return;
+    let first: number | undefined;
+    this.forEachChild(step, node, (child) => {
+      first ??= child;
+      if (child !== first && !isSame(this.tape.text(first), this.tape.text(child))) throw repeatedName(step.name);
+    });
+  }
+
   /** How often a step leads to each child. */
   #multiplicities(step: ChildStep, node: number): Map<number, number> {
     const times = new Map<number, number>();
@@ -212,7 +253,7 @@ export class Evaluator {
 
   #isEqual(a: Value, b: Value): boolean {
     if (!isContainer(a) || !isContainer(b)) return a === b;
-    this.#shapes ??= new Shapes((bytes) => this.spend(bytes), this.#operands.shapes);
+    this.#shapes ??= new Shapes((bytes) => this.spend(bytes), this.#context.operands.shapes);
     return this.#shapes.of(a.tape, a.node) === this.#shapes.of(b.tape, b.node);
   }
 }

@@ -7,6 +7,8 @@ import type { Tape } from './tape.js';
 
 /** What an entry costs beside its key. */
 const ENTRY_BYTES = 64;
+/** V8 hashes a string of 16,384 characters or more by its length alone, so such keys would all collide. */
+const LONGEST_KEY = 8192;
 
 export class Shapes {
   readonly #baseByKey: ReadonlyMap<string, number> | undefined;
@@ -27,7 +29,7 @@ export class Shapes {
   of(tape: Tape, root: number): number {
     const known = this.#byNode.get(tape) ?? this.#tableFor(tape);
     for (const node of bottomUp(tape, root, (node) => known[node] !== 0)) {
-      known[node] = this.#intern(keyOf(tape, node, known));
+      known[node] = this.#intern(this.#keyOf(tape, node, known));
     }
     return known[root]!;
   }
@@ -38,21 +40,27 @@ export class Shapes {
   }
 
   #intern(key: string): number {
+    if (key.length > LONGEST_KEY) {
+      const pieces: number[] = [];
+      for (let at = 0; at < key.length; at += LONGEST_KEY) pieces.push(this.#intern(key.slice(at, at + LONGEST_KEY)));
+      return this.#intern(`+${pieces.join()}`);
+    }
     const known = this.#baseByKey?.get(key) ?? this.#byKey.get(key);
     if (known !== undefined) return known;
     this.#spend(ENTRY_BYTES + key.length);
     this.#byKey.set(key, ++this.#count);
     return this.#count;
   }
-}
 
-function keyOf(tape: Tape, node: number, numbers: Int32Array): string {
-  if (!tape.isContainer(node)) {
-    const value = tape.scalar(node);
-    return typeof value === 'string' ? `"${value}` : String(value);
+  #keyOf(tape: Tape, node: number, numbers: Int32Array): string {
+    if (!tape.isContainer(node)) {
+      const value = tape.scalar(node);
+      return typeof value === 'string' ? `"${value}` : String(value);
+    }
+    const children = tape.children(node);
+    if (tape.isArray(node)) return `[${children.map((child) => numbers[child]).join()}`;
+    const nameOf = (child: number) => this.#intern(`"${unescapeJson(tape.spelling(child) as string)}`);
+    const members = new Map(children.map((child) => [nameOf(child), numbers[child]]));
+    return `{${[...members].sort(([a], [b]) => a - b).join()}`;
   }
-  const children = tape.children(node);
-  if (tape.isArray(node)) return `[${children.map((child) => numbers[child]).join()}`;
-  const members = new Map(children.map((child) => [unescapeJson(tape.spelling(child) as string), numbers[child]]));
-  return `{${JSON.stringify([...members].sort(([a], [b]) => (a < b ? -1 : 1)))}`;
 }

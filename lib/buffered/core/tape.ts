@@ -82,6 +82,10 @@ export class Tape {
     return this.#rows[node * ROW + END]!;
   }
 
+  text(node: number): Uint8Array {
+    return this.bytes.subarray(this.start(node), this.end(node));
+  }
+
   next(node: number): number {
     return this.#rows[node * ROW + NEXT]!;
   }

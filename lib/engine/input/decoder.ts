@@ -9,6 +9,8 @@ export type Chunk = string | Uint8Array | ArrayBuffer;
 
 /** Text is converted in pieces of this many bytes or code units, so a large chunk needs no large copy. */
 const PIECE = 16384;
+/** No piece is longer, so that a driver gets its turn even where a large chunk has no match. */
+export const STRETCH = 2 ** 20;
 const BOM = '\ufeff';
 const BOM_BYTES = 3;
 
@@ -43,7 +45,8 @@ export class Decoder {
     }
     if (typeof chunk === 'string') return this.#convert(this.#begin(NO_BYTES, chunk !== ''), chunk, isLast);
     const bytes = this.#begin(chunk === undefined ? NO_BYTES : asBytes(chunk), isLast);
-    return this.#transcoder || this.#encoder.isMidCharacter ? this.#convert(bytes, '', isLast) : [bytes];
+    const isReady = !this.#transcoder && !this.#encoder.isMidCharacter && bytes.length <= STRETCH;
+    return isReady ? [bytes] : this.#convert(bytes, '', isLast);
   }
 
   /** Whether a string is one piece that leaves nothing to settle before or behind it. */
@@ -78,7 +81,7 @@ export class Decoder {
       }
     } else if (bytes.length > 0) {
       yield encoder.flush();
-      yield bytes;
+      for (let at = 0; at < bytes.length; at += STRETCH) yield bytes.subarray(at, at + STRETCH);
     }
 
     const hasBom = !this.#isKnown && chunk.startsWith(BOM);

@@ -1,53 +1,61 @@
-// Server-sent events, by the rules of the WHATWG HTML standard, section 9.2.6. It works on bytes, which keeps offsets
-// true and lets a line that ends in a bare carriage return count at once.
+// Server-sent events, by the rules of the WHATWG HTML standard, section 9.2.6, except that nothing is lost without a
+// word. It works on bytes, which keeps offsets true and lets a line that ends in a bare carriage return count at once.
 
-import { CARRIAGE_RETURN, COLON, LINE_FEED, SPACE } from '../../support/ascii.js';
-import { ByteBuilder, decode, encode } from '../../support/bytes.js';
-import { InputError, LimitError, type Place } from '../../support/errors.js';
-import type { Budget } from '../../support/limits.js';
+import { CARRIAGE_RETURN, LINE_FEED, SPACE } from '../../support/ascii.js';
+import { type ByteBuilder, decode } from '../../support/bytes.js';
+import { InputError, type Place } from '../../support/errors.js';
 import { START } from '../../transducer/scanner.js';
-import type { Screen } from './screen.js';
+import { beginsField, beginsStray, describeStray, kindOf } from './fields.js';
+import type { RecordError, Screen } from './screen.js';
 import { NO_STEPS, type Stage, type Steps } from './stage.js';
 
-export interface EventOptions {
-  readonly held: Budget;
-  readonly maxRecordBytes: number;
-  readonly screen: Screen | undefined;
-  /** Gets the lines that are not JSON, for output that is itself the event stream. */
-  readonly echo: ByteBuilder | undefined;
-}
-
-const DATA = encode('data');
-const DONE = encode('[DONE]');
+const DONE = '[DONE]';
+const DATA_PREFIX = 'data:'.length;
+const LINE_END = Uint8Array.of(LINE_FEED);
 /** The echo is handed on when it has grown this long. */
 const ECHO_BYTES = 65536;
 
-/** Hands on each event's data as a document. An event that the input cuts short is discarded, as the standard says. */
+const CUT = { cause: 'The input ends inside an event', advice: 'Check that the transfer is complete.' };
+const NO_EVENTS = { cause: 'The input has no server-sent event', advice: 'Check the status and the address.' };
+
+/**
+ * Hands on each event's data as a document. The screen holds the event from its first data line on, with everything
+ * but data and line ends overwritten by spaces, and behind that the line under way.
+ */
 export class Events implements Stage {
   /** The start of the line under way. */
   place = START;
   readonly #next: Stage;
-  readonly #options: EventOptions;
-  readonly #line = new ByteBuilder();
-  /** The event from its first data on, with everything but data and line ends overwritten by spaces. */
-  readonly #data = new ByteBuilder();
-  #dataPlace: Place | undefined;
-  /** Where the last data line ends in `#data`. */
-  #dataEnd = 0;
-  #isAfterCarriageReturn = false;
+  readonly #screen: Screen;
+  /** Gets the comments, the standard's other fields and `[DONE]`, for output that is itself the event stream. */
+  readonly #echo: ByteBuilder | undefined;
 
-  constructor(next: Stage, options: EventOptions) {
+  /** Where the first data line begins in the input. */
+  #dataPlace: Place | undefined;
+  /** Where the last one ends in the screen. */
+  #dataEnd = 0;
+  /** It has an `id` or an `event`. */
+  #hasBegun = false;
+  #lineLength = 0;
+  /** What has been rejected, and is passed over up to its end. */
+  #skipping: 'line' | 'event' | undefined;
+  #isAfterStray = false;
+  #isAfterCarriageReturn = false;
+  /** The first unknown field, until a line shows that this is an event stream. Then null. */
+  #doubt: Place | null | undefined;
+
+  constructor(next: Stage, screen: Screen, echo: ByteBuilder | undefined) {
     this.#next = next;
-    this.#options = options;
+    this.#screen = screen;
+    this.#echo = echo;
   }
 
   restart(place: Place): void {
-    this.#options.held.refund(this.#line.length + this.#data.length);
-    this.#line.clear();
-    this.#data.clear();
-    this.#dataPlace = undefined;
-    this.#dataEnd = 0;
+    this.#forgetEvent();
+    this.#lineLength = 0;
+    this.#isAfterStray = false;
     this.#isAfterCarriageReturn = false;
+    this.#doubt = undefined;
     this.place = place;
   }
 
@@ -64,90 +72,115 @@ export class Events implements Stage {
       if (carriageReturn < from) carriageReturn = find(CARRIAGE_RETURN, from);
       const to = Math.min(lineFeed, carriageReturn);
       this.#isAfterCarriageReturn = bytes[to] === CARRIAGE_RETURN;
-      if (this.place.line === 1 && this.#line.length === 0) refuseOtherFormats(bytes[from]!, this.place);
-      this.#checkSize(to - from);
-
-      if (to === bytes.length) {
-        this.#options.held.charge(to - from);
-        this.#line.append(bytes, from, to);
-      } else if (this.#line.length > 0) {
-        this.#options.held.refund(this.#line.length);
-        this.#line.append(bytes, from, to);
-        this.#readLine(this.#line.bytes, 0, this.#line.length);
-        this.#line.clear();
-      } else if (to > from) {
-        this.#readLine(bytes, from, to);
-      } else {
-        this.#passLine(0);
-        yield* this.#dispatch();
-      }
-      if ((this.#options.echo?.length ?? 0) >= ECHO_BYTES) yield;
+      if (to > from) yield* this.#extendLine(bytes, from, to);
+      if (to < bytes.length) yield* this.#endLine();
+      if ((this.#echo?.length ?? 0) >= ECHO_BYTES) yield;
       from = to + 1;
     }
   }
 
-  end(): Steps {
+  *end(): Steps {
+    const last = this.#skipping || this.#lineLength === 0 ? undefined : this.#line;
+    const kind = last && kindOf(last);
+    const isCutInField = last !== undefined && beginsField(last);
+    if (kind === 'comment') this.#doubt = null;
+    else if (kind === 'data' || (kind && !isCutInField)) yield* this.#readLine(undefined);
+    if (this.#skipping === 'event') return;
+
+    if (kind === 'data' && !isWhole(this.#text)) yield* this.#rejectCut();
+    else if (this.#dataPlace) yield* this.#dispatch();
+    else if (this.#hasBegun || isCutInField) yield* this.#rejectCut();
+    else if (this.#doubt) yield* this.#screen.reject(new InputError('INVALID_JSON', NO_EVENTS, this.#doubt));
+  }
+
+  get #line(): Uint8Array {
+    const { bytes, length } = this.#screen.record;
+    return bytes.subarray(length - this.#lineLength, length);
+  }
+
+  /** The start of the event's data: enough to tell `[DONE]`, a number, and nothing at all. */
+  get #text(): string {
+    const data = this.#screen.record.bytes.subarray(0, this.#dataEnd);
+    const start = Math.max(
+      data.findIndex((byte) => byte > SPACE),
+      0,
+    );
+    const end = data.findLastIndex((byte) => byte > SPACE) + 1;
+    return decode(data, start, Math.min(end, start + DONE.length + 1));
+  }
+
+  #extendLine(bytes: Uint8Array, from: number, to: number): Steps {
+    const screen = this.#screen;
+    const before = screen.record.length - this.#lineLength;
+    const isFirst = this.#lineLength === 0;
+    this.#lineLength += to - from;
+    if (this.#skipping) return NO_STEPS;
+    if (isFirst && beginsStray(bytes[from]!)) return this.#rejectStray(bytes[from]!);
+    const overflow = screen.overflow(before, this.#lineLength, this.place);
+    if (overflow) return this.#rejectEvent(overflow);
+    screen.hold(bytes, from, to);
     return NO_STEPS;
   }
 
-  #readLine(bytes: Uint8Array, from: number, to: number): void {
-    const data = this.#data;
-    const before = data.length;
-    const nameEnd = from + DATA.length;
-    const isData = nameEnd <= to && startsWith(bytes, from, DATA) && (nameEnd === to || bytes[nameEnd] === COLON);
-    const value = isData ? Math.min(nameEnd + 1, to) : to;
-
-    if (!isData) {
-      this.#options.echo?.append(bytes, from, to);
-      this.#options.echo?.push(LINE_FEED);
-    }
-    if (this.#dataPlace) {
-      for (let at = from; at < value; at++) data.push(SPACE);
-    } else if (isData) {
-      this.#dataPlace = { offset: this.place.offset + value - from, line: this.place.line, column: 1 + value - from };
-    }
-    if (this.#dataPlace) {
-      data.append(bytes, value, to);
-      if (isData) this.#dataEnd = data.length;
-      data.push(LINE_FEED);
-      this.#options.held.charge(data.length - before);
-    }
-    this.#passLine(to - from);
+  *#endLine(): Steps {
+    const length = this.#lineLength;
+    if (length > 0 && !this.#skipping) yield* this.#readLine(this.#echo);
+    if (this.#skipping === 'line') this.#skipping = undefined;
+    if (this.#dataPlace) this.#screen.hold(LINE_END);
+    this.#lineLength = 0;
+    this.place = { offset: this.place.offset + length + 1, line: this.place.line + 1, column: 1 };
+    if (length > 0) return;
+    this.#isAfterStray = false;
+    if (this.#skipping) this.#forgetEvent();
+    else yield* this.#dispatch();
   }
 
-  #passLine(length: number): void {
-    this.place = { offset: this.place.offset + length + 1, line: this.place.line + 1, column: 1 };
+  #readLine(echo: ByteBuilder | undefined): Steps {
+    const screen = this.#screen;
+    const line = this.#line;
+    const kind = kindOf(line);
+    if (kind === 'stray') {
+      screen.release(screen.record.length - line.length);
+      return this.#rejectStray(line[0]!);
+    }
+    this.#isAfterStray = false;
+    if (kind === 'data') {
+      this.#dataPlace ??= this.place;
+      this.#dataEnd = screen.record.length;
+    } else if (kind !== 'unknown' && kind !== 'spaces') {
+      echo?.append(line);
+      echo?.push(LINE_FEED);
+    }
+    this.#hasBegun ||= kind === 'id' || kind === 'event';
+    if (kind !== 'spaces')
+      this.#doubt = kind === 'unknown' && this.#doubt !== null ? (this.#doubt ?? this.place) : null;
+    if (this.#dataPlace) line.fill(SPACE, 0, kind === 'data' ? DATA_PREFIX : line.length);
+    else screen.release();
+    return NO_STEPS;
   }
 
   /** The last line's carriage return has turned out to have a line feed behind it. */
   #completeLineEnd(): void {
+    const { record } = this.#screen;
     this.#isAfterCarriageReturn = false;
     this.place = { ...this.place, offset: this.place.offset + 1 };
     if (!this.#dataPlace) return;
-    this.#options.held.charge(1);
-    this.#data.bytes[this.#data.length - 1] = CARRIAGE_RETURN;
-    this.#data.push(LINE_FEED);
+    record.bytes[record.length - 1] = CARRIAGE_RETURN;
+    this.#screen.hold(LINE_END);
   }
 
   *#dispatch(): Steps {
-    const { held, screen, echo } = this.#options;
-    const place = this.#dataPlace;
-    const json = this.#data.bytes.subarray(0, this.#dataEnd);
-    held.refund(this.#data.length);
-    this.#data.clear();
-    this.#dataPlace = undefined;
-    this.#dataEnd = 0;
-
-    const start = json.findIndex((byte) => byte > SPACE);
-    if (!place || start < 0 || (startsWith(json, start, DONE) && decode(json).trim() === '[DONE]')) {
-      echo?.appendText(!place ? '\n' : start < 0 ? 'data:\n\n' : 'data: [DONE]\n\n');
+    const [place, text] = [this.#dataPlace, this.#text];
+    const json = this.#screen.record.bytes.subarray(0, this.#dataEnd);
+    this.#forgetEvent();
+    if (!place || text === '' || text === DONE) {
+      this.#echo?.appendText(!place ? '\n' : text ? `data: ${DONE}\n\n` : 'data:\n\n');
       return;
     }
-    const error = screen?.check(json, place);
+    const error = this.#screen.check(json, place);
     if (error) {
-      echo?.push(LINE_FEED);
-      yield;
-      screen!.onInvalid(error);
+      this.#echo?.push(LINE_FEED);
+      yield* this.#screen.reject(error);
       return;
     }
     this.#next.restart(place);
@@ -155,28 +188,39 @@ export class Events implements Stage {
     yield* this.#next.end();
   }
 
-  #checkSize(more: number): void {
-    const { maxRecordBytes } = this.#options;
-    if (this.#data.length + this.#line.length + more <= maxRecordBytes) return;
-    throw new LimitError('maxRecordBytes', `An event is longer than ${maxRecordBytes} bytes`, this.place);
+  /** Several stray lines in a row are one fault. One inside an event spoils the event. */
+  #rejectStray(first: number): Steps {
+    const error = this.#isAfterStray ? undefined : new InputError('INVALID_JSON', describeStray(first), this.place);
+    this.#doubt = null;
+    if (error && this.#dataPlace) return this.#rejectEvent(error);
+    this.#isAfterStray = true;
+    this.#skipping = 'line';
+    return error ? this.#screen.reject(error) : NO_STEPS;
+  }
+
+  #rejectCut(): Steps {
+    const { offset, line } = this.place;
+    const end = { offset: offset + this.#lineLength, line, column: this.#lineLength + 1 };
+    return this.#rejectEvent(new InputError('TRUNCATED_INPUT', CUT, end));
+  }
+
+  #rejectEvent(error: RecordError): Steps {
+    if (this.#hasBegun) this.#echo?.push(LINE_FEED);
+    this.#forgetEvent();
+    this.#skipping = 'event';
+    return this.#screen.reject(error);
+  }
+
+  #forgetEvent(): void {
+    this.#screen.release();
+    this.#dataPlace = undefined;
+    this.#dataEnd = 0;
+    this.#hasBegun = false;
+    this.#skipping = undefined;
   }
 }
 
-function startsWith(bytes: Uint8Array, at: number, prefix: Uint8Array): boolean {
-  for (let i = 0; i < prefix.length; i++) if (bytes[at + i] !== prefix[i]) return false;
-  return true;
-}
-
-/** The standard ignores unknown fields, so an error page or plain JSON would pass for a feed without events. */
-function refuseOtherFormats(first: number, place: Place): void {
-  const found = String.fromCharCode(first);
-  if (!'<[{'.includes(found)) return;
-  const problem =
-    found === '<'
-      ? {
-          cause: 'The input looks like HTML or XML, not server-sent events',
-          advice: 'Check the status and the address.',
-        }
-      : { cause: 'The input looks like plain JSON, not server-sent events', advice: "If it is, use input: 'concat'." };
-  throw new InputError('INVALID_JSON', problem, place);
+/** Whether data that has no line end shows by itself that nothing is missing. For the rest, the kernel can tell. */
+function isWhole(text: string): boolean {
+  return text === DONE || !(DONE.startsWith(text) || /^[-\d]/.test(text));
 }

@@ -30,8 +30,8 @@ export function frame(
   { input, onInvalid }: Settings,
   { held, limits, createTrial, echo }: Resources,
 ): Stage {
-  const screen = onInvalid && new Screen(createTrial, onInvalid);
-  if (input === 'sse') return new Events(evaluation, { held, maxRecordBytes: limits.maxRecordBytes, screen, echo });
   if (input === 'jsonc') return new Jsonc(evaluation, held);
-  return screen ? new ScreenedLines(evaluation, screen, held) : evaluation;
+  if (input !== 'sse' && !onInvalid) return evaluation;
+  const screen = new Screen({ held, maxRecordBytes: limits.maxRecordBytes, createTrial, onInvalid });
+  return input === 'sse' ? new Events(evaluation, screen, echo) : new ScreenedLines(evaluation, screen);
 }

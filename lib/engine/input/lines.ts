@@ -1,7 +1,5 @@
 import { LINE_FEED } from '../../support/ascii.js';
-import { ByteBuilder } from '../../support/bytes.js';
 import type { Place } from '../../support/errors.js';
-import type { Budget } from '../../support/limits.js';
 import type { Screen } from './screen.js';
 import type { Stage, Steps } from './stage.js';
 
@@ -9,13 +7,12 @@ import type { Stage, Steps } from './stage.js';
 export class ScreenedLines implements Stage {
   readonly #next: Stage;
   readonly #screen: Screen;
-  readonly #held: Budget;
-  readonly #unfinished = new ByteBuilder();
+  /** The bytes so far of a line that has been rejected before its end. */
+  #skipped = 0;
 
-  constructor(next: Stage, screen: Screen, held: Budget) {
+  constructor(next: Stage, screen: Screen) {
     this.#next = next;
     this.#screen = screen;
-    this.#held = held;
   }
 
   get place(): Place {
@@ -23,45 +20,64 @@ export class ScreenedLines implements Stage {
   }
 
   restart(place: Place): void {
+    this.#skipped = 0;
     this.#next.restart(place);
   }
 
   *write(bytes: Uint8Array): Steps {
+    const screen = this.#screen;
     const last = bytes.lastIndexOf(LINE_FEED) + 1;
-    const first = this.#unfinished.length > 0 ? bytes.indexOf(LINE_FEED) + 1 : 0;
+    const first = this.#skipped + screen.record.length > 0 ? bytes.indexOf(LINE_FEED) + 1 : 0;
     if (first > 0) {
-      this.#held.refund(this.#unfinished.length);
-      this.#unfinished.append(bytes, 0, first);
-      yield* this.#pass(this.#unfinished.take());
+      yield* this.#extend(bytes, 0, first - 1);
+      if (this.#skipped > 0) {
+        this.#skipLine(this.#skipped + 1);
+      } else {
+        screen.hold(bytes, first - 1, first);
+        yield* this.#pass(screen.release());
+      }
     }
     yield* this.#pass(bytes.subarray(first, last));
-    this.#held.charge(bytes.length - last);
-    this.#unfinished.append(bytes, last);
+    yield* this.#extend(bytes, last, bytes.length);
   }
 
   *end(): Steps {
-    this.#held.refund(this.#unfinished.length);
-    yield* this.#pass(this.#unfinished.take());
+    yield* this.#pass(this.#screen.release());
     yield* this.#next.end();
   }
 
+  /** Adds to the line under way. */
+  *#extend(bytes: Uint8Array, from: number, to: number): Steps {
+    const screen = this.#screen;
+    const error = this.#skipped === 0 && screen.overflow(0, screen.record.length + to - from, this.place);
+    if (error || this.#skipped > 0) this.#skipped += screen.release().length + to - from;
+    else screen.hold(bytes, from, to);
+    if (error) yield* screen.reject(error);
+  }
+
   *#pass(lines: Uint8Array): Steps {
-    const next = this.#next;
+    const [next, screen] = [this.#next, this.#screen];
     const endOfLine = (from: number) => lines.indexOf(LINE_FEED, from) + 1 || lines.length;
     // All lines are tried at once. After a fault the stretch starts small, or many faults would take quadratic time.
     for (let from = 0, stretch = lines.length; from < lines.length; ) {
       let to = endOfLine(from + stretch);
-      const error = this.#screen.check(lines.subarray(from, to), next.place);
+      const error = screen.check(lines.subarray(from, to), next.place);
       const bad = error ? from + error.offset! - (error.column! - 1) - next.place.offset : to;
       yield* next.write(lines.subarray(from, bad));
       if (error) {
         to = endOfLine(bad);
-        next.restart({ offset: next.place.offset + to - bad, line: next.place.line + 1, column: 1 });
-        yield;
-        this.#screen.onInvalid(error);
+        // Length comes first, as it does for a line that arrives in pieces.
+        const overflow = screen.overflow(0, to - bad - Number(lines[to - 1] === LINE_FEED), next.place);
+        this.#skipLine(to - bad);
+        yield* screen.reject(overflow ?? error);
       }
       stretch = error ? 0 : (to - from) * 2;
       from = to;
     }
+  }
+
+  #skipLine(length: number): void {
+    const { offset, line } = this.place;
+    this.restart({ offset: offset + length, line: line + 1, column: 1 });
   }
 }

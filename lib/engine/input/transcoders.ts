@@ -2,6 +2,7 @@
 // three bytes that UTF-8 forbids. The kernel then finds the fault in its place, behind every match before it.
 
 import { ByteBuilder, encode, NO_BYTES } from '../../support/bytes.js';
+import { correctionOf } from './code-pages.js';
 
 export interface Transcoder {
   decode(bytes: Uint8Array): string;
@@ -18,9 +19,10 @@ export function transcoderFor(encoding: string): Transcoder | undefined {
   if (encoding === 'utf-8') return undefined;
   if (encoding.startsWith('utf-16')) return new Utf16(encoding === 'utf-16le');
   // A fatal decoder would take the whole chunk down with the bad byte.
-  const decoder = new TextDecoder(encoding);
+  const decoder = new TextDecoder(encoding === 'gbk' ? 'gb18030' : encoding);
+  const correct = correctionOf(encoding);
   return {
-    decode: (bytes) => decoder.decode(bytes, { stream: true }).replaceAll('\ufffd', '\udc00'),
+    decode: (bytes) => correct(decoder.decode(bytes, { stream: true })).replaceAll('\ufffd', '\udc00'),
     isMidCharacter: () => decoder.decode() !== '',
   };
 }

@@ -1,7 +1,7 @@
 import { ByteBuilder } from '../../support/bytes.js';
 import { InputError, Unplaced } from '../../support/errors.js';
 import type { Budget } from '../../support/limits.js';
-import { type Backlog, Listener, type Trail } from '../../transducer/listener.js';
+import { type Backlog, Listener, Trail } from '../../transducer/listener.js';
 import { NESTED_MATCH, type Nested } from '../../transducer/nested.js';
 import type { MatchWriter } from './output.js';
 
@@ -16,8 +16,8 @@ interface Waiting {
   to: number | undefined;
 }
 
-/** What a `Waiting` costs, with its trail. */
-const WAITING_BYTES = 128;
+/** What a `Waiting` costs beside its trail. */
+const WAITING_BYTES = 80;
 
 /** Lines overlapping matches up in document order. The outermost passes straight through, and the others wait. */
 export class Nesting extends Listener {
@@ -29,6 +29,7 @@ export class Nesting extends Listener {
   #depth = 0;
   /** The query of the match that is passing through. */
   #passing = 0;
+  #indexBytes = 0;
   /** Unset until something has to wait. */
   #room:
     | { text: ByteBuilder; all: Waiting[]; open: { match: Waiting; depth: number }[]; queries: Set<number> }
@@ -89,7 +90,9 @@ export class Nesting extends Listener {
 
   #wait(queries: readonly number[], start: number, trail: Trail): void {
     if (queries.length === 0) return;
-    this.#index.charge(WAITING_BYTES);
+    const bytes = WAITING_BYTES + trail.bytesBeyond(this.#room?.all.at(-1)?.trail ?? Trail.ROOT);
+    this.#index.charge(bytes);
+    this.#indexBytes += bytes;
     this.#room ??= { text: new ByteBuilder(), all: [], open: [], queries: new Set() };
     const match = { queries, trail, start, end: start, from: this.#room.text.length, to: undefined };
     this.#room.all.push(match);
@@ -101,7 +104,8 @@ export class Nesting extends Listener {
     const { text, all } = this.#room!;
     // Each match is charged again as it is written.
     this.#held.refund(text.length);
-    this.#index.refund(all.length * WAITING_BYTES);
+    this.#index.refund(this.#indexBytes);
+    this.#indexBytes = 0;
     for (const { queries, trail, start, end, from, to } of all) {
       for (const query of to === undefined ? [] : queries) {
         this.#writer.begin(query, start, trail);

@@ -15,6 +15,8 @@ export interface AnyMatch {
   end?: number;
 }
 
+const NO_MATCH: AnyMatch = { value: undefined };
+
 /** What a label of a path costs. */
 const LABEL_BYTES = 8;
 
@@ -29,7 +31,7 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
   /** Where the value under way begins. */
   #from = 1;
   #complete: AnyMatch[] = [];
-  #current: AnyMatch = { value: undefined };
+  #current = NO_MATCH;
   #pathBytes = 0;
 
   constructor(names: readonly string[] | undefined, settings: Settings, held: Budget) {
@@ -86,6 +88,8 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
     json.remove(1, this.#from);
     this.#from = 1;
     this.#complete = [];
+    // A run may be kept for the next input, and must not keep a result alive.
+    if (this.#current.value !== undefined) this.#current = NO_MATCH;
     return matches;
   }
 }

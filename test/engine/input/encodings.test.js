@@ -1,5 +1,7 @@
 import { gzipSync } from 'node:zlib';
+import { TextDecoder as StandardDecoder } from '@exodus/bytes/encoding.js';
 import { expect, test } from 'vitest';
+import { transcoderFor } from '../../../lib/engine/input/transcoders.js';
 import { selectRun } from '../../../lib/engine/jobs.js';
 import { drive, everySize, selected } from '../../support/runs.js';
 
@@ -71,4 +73,22 @@ test.each([
   for (const sizes of everySize(input)) {
     expect(selected(input, '$.x', {}, sizes).error).toMatchObject({ code, message: expect.stringMatching(message) });
   }
+});
+
+test.each(
+  `ibm866 iso-8859-2 iso-8859-3 iso-8859-4 iso-8859-5 iso-8859-6 iso-8859-7 iso-8859-8 iso-8859-10 iso-8859-13
+   iso-8859-14 iso-8859-15 koi8-r koi8-u macintosh windows-874 windows-1250 windows-1251 windows-1252 windows-1253
+   windows-1254 windows-1255 windows-1256 windows-1257 windows-1258 x-mac-cyrillic gbk gb18030 big5 euc-jp shift_jis
+   euc-kr`.split(/\s+/),
+)('every character of %s is read as the WHATWG tables say, or refused', (encoding) => {
+  const [ours, standard] = [transcoderFor(encoding), new StandardDecoder(encoding)];
+  const bytes = [...Array(256).keys()];
+  const pairs = /^(gb|big|euc|shift)/.test(encoding) ? bytes.slice(128).flatMap((a) => bytes.map((b) => [a, b])) : [];
+  const outcomes = [...bytes.map((byte) => [byte]), ...pairs].map((sequence) => {
+    const input = Uint8Array.from(sequence);
+    const text = ours.decode(input);
+    return ours.isMidCharacter() || !text.isWellFormed() ? 'refused' : text === standard.decode(input) || sequence;
+  });
+  expect(outcomes.filter(Array.isArray)).toEqual([]);
+  expect(outcomes.filter((outcome) => outcome === true).length).toBeGreaterThan(pairs.length > 0 ? 7000 : 200);
 });

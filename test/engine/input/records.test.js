@@ -104,6 +104,25 @@ describe('onInvalid', () => {
     });
   });
 
+  test.each([
+    ['ndjson', (record) => `${record}\n`, 2, 21],
+    ['sse', (record) => `data: ${record}\n\n`, 3, 21],
+  ])('%s: a record that is too long is skipped without being held', (input, frame, line, column) => {
+    const text = ['1', `[oops${' '.repeat(60)}]`, '2'].map(frame).join('');
+    const limits = { maxRecordBytes: 20, maxHeldBytes: 21 };
+    for (const sizes of everySize(text)) {
+      const errors = [];
+      const { matches, error } = selected(
+        text,
+        '$',
+        { input, limits, offsets: true, onInvalid: (bad) => errors.push(bad) },
+        sizes,
+      );
+      expect([matches.map(({ start }) => text[start]), error]).toEqual([['1', '2'], undefined]);
+      expect(errors).toMatchObject([{ limit: 'maxRecordBytes', line, column }]);
+    }
+  });
+
   test('a line that never ends is not held without limit', () => {
     const options = { input: 'ndjson', onInvalid() {}, limits: { maxHeldBytes: 10 } };
     expect(selected('x'.repeat(20), '$', options, [4]).error.limit).toBe('maxHeldBytes');
@@ -116,7 +135,7 @@ describe('sse', () => {
   test('data lines are joined, and everything else is passed over', () => {
     const text =
       '\ufeffretry: 5\n\ndata: [1,\nid: 1\n: note\ndata\ndata:2]\n\ndatax: 3\n\ndata: [DONE]\n\ndata:\n\ndata: 4\n';
-    expect(outcome(text, '$', { input })).toEqual({ values: [[1, 2]] });
+    expect(outcome(text, '$', { input })).toEqual({ values: [[1, 2], 4] });
   });
 
   test('an error has its place in the feed', () => {
@@ -141,6 +160,55 @@ describe('sse', () => {
   });
 
   test.each([
+    ['data: [2]\n', [[2]], undefined],
+    ['data: [2]', [[2]], undefined],
+    ['data: 2\r', [2], undefined],
+    ['data: [2]\nid: 1', [[2]], undefined],
+    ['data: [DONE]', [], undefined],
+    ['vendor: x\n \nretry: 5\n: pi', [], undefined],
+    ['data: 2', [], 'TRUNCATED_INPUT'],
+    ['data: [2', [], 'TRUNCATED_INPUT'],
+    ['data: [2,\n', [], 'TRUNCATED_INPUT'],
+    ['data: [DO', [], 'TRUNCATED_INPUT'],
+    ['data: ', [], 'TRUNCATED_INPUT'],
+    ['da', [], 'TRUNCATED_INPUT'],
+    ['event: e\n', [], 'TRUNCATED_INPUT'],
+    ['{"error":1}\n', [], 'INVALID_JSON'],
+    ['{\n  "error": 1\n}', [], 'INVALID_JSON'],
+    ['null\n', [], 'INVALID_JSON'],
+    ['upstream timed out', [], 'INVALID_JSON'],
+    ['data: {\n "a": 1\n}\n\n', [], 'INVALID_JSON'],
+  ])('a feed that ends in %j gives %j and %s', (ending, more, code) => {
+    const text = `data: 1\n\n${ending}`;
+    const { values, error } = outcome(text, '$', { input });
+    expect([values, error?.code]).toEqual([[1, ...more], code]);
+    const codes = [];
+    const tolerated = selected(text, '$', { input, onInvalid: (bad) => codes.push(bad.code) });
+    expect([tolerated.values, tolerated.error, codes]).toEqual([values, undefined, code ? [code] : []]);
+  });
+
+  test('onInvalid goes on behind bare JSON, with offsets that are still true', () => {
+    const text = '{"error":1}\ndata: 2\n\n';
+    expect(selected(text, '$', { input, offsets: true, onInvalid() {} }).matches).toEqual([
+      { value: 2, start: 18, end: 19 },
+    ]);
+  });
+
+  test('keep and drop echo no unknown field and no stray line', () => {
+    const text = 'id: 1\nvendor: {"b":"SECRET"}\nretry: 2\ndata: {"a":1}\n\n{"b":"SECRET"}\ndata: {\n"b":"SECRET"}\n\n';
+    for (const sizes of everySize(text)) {
+      for (const [job, path] of [
+        [afterKeep, '$.a'],
+        [afterDrop, '$.b'],
+      ]) {
+        expect(job(text, path, { input, onInvalid() {} }, sizes).text).toBe('id: 1\nretry: 2\ndata: {"a":1}\n\n');
+      }
+    }
+  });
+
+  test.each([
+    ['Error: rate limited\n', /no server-sent event/],
+    ['Unauthorized', /no server-sent event/],
     ['<html>', /HTML/],
     ['{"error":1}', /plain JSON/],
   ])('%s is not taken for a feed without events', (text, message) => {

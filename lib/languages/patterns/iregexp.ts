@@ -1,11 +1,10 @@
 // The syntax of I-Regexp (RFC 9485). As in that RFC's mappings to other dialects, and as the JSONPath compliance suite
 // requires, ^ and $ are anchors.
 
-import { LimitError } from '../support/errors.js';
-import type { Limits } from '../support/limits.js';
-import { Pattern, type Regex, sizeOf } from './core/pattern.js';
-
-type Accepts = (point: number) => boolean;
+import { CharacterSet, type Range } from '../../algebra/characters.js';
+import { Pattern, type Regex, sizeOf } from '../../algebra/pattern.js';
+import { LimitError } from '../../support/errors.js';
+import type { Limits } from '../../support/limits.js';
 
 const NORMAL_CHARACTER = /[^()*+.?[\\\]{|}\p{Surrogate}]/uy;
 const CLASS_CHARACTER = /[^-[\\\]\p{Surrogate}]/uy;
@@ -14,6 +13,18 @@ const CATEGORY = /\\[pP]\{(L[lmotu]?|M[cen]?|N[dlo]?|P[cdefios]?|Z[lps]?|S[ckmo]
 const QUANTIFIER = /[*+?]|\{(\d+)(,(\d*))?\}/y;
 const RANGE_DASH = /-(?!\])/y;
 const CONTROLS: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t' };
+
+const DASH: Range = [0x2d, 0x2d];
+const DOT = new CharacterSet(
+  [
+    [0x0a, 0x0a],
+    [0x0d, 0x0d],
+  ],
+  true,
+);
+
+/** By their spelling, of which CATEGORY allows only a few dozen. */
+const categories = new Map<string, RegExp>();
 
 class NotAPattern extends Error {}
 
@@ -74,31 +85,30 @@ class Parser {
   #atom(depth: number): Regex | undefined {
     if (this.#eat('^')) return { kind: 'start' };
     if (this.#eat('$')) return { kind: 'end' };
-    if (this.#eat('.')) return { kind: 'character', accepts: (point) => point !== 0x0a && point !== 0x0d };
-    if (this.#eat('[')) return { kind: 'character', accepts: this.#characterClass() };
+    if (this.#eat('.')) return { kind: 'character', set: DOT };
+    if (this.#eat('[')) return { kind: 'character', set: this.#characterClass() };
     if (this.#eat('(')) {
       const group = this.#branches(depth + 1);
       return this.#eat(')') ? group : refuse();
     }
     const single = this.#character(NORMAL_CHARACTER);
-    const accepts = single === undefined ? this.#category() : (point: number) => point === single;
-    return accepts && { kind: 'character', accepts };
+    const item = single === undefined ? this.#category() : ([single, single] as const);
+    return item && { kind: 'character', set: new CharacterSet([item]) };
   }
 
-  #characterClass(): Accepts {
+  #characterClass(): CharacterSet {
     const negated = this.#eat('^');
-    const isDash: Accepts = (point) => point === 0x2d;
-    const items = [this.#eat('-') ? isDash : (this.#classItem() ?? refuse())];
+    const items = [this.#eat('-') ? DASH : (this.#classItem() ?? refuse())];
     for (let item = this.#classItem(); item; item = this.#classItem()) items.push(item);
-    if (this.#eat('-')) items.push(isDash);
-    return this.#eat(']') ? (point) => items.some((item) => item(point)) !== negated : refuse();
+    if (this.#eat('-')) items.push(DASH);
+    return this.#eat(']') ? new CharacterSet(items, negated) : refuse();
   }
 
-  #classItem(): Accepts | undefined {
+  #classItem(): Range | RegExp | undefined {
     const low = this.#character(CLASS_CHARACTER);
     if (low === undefined) return this.#category();
     const high = this.#read(RANGE_DASH) ? (this.#character(CLASS_CHARACTER) ?? refuse()) : low;
-    return low <= high ? (point) => point >= low && point <= high : refuse();
+    return low <= high ? [low, high] : refuse();
   }
 
   #character(plain: RegExp): number | undefined {
@@ -106,12 +116,10 @@ class Parser {
     return (letter === undefined ? this.#read(plain)?.[0] : (CONTROLS[letter] ?? letter))?.codePointAt(0);
   }
 
-  /** The platform knows the Unicode categories. It is only ever shown one character. */
-  #category(): Accepts | undefined {
+  #category(): RegExp | undefined {
     const text = this.#read(CATEGORY)?.[0];
     if (text === undefined) return undefined;
-    const category = new RegExp(text, 'u');
-    return (point) => category.test(String.fromCodePoint(point));
+    return categories.get(text) ?? categories.set(text, new RegExp(text, 'u')).get(text);
   }
 
   #eat(character: string): boolean {

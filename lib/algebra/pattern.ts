@@ -1,0 +1,92 @@
+// A regular expression, as a tree and as the program of Thompson's construction.
+
+import type { CharacterSet } from './characters.js';
+
+export type Regex =
+  | { readonly kind: 'character'; readonly set: CharacterSet }
+  | { readonly kind: 'start' | 'end' }
+  | { readonly kind: 'sequence' | 'choice'; readonly parts: readonly Regex[] }
+  | { readonly kind: 'repeat'; readonly body: Regex; readonly min: number; readonly max: number };
+
+/** Each but `Accept` goes on to its instruction's `next`. */
+export enum Op {
+  Accept,
+  /** Reads a character of the set with the number `operand`. */
+  Character,
+  /** Also goes on to `operand`. */
+  Fork,
+  Start,
+  End,
+}
+
+/** The most instructions that `regex` compiles to. It is never 0, so it also bounds the time to compile. */
+export function sizeOf(regex: Regex): number {
+  if (regex.kind === 'repeat') {
+    return 1 + (sizeOf(regex.body) + 1) * Math.max(regex.max === Infinity ? regex.min + 1 : regex.max, 1);
+  }
+  if (regex.kind !== 'sequence' && regex.kind !== 'choice') return 1;
+  return regex.parts.reduce((sum, part) => sum + sizeOf(part), regex.kind === 'choice' ? regex.parts.length : 1);
+}
+
+/** An instruction is an index into the three lists. Nothing changes once it is built. */
+export class Pattern {
+  readonly ops: Op[] = [Op.Accept];
+  readonly next: number[] = [0];
+  readonly operands: number[] = [0];
+  readonly sets: readonly CharacterSet[];
+  readonly entry: number;
+
+  constructor(regex: Regex) {
+    const sets = new Map<CharacterSet, number>();
+    this.entry = this.#compile(regex, 0, sets);
+    this.sets = [...sets.keys()];
+  }
+
+  /** False if every way through it has a character before a start, or behind an end. */
+  get canMatch(): boolean {
+    const [HAS_READ, HAS_ENDED, PHASES] = [1, 2, 4];
+    const reached = new Set([this.entry * PHASES]);
+    for (const thread of reached) {
+      const [at, phase] = [Math.floor(thread / PHASES), thread % PHASES];
+      const op = this.ops[at];
+      if (op === Op.Accept) return true;
+      if ((op === Op.Character && phase & HAS_ENDED) || (op === Op.Start && phase & HAS_READ)) continue;
+      if (op === Op.Fork) reached.add(this.operands[at]! * PHASES + phase);
+      reached.add(this.next[at]! * PHASES + (phase | (op === Op.Character ? HAS_READ : op === Op.End ? HAS_ENDED : 0)));
+    }
+    return false;
+  }
+
+  /** Compiles back to front: returns the instruction that matches `regex` and then goes on to `next`. */
+  #compile(regex: Regex, next: number, sets: Map<CharacterSet, number>): number {
+    switch (regex.kind) {
+      case 'character':
+        if (!sets.has(regex.set)) sets.set(regex.set, sets.size);
+        return this.#emit(Op.Character, next, sets.get(regex.set));
+      case 'sequence':
+        return regex.parts.reduceRight((after, part) => this.#compile(part, after, sets), next);
+      case 'choice':
+        return regex.parts.map((part) => this.#compile(part, next, sets)).reduce((a, b) => this.#emit(Op.Fork, a, b));
+      case 'repeat': {
+        const { body, min, max } = regex;
+        let entry = next;
+        if (max === Infinity) {
+          entry = this.#emit(Op.Fork, next, next);
+          this.next[entry] = this.#compile(body, entry, sets);
+        } else {
+          for (let i = min; i < max; i++) entry = this.#emit(Op.Fork, this.#compile(body, entry, sets), next);
+        }
+        for (let i = 0; i < min; i++) entry = this.#compile(body, entry, sets);
+        return entry;
+      }
+      default:
+        return this.#emit(regex.kind === 'start' ? Op.Start : Op.End, next);
+    }
+  }
+
+  #emit(op: Op, next: number, operand = 0): number {
+    this.next.push(next);
+    this.operands.push(operand);
+    return this.ops.push(op) - 1;
+  }
+}
