@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { afterDrop, pruneRun } from '../engine/chain.js';
 import { explain } from '../engine/explain.js';
 import { countRun, extractRun } from '../engine/jobs.js';
-import type { ExtractOptions } from '../engine/options.js';
+import type { RunOptions } from '../engine/options.js';
 import { compile, compilePaths } from '../engine/query.js';
 import type { MultiProcess } from '../engine/run.js';
 import { LINE_FEED } from '../support/ascii.js';
@@ -94,7 +94,7 @@ class Command {
   }
 }
 
-function processFor({ action, query, keep, drop }: Request, options: ExtractOptions): MultiProcess<Uint8Array> {
+function processFor({ action, query, keep, drop }: Request, options: RunOptions): MultiProcess<Uint8Array> {
   if (query === undefined) return pruneRun(keep, drop, options);
   return afterDrop(drop, options, (rest) => (action === 'count' ? countRun : extractRun)(query, rest));
 }

@@ -1,15 +1,15 @@
 import { NO_BYTES } from '../support/bytes.js';
 import type { Chunk } from './input/decoder.js';
 import { dropRun, keepRun } from './jobs.js';
-import type { StreamOptions } from './options.js';
+import type { RunOptions } from './options.js';
 import type { Paths } from './query.js';
 import type { MultiProcess } from './run.js';
 
 /** Runs a job on what is left after `drop`, so that the job cannot reach what was dropped. */
-export function afterDrop<Out, Options extends StreamOptions>(
+export function afterDrop<Out>(
   paths: Paths | undefined,
-  options: Options,
-  job: (options: Options) => MultiProcess<Out>,
+  options: RunOptions,
+  job: (options: RunOptions) => MultiProcess<Out>,
 ): MultiProcess<Out> {
   if (paths === undefined) return job(options);
   const input = options.input === 'jsonc' ? 'json' : options.input;
@@ -21,7 +21,7 @@ export function afterDrop<Out, Options extends StreamOptions>(
 export function pruneRun(
   keep: Paths | undefined,
   drop: Paths | undefined,
-  options: StreamOptions,
+  options: RunOptions,
 ): MultiProcess<Uint8Array> {
   return keep === undefined ? dropRun(drop!, options) : afterDrop(drop, options, (rest) => keepRun(keep, rest));
 }

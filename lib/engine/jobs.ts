@@ -7,12 +7,11 @@ import type { Judge } from '../buffered/judge.js';
 import type { Plan } from '../buffered/plan.js';
 import { Listing, Marking } from '../buffered/verdicts.js';
 import { Flag, SEPARATOR_SHIFT, TEXT_BYTES } from '../kernel/layout.js';
-import type { ByteBuilder } from '../support/bytes.js';
 import { Budget } from '../support/limits.js';
 import type { Listener } from '../transducer/listener.js';
 import { Evaluation } from './evaluation.js';
 import { FRAMING_FLAGS, frame } from './input/framing.js';
-import { type ExtractOptions, type SelectOptions, type Settings, type StreamOptions, settle } from './options.js';
+import { type RunOptions, type Settings, settle } from './options.js';
 import { Count } from './output/count.js';
 import { Drop } from './output/drop.js';
 import { Extraction } from './output/extraction.js';
@@ -32,23 +31,23 @@ import {
 } from './query.js';
 import { Run } from './run.js';
 
-export function selectRun(query: QueryInput, options: SelectOptions): Run<AnyMatch> {
+export function selectRun(query: QueryInput, options: RunOptions): Run<AnyMatch> {
   const assembly = new Assembly(compileQuery(query, options), settle(options));
   const { compiled, settings, held } = assembly;
   return assembly.list(new MatchOutput(compiled.names, settings, held), settings.offsets ? Flag.Verbatim : 0);
 }
 
-export function extractRun(query: QueryInput, options: ExtractOptions): Run<Uint8Array> {
+export function extractRun(query: QueryInput, options: RunOptions): Run<Uint8Array> {
   const assembly = new Assembly(compileQuery(query, options), settle(options));
   return assembly.list(new Extraction(assembly.compiled.names, assembly.settings), 0);
 }
 
-export function countRun(query: QueryInput, options: StreamOptions): Run<Uint8Array> {
+export function countRun(query: QueryInput, options: RunOptions): Run<Uint8Array> {
   const assembly = new Assembly(compileQuery(query, options), settle(options));
   return assembly.list(new Count(assembly.settings.take), 0);
 }
 
-export function keepRun(paths: Paths, options: StreamOptions): Run<Uint8Array> {
+export function keepRun(paths: Paths, options: RunOptions): Run<Uint8Array> {
   refuseSecondPath(options);
   const settings = settle(options);
   const output = new ProjectionOutput(settings.take);
@@ -59,7 +58,7 @@ export function keepRun(paths: Paths, options: StreamOptions): Run<Uint8Array> {
   );
 }
 
-export function dropRun(paths: Paths, options: StreamOptions): Run<Uint8Array> {
+export function dropRun(paths: Paths, options: RunOptions): Run<Uint8Array> {
   refuseSecondPath(options);
   const compiled = compilePaths(paths, options);
   checkRedaction(compiled);
@@ -116,7 +115,7 @@ class Assembly {
 
   project(next: Listener, output: ProjectionOutput, flags: number): Run<Uint8Array> {
     const plan = this.compiled.plan('union');
-    const extras = { echo: output.bytes };
+    const extras = { echo: output };
     if (!plan.holds) return this.#run(plan, flags | Flag.Records | Flag.Outermost, next, output, extras);
     const createVerdicts = (judge: Judge) => new Marking(plan.routes, judge, next);
     const redacts = (flags & Flag.CaptureAll) !== 0;
@@ -150,7 +149,7 @@ class Assembly {
     jobFlags: number,
     listener: Listener,
     output: Output<Out>,
-    extras: { echo?: ByteBuilder; mayNest?: boolean },
+    extras: { echo?: ProjectionOutput; mayNest?: boolean },
   ): Run<Out> {
     const { settings, held } = this;
     const { limits } = this.compiled;

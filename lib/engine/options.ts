@@ -6,11 +6,13 @@ import { FORMAT_NAMES, type FormatName } from './output/formats.js';
 
 export const MODES = ['low-latency', 'buffered', 'exact'] as const;
 export const INPUTS = ['json', 'ndjson', 'concat', 'sse', 'jsonc'] as const;
+/** For routes: like 'concat', but `keep` and `drop` end the last document with a line feed only if the input does. */
+export const ONE_OR_MORE = Symbol('one document, or records');
 const VALIDATIONS = ['all', 'matches'] as const;
 const NUMBERS = ['number', 'bigint', 'string'] as const;
 
 export type Mode = (typeof MODES)[number];
-export type Input = (typeof INPUTS)[number];
+export type Input = (typeof INPUTS)[number] | typeof ONE_OR_MORE;
 export type Numbers = (typeof NUMBERS)[number];
 
 export interface CompileOptions {
@@ -23,7 +25,7 @@ export interface CompileOptions {
 
 export interface StreamOptions extends CompileOptions {
   /** How documents are framed. `$` is each record. Default: `'json'`, exactly one document. */
-  readonly input?: Input | undefined;
+  readonly input?: (typeof INPUTS)[number] | undefined;
   /** `'matches'` trusts the input, and fast-forwards through what cannot match. Default: `'all'`. */
   readonly validate?: (typeof VALIDATIONS)[number] | undefined;
   /** Stops after this many matches. The rest is neither read nor checked. */
@@ -66,7 +68,7 @@ const KEYS: readonly string[] = [
   'offsets',
   'numbers',
   'output',
-] satisfies (keyof (SelectOptions & ExtractOptions))[];
+] satisfies (keyof RunOptions)[];
 
 export function checkKeys(options: unknown): void {
   if (typeof options === 'string') warnOnce('The options must be an object. A string in their place is ignored.');
@@ -77,12 +79,17 @@ export function checkKeys(options: unknown): void {
   }
 }
 
+/** What a job takes, of which each public function shows a part. */
+export interface RunOptions extends Omit<SelectOptions & ExtractOptions, 'input'> {
+  readonly input?: Input | undefined;
+}
+
 /** The options of a run, checked and with their defaults. */
 export type Settings = ReturnType<typeof settle>;
 
-export function settle(options: SelectOptions & ExtractOptions) {
+export function settle(options: RunOptions) {
   const { take = Infinity, onInvalid, encoding, signal } = options;
-  const input = oneOf('input', options.input, INPUTS) ?? 'json';
+  const input = options.input === ONE_OR_MORE ? ONE_OR_MORE : (oneOf('input', options.input, INPUTS) ?? 'json');
   if (!isCount(take)) throw new TypeError('take must be a whole number from 0.');
   if (onInvalid !== undefined && typeof onInvalid !== 'function') throw new TypeError('onInvalid must be a function.');
   if (onInvalid && input !== 'ndjson' && input !== 'sse') {
@@ -92,7 +99,7 @@ export function settle(options: SelectOptions & ExtractOptions) {
     throw new TypeError('signal must be an AbortSignal.');
   }
   return {
-    input,
+    input: input as Input,
     take,
     onInvalid,
     encoding,

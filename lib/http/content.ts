@@ -1,10 +1,11 @@
 // What the Content-Type and Content-Encoding headers say about a body.
 
 import { canonicalEncoding } from '../engine/input/decoder.js';
-import type { Input, StreamOptions } from '../engine/options.js';
+import { type Input, ONE_OR_MORE, type RunOptions } from '../engine/options.js';
 import type { FormatName } from '../engine/output/formats.js';
 import { canInflate } from '../streams/inflate.js';
 import { unsupported } from './errors.js';
+import { type Content, Sniffer } from './sniffer.js';
 
 export const MEDIA_TYPES: Readonly<Record<FormatName, string>> = {
   array: 'application/json',
@@ -40,11 +41,26 @@ export function formatOf(contentType = ''): FormatName | undefined {
   return FORMATS.find(([pattern]) => pattern.test(mediaType))?.[1];
 }
 
-/** The route's options, completed by what the headers say. Throws for a charset that is not known. */
-export function optionsFor<O extends StreamOptions>(options: O, format: FormatName, contentType = ''): O {
-  const input = options.input ?? INPUTS[format];
+/** `stated` is the route's own `input`. */
+export function snifferFor(format: FormatName | undefined, stated: Input | undefined): Sniffer {
+  return new Sniffer(format && ((stated ?? format) === 'sse' ? 'events' : 'json'), stated === 'jsonc');
+}
+
+/** How to read a body. Its content outranks the route's `input`, which outranks its label. */
+export function inputFor(content: Content, format: FormatName | undefined, stated: Input | undefined): Input {
+  if (content === 'events') return 'sse';
+  if (stated !== undefined && stated !== 'sse') return stated;
+  return format === 'ndjson' || format === 'json-seq' ? INPUTS[format] : ONE_OR_MORE;
+}
+
+/** The route's options, completed for one body. Throws for a charset that is not known. */
+export function optionsFor(options: RunOptions, input: Input, contentType = ''): RunOptions {
   const onInvalid = input === 'ndjson' || input === 'sse' ? options.onInvalid : undefined;
   return { ...options, input, onInvalid, encoding: encodingOf(contentType) ?? options.encoding };
+}
+
+export function inUtf8(contentType: string): string {
+  return `${contentType.replace(/\s*;\s*charset\s*=[^;]*/gi, '')}; charset=utf-8`;
 }
 
 function encodingOf(contentType: string): string | undefined {

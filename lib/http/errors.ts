@@ -30,6 +30,16 @@ export function brokenOff(cause: Error | null): Error {
   return cause && 'statusCode' in cause ? cause : aborted('The request broke off before its end.', cause);
 }
 
+export function alreadyRead(): HttpError {
+  const message = 'Something else has read the body, and it cannot be filtered. Mount json-sluice before it.';
+  return withStatus(new SluiceError('UNSUPPORTED_BODY', message), 500, 'stream.not.readable');
+}
+
+export function tooMuchHeld(maxHeldBytes: number): HttpError {
+  const error = new LimitError('maxHeldBytes', `More than ${maxHeldBytes} bytes of the body would be held`);
+  return withStatus(error, 413, 'entity.too.large');
+}
+
 export function malformed(message: string, cause: unknown): HttpError {
   return withStatus(new SluiceError('INVALID_JSON', message, { cause }), 400, 'entity.parse.failed');
 }
@@ -45,7 +55,7 @@ export function blameClient(error: unknown): unknown {
 
 /** The same for a response's body. The cause may quote it, so it stays out of the message, which a client may see. */
 export function blameServer(error: unknown): unknown {
-  if (!(error instanceof SluiceError || isInflationError(error))) return error;
+  if (error instanceof SluiceError ? error.code === 'UNFILTERABLE_RESPONSE' : !isInflationError(error)) return error;
   const wrapped = new SluiceError('UNFILTERABLE_RESPONSE', 'The response could not be filtered.', { cause: error });
   return withStatus(wrapped, 500, 'response.unfilterable');
 }

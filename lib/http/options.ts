@@ -41,7 +41,9 @@ const KEYS = {
 
 /** A misspelled `drop` must not pass for none. */
 export function checkKeys(name: keyof typeof KEYS, options: object): void {
-  if (typeof options !== 'object' || options === null) throw new TypeError(`${name} must be an object.`);
+  const isObject =
+    typeof options === 'object' && options !== null && !('then' in options || Symbol.iterator in options);
+  if (!isObject) throw new TypeError(`${name} must be an object, and no promise or collection.`);
   const unknown = Object.keys(options).find((key) => !KEYS[name].includes(key));
   if (unknown) throw new TypeError(`${name} has no option '${unknown}'. Its options are ${KEYS[name].join(', ')}.`);
 }

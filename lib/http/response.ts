@@ -35,7 +35,7 @@ export class ResponseFilter {
 
     // Whatever is wrong with the options shows now, not at the first request.
     const standIns = parameters.map(({ job }) => ({ job, query: compileQuery('$', {}) }));
-    assemble([...steps, ...standIns], optionsFor(running, 'ndjson'), 'ndjson');
+    assemble([...steps, ...standIns], optionsFor(running, running.input ?? 'ndjson'), 'ndjson');
   }
 
   /** What applies to every response of the route, even one that is sent before `admit`. */

@@ -1,6 +1,6 @@
 import { chain } from '../engine/chain.js';
 import { dropRun, extractRun, keepRun } from '../engine/jobs.js';
-import type { ExtractOptions, Input } from '../engine/options.js';
+import { type Input, ONE_OR_MORE, type RunOptions } from '../engine/options.js';
 import type { FormatName } from '../engine/output/formats.js';
 import type { CompiledQuery } from '../engine/query.js';
 import type { MultiProcess } from '../engine/run.js';
@@ -17,13 +17,14 @@ const RUNS = { drop: dropRun, keep: keepRun, extract: extractRun };
 const OUTPUTS: Readonly<Record<Input, FormatName>> = {
   json: 'array',
   jsonc: 'array',
+  [ONE_OR_MORE]: 'array',
   ndjson: 'ndjson',
   concat: 'ndjson',
   sse: 'sse',
 };
 
 /** Chains the steps. `output` is the format of the last `extract` among them. */
-export function assemble(steps: readonly Step[], first: ExtractOptions, format: FormatName) {
+export function assemble(steps: readonly Step[], first: RunOptions, format: FormatName | undefined) {
   let process: MultiProcess<Uint8Array> | undefined;
   let output: FormatName | undefined;
   let options = first;

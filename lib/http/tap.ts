@@ -3,19 +3,37 @@ import { aborted, brokenOff, tooLarge } from './errors.js';
 
 const EVENTS = ['readable', 'end', 'close'] as const;
 
-/** Reads a request's stream on demand. Its own iterator would destroy it on leaving, and the response with it. */
+/**
+ * Reads a request's stream on demand. Its own iterator would destroy it on leaving, and the response with it. Until the
+ * first demand, another reader may make the stream flow, so what goes by is kept.
+ */
 export class Tap implements AsyncIterableIterator<Uint8Array> {
+  /** Some of the body has gone by and has not been kept. */
+  hasMissed: boolean;
   readonly #stream: Readable;
   readonly #limit: number;
   #length = 0;
+  #overheard: Uint8Array[] = [];
+  #overhear: ((chunk: Buffer | string) => void) | undefined;
   #isDetached = false;
   #waiting: (() => void) | undefined;
   readonly #wake = () => this.#waiting?.();
 
-  constructor(stream: Readable, limit: number) {
+  /** Past `maxHeldBytes` the other reader is paused, unless it may be a parser that the handler is waiting for. */
+  constructor(stream: Readable, limit: number, maxHeldBytes: number, mayPause: boolean) {
     this.#stream = stream;
     this.#limit = limit;
-    for (const event of EVENTS) stream.on(event, this.#wake);
+    this.hasMissed = stream.readableDidRead;
+    let held = 0;
+    this.#overhear = (chunk) => {
+      held += chunk.length;
+      this.hasMissed ||= held > maxHeldBytes && !mayPause;
+      if (this.hasMissed) this.#overheard = [];
+      else this.#overheard.push(typeof chunk === 'string' ? Buffer.from(chunk) : chunk);
+      if (held > maxHeldBytes && mayPause) stream.pause();
+    };
+    // Unlike `on`, this does not make it flow.
+    stream.prependListener('data', this.#overhear);
     // This one stays, so that a late error is not unhandled.
     stream.on('error', this.#wake);
   }
@@ -26,8 +44,9 @@ export class Tap implements AsyncIterableIterator<Uint8Array> {
 
   async next(): Promise<IteratorResult<Uint8Array>> {
     const stream = this.#stream;
+    if (this.#overhear) this.#takeOver(this.#overhear);
     while (!this.#isDetached) {
-      const value = stream.read();
+      const value = this.#overheard.pop() ?? stream.read();
       if (value !== null) {
         this.#length += value.length;
         if (this.#length > this.#limit) throw tooLarge(this.#limit);
@@ -44,7 +63,20 @@ export class Tap implements AsyncIterableIterator<Uint8Array> {
 
   detach(): void {
     this.#isDetached = true;
+    if (this.#overhear) this.#stream.off('data', this.#overhear);
+    this.#overhear = undefined;
+    this.#overheard = [];
     for (const event of EVENTS) this.#stream.off(event, this.#wake);
     this.#wake();
+  }
+
+  #takeOver(overhear: (chunk: Buffer) => void): void {
+    const stream = this.#stream;
+    // When the response ends, Node removes the listeners of a body that nobody has asked for, and discards it.
+    this.#isDetached = !stream.listeners('data').includes(overhear);
+    this.#overhear = undefined;
+    this.#overheard.reverse();
+    stream.off('data', overhear);
+    if (!this.#isDetached) for (const event of EVENTS) stream.on(event, this.#wake);
   }
 }

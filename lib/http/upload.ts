@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import type { Chunk } from '../engine/input/decoder.js';
 import { inflate } from '../streams/inflate.js';
 import type { Opened } from '../streams/sources.js';
-import { brokenOff, tooLarge } from './errors.js';
+import { alreadyRead, brokenOff, tooLarge } from './errors.js';
 import { Tap } from './tap.js';
 
 /** However low a route's limit, this much of a refused body is read, so that its sender gets to see the response. */
@@ -18,8 +18,8 @@ export interface Incoming {
   readonly stream: Readable;
   /** Another plugin has inflated it. */
   readonly isInflated: boolean;
-  /** The body, if another parser has read the stream by the time that it is wanted. */
-  readonly taken?: () => Chunk | undefined;
+  /** What another parser has made of the body, if it has read the stream by the time that this is asked. */
+  readonly parsed?: () => unknown;
 }
 
 /** A request's body, inflated and within its limit. Closing it discards the rest. */
@@ -27,31 +27,16 @@ export class Upload implements Opened {
   readonly #incoming: Incoming;
   readonly #coding: string | undefined;
   readonly #limit: number;
-  #tap: Tap | undefined;
+  readonly #tap: Tap;
   #chunks: AsyncIterator<Chunk> | Iterator<Chunk> | undefined;
   #length = 0;
   #isClosed = false;
 
-  constructor(incoming: Incoming, coding: string | undefined, limit: number) {
+  constructor(incoming: Incoming, coding: string | undefined, limit: number, maxHeldBytes: number) {
     this.#incoming = incoming;
     this.#coding = coding;
     this.#limit = limit;
-  }
-
-  get isSmall(): boolean {
-    const { raw, stream } = this.#incoming;
-    const isUntouched = stream === raw && !raw.readableDidRead && !raw.destroyed && !this.#coding;
-    return isUntouched && Number(raw.headers['content-length']) <= SMALL_BYTES;
-  }
-
-  /** Reads a small body. */
-  gather(onBytes: (bytes: Buffer) => void, onError: (error: Error) => void): void {
-    const { raw } = this.#incoming;
-    const chunks: Buffer[] = [];
-    raw.on('data', (chunk) => chunks.push(typeof chunk === 'string' ? Buffer.from(chunk) : chunk));
-    raw.on('end', () => raw.aborted || onBytes(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks)));
-    raw.on('close', () => raw.readableEnded || onError(brokenOff(raw.errored)));
-    raw.resume();
+    this.#tap = new Tap(incoming.stream, limit, maxHeldBytes, !incoming.parsed);
   }
 
   async next(): Promise<IteratorResult<Chunk>> {
@@ -67,7 +52,7 @@ export class Upload implements Opened {
   close(): void {
     if (this.#isClosed) return;
     this.#isClosed = true;
-    this.#tap?.detach();
+    this.#tap.detach();
     this.#chunks?.return?.();
     discard(this.#incoming.raw, this.#limit);
   }
@@ -79,12 +64,36 @@ export class Upload implements Opened {
   }
 
   #open(): AsyncIterator<Chunk> | Iterator<Chunk> {
-    const taken = this.#incoming.taken?.();
-    if (taken !== undefined) return [taken].values();
-    this.#tap = new Tap(this.#incoming.stream, this.#limit);
-    if (this.#isClosed) this.#tap.detach();
+    const { parsed, stream } = this.#incoming;
+    if (this.#tap.hasMissed || (stream.readableEnded && !stream.readableDidRead)) {
+      const body = serialize(parsed?.());
+      if (body !== undefined) return [body].values();
+      if (this.#tap.hasMissed) throw alreadyRead();
+    }
     return this.#coding ? inflate(this.#tap, this.#coding) : this.#tap;
   }
+}
+
+/** What another parser has made of a body, as input. */
+export function serialize(body: unknown): Chunk | undefined {
+  return typeof body === 'string' || Buffer.isBuffer(body) ? body : JSON.stringify(body);
+}
+
+export function isSmall({ raw, stream }: Incoming): boolean {
+  const isUntouched = stream === raw && !raw.readableDidRead && !raw.readableEnded && !raw.destroyed;
+  return isUntouched && Number(raw.headers['content-length']) <= SMALL_BYTES;
+}
+
+export function readSmall(
+  raw: IncomingMessage,
+  onBytes: (bytes: Buffer) => void,
+  onError: (error: Error) => void,
+): void {
+  const chunks: Buffer[] = [];
+  raw.on('data', (chunk) => chunks.push(typeof chunk === 'string' ? Buffer.from(chunk) : chunk));
+  raw.on('end', () => raw.aborted || onBytes(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks)));
+  raw.on('close', () => raw.readableEnded || onError(brokenOff(raw.errored)));
+  raw.resume();
 }
 
 /** Reads the rest of a request unseen, which frees the connection. Past a bound, it closes it instead. */

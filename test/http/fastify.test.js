@@ -1,9 +1,13 @@
 import { connect } from 'node:http2';
+import { Readable } from 'node:stream';
 import { text as readText } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
+import compress from '@fastify/compress';
 import proxy from '@fastify/http-proxy';
 import replyFrom from '@fastify/reply-from';
 import fastify from 'fastify';
+import rawBody from 'fastify-raw-body';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import sluice from '../../lib/fastify.js';
 import { exchange, follow, JSON_TYPE, listen, listenFastify, post } from '../support/servers.js';
@@ -109,6 +113,25 @@ describe('requests', () => {
     await vi.waitFor(() => expect(seen).toEqual([1, 'REQUEST_ABORTED']));
   });
 
+  test.each([100, 200_000])('fastify-raw-body and request.matches both get all of %i records', async (count) => {
+    const url = await start(
+      async (app) => {
+        await app.register(rawBody, { global: true, runFirst: true });
+        const route = {
+          config: { sluice: { request: { select: '$.n', limits: { maxHeldBytes: 100_000 } } } },
+          preHandler: () => sleep(20),
+        };
+        app.post('/', route, async (request) => {
+          const { length } = await Readable.from(request.matches).toArray();
+          return [length, request.rawBody.length];
+        });
+      },
+      { bodyLimit: 2 ** 22 },
+    );
+    const { text } = await post(url, '{"n":1}\n'.repeat(count), { 'content-type': 'application/x-ndjson' });
+    expect(JSON.parse(text)).toEqual([count, count * 8]);
+  });
+
   test('inject works', async () => {
     const app = (await fastify().register(sluice)).post('/', KEEP, echo);
     expect((await app.inject({ method: 'POST', url: '/', body: { a: 1, b: 2 } })).json()).toEqual({ body: { a: 1 } });
@@ -128,6 +151,14 @@ describe('responses', () => {
     const { text, headers } = await exchange(`${url}/200`);
     expect([text, headers.etag, headers.x]).toEqual(['["a"]', undefined, 'y']);
     expect(await exchange(`${url}/404`)).toMatchObject({ status: 404, text: '{"name":"a"}' });
+  });
+
+  test('reply.compress is filtered', async () => {
+    const url = await start(async (app) => {
+      await app.register(compress, { threshold: 0 });
+      app.get('/', DROP, (_request, reply) => void reply.compress(JSON.parse(TEXT)));
+    });
+    expect(await (await fetch(url)).text()).toBe('{"name":"a"}');
   });
 
   test('a Response without a body stays without one', async () => {

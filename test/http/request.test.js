@@ -146,6 +146,12 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
       await vi.waitFor(() => expect(seen).toEqual([1, 'REQUEST_ABORTED']));
     });
 
+    test('JSON under another label is read', async () => {
+      expect(
+        (await post(await route(ITEMS, list), '{"items":[1]}\n{"items":[2]}', { 'content-type': 'text/plain' })).text,
+      ).toBe('[1,2]');
+    });
+
     test('a body that is not JSON is a 415 in the loop', async () => {
       expect((await post(await route(ITEMS, list), 'hello', { 'content-type': 'text/plain' })).status).toBe(415);
     });

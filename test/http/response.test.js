@@ -126,6 +126,21 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
       expect(await exchange(url)).toMatchObject({ status: 500, text: expect.not.stringContaining('secret') });
     });
 
+    test.each(['sse', 'ndjson'])('an error in JSON keeps its status on a route whose input is %s', async (input) => {
+      const reply = { status: 401, headers: JSON_TYPE, body: JSON.stringify(USERS, null, 2) };
+      expect(await get({ ...DROP, input }, reply)).toMatchObject({ status: 401, text: REDACTED });
+    });
+
+    test('a range of items is the application’s own', async () => {
+      const paging = { 'content-range': 'items 0-0/9', 'accept-ranges': 'items' };
+      const url = await route(DROP, ({ headers }) => ({ status: 206, headers: paging, body: [headers.range, USERS] }));
+      expect(await exchange(url, { headers: { range: 'items=0-0' } })).toMatchObject({
+        status: 206,
+        headers: paging,
+        text: `["items=0-0",${REDACTED}]`,
+      });
+    });
+
     test('204 has no body', async () => {
       expect(await get({ extract: '$.a' }, { status: 204 })).toMatchObject({ status: 204, text: '' });
     });
@@ -160,7 +175,7 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
     test('HEAD tells nothing of the unfiltered body', async () => {
       const { headers } = await get(DROP, { body: USERS }, { method: 'HEAD' });
       expect([undefined, `${Buffer.byteLength(REDACTED)}`]).toContain(headers['content-length']);
-      expect(headers.etag).toBeUndefined();
+      expect(headers.etag).toBe((await get(DROP, { body: USERS })).headers.etag);
     });
   });
 

@@ -1,9 +1,10 @@
 import { Flag } from '../../kernel/layout.js';
 import type { ByteBuilder } from '../../support/bytes.js';
 import type { Budget, Limits } from '../../support/limits.js';
-import type { Input, Settings } from '../options.js';
+import { type Input, ONE_OR_MORE, type Settings } from '../options.js';
 import { Events } from './events.js';
 import { Jsonc } from './jsonc.js';
+import { LineEnds } from './line-ends.js';
 import { ScreenedLines } from './lines.js';
 import { Screen } from './screen.js';
 import type { Stage } from './stage.js';
@@ -15,13 +16,15 @@ export const FRAMING_FLAGS: Readonly<Record<Input, number>> = {
   sse: 0,
   ndjson: Flag.Lines,
   concat: Flag.Concatenated,
+  [ONE_OR_MORE]: Flag.Concatenated,
 };
 
 interface Resources {
   readonly held: Budget;
   readonly limits: Limits;
   readonly createTrial: () => Stage;
-  readonly echo: ByteBuilder | undefined;
+  /** For output that is framed as the input is. */
+  readonly echo: { readonly bytes: ByteBuilder; endLine(): void } | undefined;
 }
 
 /** Puts before `evaluation` whatever the input needs to become plain JSON. */
@@ -31,7 +34,8 @@ export function frame(
   { held, limits, createTrial, echo }: Resources,
 ): Stage {
   if (input === 'jsonc') return new Jsonc(evaluation, held);
+  if (input === ONE_OR_MORE && echo) return new LineEnds(evaluation, () => echo.endLine());
   if (input !== 'sse' && !onInvalid) return evaluation;
   const screen = new Screen({ held, maxRecordBytes: limits.maxRecordBytes, createTrial, onInvalid });
-  return input === 'sse' ? new Events(evaluation, screen, echo) : new ScreenedLines(evaluation, screen);
+  return input === 'sse' ? new Events(evaluation, screen, echo?.bytes) : new ScreenedLines(evaluation, screen);
 }

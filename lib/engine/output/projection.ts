@@ -1,14 +1,15 @@
-import { COMMA, RECORD_SEPARATOR } from '../../support/ascii.js';
+import { COMMA, LINE_FEED, RECORD_SEPARATOR } from '../../support/ascii.js';
 import { type Backlog, Listener } from '../../transducer/listener.js';
-import type { Input } from '../options.js';
+import { type Input, ONE_OR_MORE } from '../options.js';
 import { ByteOutput } from './output.js';
 
-/** What stands around each document of the output, so that it is framed as the input was. */
-const FRAMINGS: Readonly<Record<Input, { before: string; after: string }>> = {
+/** What stands around each document of the output, so that it is framed as the input was. A line end may be left open. */
+const FRAMINGS: Readonly<Record<Input, { before: string; after: string | undefined }>> = {
   json: { before: '', after: '' },
   jsonc: { before: '', after: '' },
   ndjson: { before: '', after: '\n' },
   concat: { before: '', after: '\n' },
+  [ONE_OR_MORE]: { before: '', after: undefined },
   sse: { before: 'data: ', after: '\n\n' },
 };
 
@@ -16,6 +17,13 @@ const FRAMINGS: Readonly<Record<Input, { before: string; after: string }>> = {
 export class ProjectionOutput extends ByteOutput {
   /** Completes the document when `take` cuts it short. */
   onFinish: (() => void) | undefined;
+  /** A document has ended, and gets a line feed if one or another document follows it in the input. */
+  isLineOpen = false;
+
+  endLine(): void {
+    if (this.isLineOpen) this.bytes.push(LINE_FEED);
+    this.isLineOpen = false;
+  }
 
   /** A comma stays behind, since the member after it may be dropped. */
   override flush(): readonly Uint8Array[] {
@@ -49,12 +57,15 @@ export abstract class Projection extends Listener {
   }
 
   override beginRecord(separated: boolean): void {
+    this.output.endLine();
     if (separated) this.output.bytes.push(RECORD_SEPARATOR);
     this.output.bytes.appendText(this.#framing.before);
   }
 
   override endRecord(): Backlog {
-    this.output.bytes.appendText(this.#framing.after);
+    const { after } = this.#framing;
+    if (after === undefined) this.output.isLineOpen = true;
+    else this.output.bytes.appendText(after);
     return undefined;
   }
 }

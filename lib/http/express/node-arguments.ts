@@ -20,3 +20,13 @@ export function setHeaders(response: ServerResponse, headers: Headers | undefine
   for (let i = 0; i < list.length; i += 2) response.removeHeader(list[i]!);
   for (let i = 0; i < list.length; i += 2) response.appendHeader(list[i]!, list[i + 1]!);
 }
+
+/** As Node does for a write behind the end, which leaves the response as it is. */
+export function refuseLateWrite(response: ServerResponse, callback: Callback | undefined): false {
+  const error = Object.assign(new Error('write after end'), { code: 'ERR_STREAM_WRITE_AFTER_END' });
+  process.nextTick(() => {
+    callback?.(error);
+    if (response.listenerCount('error') > 0) response.emit('error', error);
+  });
+  return false;
+}

@@ -2,12 +2,12 @@ import type { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions as Route } from 'fastify';
 import fastifyPlugin from 'fastify-plugin';
 import secureJson from 'secure-json-parse';
-import { malformed } from './errors.js';
-import { filterPayload } from './fastify-payload.js';
-import { checkKeys, type RequestOptions, type ResponseOptions, type RouteOptions } from './options.js';
-import type { Outgoing } from './outgoing.js';
-import { type Matches, RequestFilter } from './request.js';
-import { ResponseFilter } from './response.js';
+import { malformed } from '../errors.js';
+import { checkKeys, type RequestOptions, type ResponseOptions, type RouteOptions } from '../options.js';
+import type { Outgoing } from '../outgoing.js';
+import { type Matches, RequestFilter } from '../request.js';
+import { ResponseFilter } from '../response.js';
+import { filterPayload } from './payload.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -66,22 +66,13 @@ function filterRequests(route: Route, options: RequestOptions, { initialConfig }
   });
 
   function preParsing(request: Request, reply: FastifyReply, stream: Readable, done: (error?: Error) => void): void {
-    const { raw } = request;
-    const body = filter.accept({ raw, stream, isInflated: 'receivedEncodedLength' in stream });
-    if (filter.selects) request.matches = filter.matches(body, reply.raw);
-    if (!body || filter.selects) {
-      if (body) maskBody(request);
+    const incoming = { raw: request.raw, stream, isInflated: 'receivedEncodedLength' in stream };
+    filter.receive(incoming, reply.raw, done, (received) => {
+      if (received.matches) request.matches = received.matches;
+      if ('body' in received) request.body = received.body;
+      if (received.isTaken) maskBody(request);
       done();
-      return;
-    }
-    const onBody = (pruned: unknown) => {
-      request.body = pruned;
-      // A proxy that sends the body on must not call it encoded.
-      if ('content-encoding' in raw.headers) delete raw.headers['content-encoding'];
-      maskBody(request);
-      done();
-    };
-    filter.prune(body, onBody, done);
+    });
   }
 
   // Last, so that it gets the stream that other hooks have made.
@@ -89,10 +80,13 @@ function filterRequests(route: Route, options: RequestOptions, { initialConfig }
 }
 
 function maskBody(request: Request): void {
-  const { headers } = request;
+  const { headers, method } = request;
   const added = headers === request.raw.headers ? undefined : headers;
   request.headers = added ? { ...added, ...NO_BODY } : NO_BODY;
+  // Fastify refuses a QUERY that has no Content-Type.
+  if (method === 'QUERY') Object.defineProperty(request, 'method', { value: 'POST', configurable: true });
   request[UNMASK] = () => {
+    if (method === 'QUERY') Reflect.deleteProperty(request, 'method');
     request.headers = added!;
   };
 }

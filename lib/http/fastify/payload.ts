@@ -2,58 +2,47 @@
 
 import { PassThrough, pipeline, Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
-import { type Opened, open, peek, type Source } from '../streams/sources.js';
-import { formatOf } from './content.js';
-import { type Filtering, flushed } from './filtering.js';
-import { type Head, headerOf } from './head.js';
-import type { Outgoing } from './outgoing.js';
+import { type Opened, open, peek, type Source } from '../../streams/sources.js';
+import { flushed, onClosed } from '../closing.js';
+import { formatOf } from '../content.js';
+import { Departure } from '../departure.js';
+import { type Head, headerOf } from '../head.js';
+import type { Outgoing } from '../outgoing.js';
 
 const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'te', 'transfer-encoding', 'upgrade'];
 
 /** Returns the payload to send in its place, or a promise of it. */
 export function filterPayload(outgoing: Outgoing, reply: FastifyReply, given: unknown): unknown {
   const payload = isResponse(given) ? unwrap(given, reply) : given;
-  const head = headOf(reply);
-  if (payload === undefined || payload === null) {
-    if (reply.statusCode === 304 || reply.request.method === 'HEAD') outgoing.filterFor(head);
-    return isResponse(given) ? '' : payload;
-  }
-  if (typeof payload !== 'string' && !Buffer.isBuffer(payload)) return filterStream(outgoing, reply, payload);
-  const filtering = outgoing.filterFor(head, payload);
-  if (!filtering) return payload;
-  return filtering.isEncoded ? send(filtering, open(payload), reply) : filtering.whole(payload);
-}
-
-async function filterStream(outgoing: Outgoing, reply: FastifyReply, payload: object): Promise<unknown> {
-  const head = headOf(reply);
-  let source: Opened | undefined;
-  try {
-    if (!outgoing.isUnlabelled(head)) {
-      const filtering = outgoing.filterFor(head);
-      if (!filtering) return payload;
-      source = adopt(payload, reply);
-      return await send(filtering, source, reply);
-    }
-    source = adopt(payload, reply);
-    const { first, all } = await peek(source);
-    const filtering = outgoing.filterFor(head, first ?? '');
-    return filtering ? await send(filtering, all, reply) : toReadable(all, reply);
-  } catch (error) {
-    (source ?? adopt(payload, reply)).close();
-    throw error;
-  }
+  const departure = new Departure(outgoing, headOf(reply));
+  const isAbsent = payload === undefined || payload === null;
+  if (departure.isExempt || (isAbsent && reply.request.method === 'HEAD')) departure.settle();
+  if (isAbsent) return isResponse(given) ? '' : payload;
+  if (departure.isExempt) return payload;
+  if (typeof payload !== 'string' && !Buffer.isBuffer(payload)) return send(departure, adopt(payload, reply), reply);
+  return departure.isEncoded ? send(departure, open(payload), reply, payload) : (departure.whole(payload) ?? payload);
 }
 
 /** Waits for the first output, so that a body which is bad from its start still gets an error response. */
-async function send(filtering: Filtering, source: Opened, reply: FastifyReply): Promise<Readable> {
-  if (reply.request.method === 'HEAD') {
-    // Fastify would drain it, even if it is endless.
+async function send(departure: Departure, source: Opened, reply: FastifyReply, whole?: unknown): Promise<unknown> {
+  const isHead = reply.request.method === 'HEAD';
+  const isLabelled = formatOf(headerOf(headOf(reply), 'content-type')) !== undefined;
+  if (isHead && isLabelled) {
     source.close();
+    departure.settle();
     return Readable.from([]);
   }
+  const { body, isFiltered } = await departure.stream(source);
+  if (!isFiltered && whole) return whole;
+  if (isHead) {
+    // Fastify would drain it, even if it is endless.
+    body.close();
+    return Readable.from([]);
+  }
+  if (!isFiltered) return toReadable(body, reply);
   // @fastify/compress would hold a feed's matches back.
   if (formatOf(headerOf(headOf(reply), 'content-type')) !== 'array') reply.request.raw.headers['x-no-compression'] = '';
-  return toReadable((await peek(open(filtering.stream(source)))).all, reply);
+  return toReadable((await peek(body)).all, reply);
 }
 
 /** Fastify destroys only the last stream when the client leaves, so this one is closed from here. */
@@ -61,8 +50,7 @@ function adopt(stream: object, { raw }: FastifyReply): Opened {
   const isModern = Symbol.asyncIterator in stream || 'getReader' in stream;
   if (stream instanceof Readable) stream.on('error', () => {}); // Reading reports it.
   const source = open(isModern ? (stream as Source) : pipeline(stream as Readable, new PassThrough(), () => {}));
-  if (raw.destroyed) source.close();
-  else raw.once('close', () => source.close());
+  onClosed(raw, () => source.close());
   return source;
 }
 
