@@ -3,9 +3,9 @@
 export type { Match, MatchOf } from './engine/match.js';
 export type { CompileOptions, ExtractOptions, SelectOptions, StreamOptions } from './engine/options.js';
 export { compile, type Paths, type Query, type QueryInput } from './engine/query.js';
-export { normalizedPath, type Path } from './query/normalized-path.js';
 export { matches, values } from './streams/iterate.js';
 export type { Source } from './streams/sources.js';
 export { selectSync } from './streams/sync.js';
 export { type ErrorCode, InputError, LimitError, QueryError, type Rule, SluiceError } from './support/errors.js';
+export { normalizedPath, type Path } from './support/labels.js';
 export type { PublicLimits as Limits } from './support/limits.js';

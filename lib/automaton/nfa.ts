@@ -1,5 +1,5 @@
-import type { Segment } from '../query/ast.js';
-import { type IndexRange, rangeOf } from '../query/ranges.js';
+import { type IndexRange, rangeOf } from '../algebra/ranges.js';
+import type { Segment } from '../languages/jsonpath/ast.js';
 
 /** Segments whose selectors go by label alone, and the number of the query that they accept for. */
 export interface Pattern {

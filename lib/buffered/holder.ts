@@ -1,12 +1,12 @@
+import type { Matcher } from '../evaluator/matcher.js';
+import { labelsOf, type Plan } from '../plan/plan.js';
 import { ByteBuilder, copy, NO_BYTES } from '../support/bytes.js';
 import type { Budget } from '../support/limits.js';
 import { type Backlog, Listener, Trail } from '../transducer/listener.js';
 import type { Candidate, Family } from './candidate.js';
-import type { Matcher } from './core/matcher.js';
 import { repeatedName } from './core/repeats.js';
 import { Judge } from './judge.js';
 import { HeldOperands } from './operands.js';
-import { labelsOf, type Plan } from './plan.js';
 import { Queue } from './queue.js';
 import { runsBackward, type Verdicts } from './verdicts.js';
 

@@ -1,12 +1,12 @@
+import type { ChildStep, Path } from '../algebra/algebra.js';
+import { selects } from '../algebra/slices.js';
+import type { Route } from '../plan/plan.js';
 import { Trail } from '../transducer/listener.js';
 import type { Candidate } from './candidate.js';
-import type { ChildStep, Path } from './core/algebra.js';
 import { enumerate } from './core/enumerate.js';
 import { type Context, Evaluator } from './core/evaluator.js';
 import { toSet } from './core/nodes.js';
-import { selects } from './core/slices.js';
 import { Tape } from './core/tape.js';
-import type { Route } from './plan.js';
 
 const ROOT: readonly number[] = [0];
 

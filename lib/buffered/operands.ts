@@ -1,7 +1,7 @@
+import type { Matcher } from '../evaluator/matcher.js';
 import { copy, isSame } from '../support/bytes.js';
 import type { Budget } from '../support/limits.js';
 import { type Answers, type Context, Evaluator, type Operands } from './core/evaluator.js';
-import type { Matcher } from './core/matcher.js';
 import { Shapes } from './core/shapes.js';
 import { Tape } from './core/tape.js';
 

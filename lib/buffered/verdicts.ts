@@ -1,14 +1,14 @@
 // What becomes of a candidate once it can be decided on: its results go to the next listener as if they had streamed.
 
+import type { ChildStep, Path } from '../algebra/algebra.js';
+import type { Route } from '../plan/plan.js';
 import { encode } from '../support/bytes.js';
 import { InputError, Unplaced } from '../support/errors.js';
 import { type Listener, Trail } from '../transducer/listener.js';
 import { NESTED_MATCH, type Nested } from '../transducer/nested.js';
 import type { Candidate } from './candidate.js';
-import type { ChildStep, Path } from './core/algebra.js';
 import { outermost, toSet } from './core/nodes.js';
 import type { Judge } from './judge.js';
-import type { Route } from './plan.js';
 
 export interface Verdicts {
   /** Passes on the results of the routes with these numbers. The judge has the candidate. */

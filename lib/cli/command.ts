@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { afterDrop, pruneRun } from '../engine/chain.js';
-import { explain } from '../engine/explain.js';
 import { countRun, extractRun } from '../engine/jobs.js';
 import type { RunOptions } from '../engine/options.js';
 import { compile, compilePaths } from '../engine/query.js';
 import type { MultiProcess } from '../engine/run.js';
+import { explain } from '../plan/explain.js';
 import { LINE_FEED } from '../support/ascii.js';
 import { parseArguments, type Request, UsageError } from './arguments.js';
 import { displayName, readFile } from './files.js';

@@ -1,12 +1,12 @@
 // The jobs, each put together from the same parts.
 
 import type { Dfa } from '../automaton/dfa.js';
-import { Matcher } from '../buffered/core/matcher.js';
 import { Holder } from '../buffered/holder.js';
 import type { Judge } from '../buffered/judge.js';
-import type { Plan } from '../buffered/plan.js';
 import { Listing, Marking } from '../buffered/verdicts.js';
+import { Matcher } from '../evaluator/matcher.js';
 import { Flag, SEPARATOR_SHIFT, TEXT_BYTES } from '../kernel/layout.js';
+import type { Plan } from '../plan/plan.js';
 import { Budget } from '../support/limits.js';
 import type { Listener } from '../transducer/listener.js';
 import { Evaluation } from './evaluation.js';

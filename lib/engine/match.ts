@@ -1,4 +1,4 @@
-import type { Path } from '../query/normalized-path.js';
+import type { Path } from '../support/labels.js';
 import type { NameOf } from './query.js';
 
 /** A selected value. With named queries, `query` says which one selected it. */

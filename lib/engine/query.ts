@@ -1,13 +1,13 @@
-import { type Plan, planQueries } from '../buffered/plan.js';
-import type { ParsedQuery } from '../query/ast.js';
-import { doubtsAbout } from '../query/doubts.js';
-import { checkLowLatency } from '../query/low-latency.js';
-import { parse } from '../query/parser.js';
+import type { ParsedQuery } from '../languages/jsonpath/ast.js';
+import { doubtsAbout } from '../languages/jsonpath/doubts.js';
+import { checkLowLatency } from '../languages/jsonpath/low-latency.js';
+import { parse } from '../languages/jsonpath/parser.js';
+import { explain } from '../plan/explain.js';
+import { type Plan, planQueries } from '../plan/plan.js';
 import { QueryError } from '../support/errors.js';
 import { compileAlike, type Limits, resolveLimits } from '../support/limits.js';
 import { warnOnce } from '../support/warnings.js';
 import { NESTED, type Nested } from '../transducer/nested.js';
-import { explain } from './explain.js';
 import { type CompileOptions, checkKeys, MODES, type Mode, oneOf } from './options.js';
 
 declare const NAMES: unique symbol;

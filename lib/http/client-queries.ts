@@ -1,5 +1,5 @@
 import { type CompiledQuery, compilePaths, type Purpose } from '../engine/query.js';
-import { BUFFERING_ADVICE } from '../query/low-latency.js';
+import { BUFFERING_ADVICE } from '../languages/jsonpath/low-latency.js';
 import { Cache } from '../support/cache.js';
 import { LimitError, QueryError, SluiceError } from '../support/errors.js';
 import { type LimitName, type Limits, resolveLimits } from '../support/limits.js';

@@ -1,5 +1,5 @@
-import type { Path } from '../query/normalized-path.js';
 import { unescapeJson } from '../support/bytes.js';
+import type { Path } from '../support/labels.js';
 
 const TRAIL_BYTES = 48;
 

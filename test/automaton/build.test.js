@@ -1,12 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { step } from '../../lib/automaton/dfa.js';
+import { compileQuery } from '../../lib/engine/query.js';
 import { compile } from '../../lib/index.js';
 import { NAMES } from '../support/documents.js';
 import { lowLatencyQueries } from '../support/queries.js';
 import { thrownBy } from '../support/runs.js';
 
-const dfaOf = (query, options) => compile(query, options).plan('list').dfa;
+const dfaOf = (query, options) => compileQuery(query, options ?? {}).plan('list').dfa;
 
 // Each count includes the dead state.
 test.each([

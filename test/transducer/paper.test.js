@@ -3,7 +3,7 @@
 import { parser } from 'stream-json/parser.js';
 import { streamValues } from 'stream-json/streamers/stream-values.js';
 import { expect, test } from 'vitest';
-import { compile } from '../../lib/index.js';
+import { compileQuery } from '../../lib/engine/query.js';
 import { selectTokens } from '../../lib/tokens.js';
 import { ROOT, Transducer } from '../../lib/transducer/paper.js';
 import { piped, selected } from '../support/runs.js';
@@ -12,7 +12,7 @@ const END = Symbol('end');
 
 /** Each event's state afterwards, in capitals if the event is output. */
 function trace(query, events) {
-  const transducer = new Transducer(compile(query).plan('list').dfa);
+  const transducer = new Transducer(compileQuery(query, {}).plan('list').dfa);
   return events.map((event) => {
     const isOutput = event === END ? transducer.end() : transducer.begin(event);
     return isOutput ? transducer.state.toUpperCase() : transducer.state;

@@ -1,5 +1,5 @@
+import type { Term, Test } from '../../algebra/algebra.js';
 import { Pattern } from '../../algebra/pattern.js';
-import type { Term, Test } from './algebra.js';
 
 type Closed = 'root' | 'operands' | false;
 

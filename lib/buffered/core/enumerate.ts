@@ -1,5 +1,5 @@
+import type { ChildStep, Path } from '../../algebra/algebra.js';
 import { firstWhere } from '../../support/search.js';
-import type { ChildStep, Path } from './algebra.js';
 import type { Evaluator } from './evaluator.js';
 
 const NODE_BYTES = 64;

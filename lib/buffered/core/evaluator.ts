@@ -2,17 +2,17 @@
 // Nutshell". Outside tests, a path moves a whole set of nodes at a time. Inside tests, a closure keeps a table of what
 // each node leads to (the paper's context-value table). So no test is evaluated twice for the same node.
 
+import type { ChildStep, Nodes, Path, Step, Term, Test } from '../../algebra/algebra.js';
 import { Pattern } from '../../algebra/pattern.js';
+import { countCodePoints, isLess, type Scalar } from '../../algebra/scalars.js';
+import { boundsOf, lookaheadOf } from '../../algebra/slices.js';
+import type { Matcher } from '../../evaluator/matcher.js';
 import { isSame } from '../../support/bytes.js';
 import type { Budget } from '../../support/limits.js';
-import type { ChildStep, Nodes, Path, Step, Term, Test } from './algebra.js';
 import { isClosed } from './closed.js';
-import type { Matcher } from './matcher.js';
 import { bottomUp, outermost, toSet } from './nodes.js';
 import { repeatedName } from './repeats.js';
-import { countCodePoints, isLess, type Scalar } from './scalars.js';
 import { Shapes } from './shapes.js';
-import { boundsOf, lookaheadOf } from './slices.js';
 import type { Tape } from './tape.js';
 
 /** A container is known by its place. `undefined` is the absence of a value. */

@@ -1,3 +1,4 @@
+import { parseNumber, type Scalar } from '../../algebra/scalars.js';
 import {
   BACKSLASH,
   CASE_BIT,
@@ -15,7 +16,6 @@ import { decode, NO_BYTES, unescapeJson } from '../../support/bytes.js';
 import type { Budget } from '../../support/limits.js';
 import { firstWhere } from '../../support/search.js';
 import { kernel } from '../../transducer/kernel.js';
-import { parseNumber, type Scalar } from './scalars.js';
 
 // A node is a row of these. Offsets are into the tape's bytes.
 /** The opening quote of its name. For an element, the same as START. */

@@ -1,6 +1,6 @@
-import type { Path } from '../../query/normalized-path.js';
 import { CLOSE_BRACKET, COMMA, OPEN_BRACKET } from '../../support/ascii.js';
 import { ByteBuilder } from '../../support/bytes.js';
+import type { Path } from '../../support/labels.js';
 import type { Budget } from '../../support/limits.js';
 import type { Trail } from '../../transducer/listener.js';
 import type { Settings } from '../options.js';

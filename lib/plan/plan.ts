@@ -6,14 +6,14 @@
 // The DFA finds *candidates*: the children that the pivot might select. Each is held until the pivot has decided on it.
 // A value that a filter reads from `$` is an *operand*, which the DFA finds as well.
 
+import type { ChildStep, Path } from '../algebra/algebra.js';
+import { lookaheadOf } from '../algebra/slices.js';
 import { buildDfa } from '../automaton/build.js';
 import { DEAD, type Dfa, successors } from '../automaton/dfa.js';
-import { isSingular, type ParsedQuery, type Segment, type Selector } from '../query/ast.js';
-import { violationBy, violationIn } from '../query/low-latency.js';
+import { isSingular, type ParsedQuery, type Segment, type Selector } from '../languages/jsonpath/ast.js';
+import { violationBy, violationIn } from '../languages/jsonpath/low-latency.js';
+import { Lowering, pathOf } from '../languages/jsonpath/lower.js';
 import type { Limits } from '../support/limits.js';
-import type { ChildStep, Path } from './core/algebra.js';
-import { lookaheadOf } from './core/slices.js';
-import { Lowering, pathOf } from './lower.js';
 
 /**
  * What the results must be. `exact`: RFC 9535's nodelist. `cheap`: that too, unless a descendant segment or several

@@ -1,4 +1,4 @@
-import type { Selector } from './ast.js';
+import type { Selector } from '../languages/jsonpath/ast.js';
 
 /** The indices `start`, `start + step`, … below `end`. Never empty, and `end - 1` is the last, if there is one. */
 export interface IndexRange {

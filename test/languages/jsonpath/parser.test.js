@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { compile, normalizedPath, QueryError, selectSync } from '../../lib/index.js';
-import { thrownBy } from '../support/runs.js';
+import { compile, normalizedPath, QueryError, selectSync } from '../../../lib/index.js';
+import { thrownBy } from '../../support/runs.js';
 
 describe('a syntax error has its position, in any mode', () => {
   test.each([

@@ -1,12 +1,12 @@
 // From JSONPath's syntax tree to the evaluator's algebra.
 
-import { compilePattern } from '../languages/patterns/iregexp.js';
-import type { Expression, Segment, Selector } from '../query/ast.js';
-import { encode } from '../support/bytes.js';
-import type { Limits } from '../support/limits.js';
-import type { ChildStep, Nodes, Path, Term, Test } from './core/algebra.js';
-import { parseNumber } from './core/scalars.js';
-import { sliceOfIndex } from './core/slices.js';
+import type { ChildStep, Nodes, Path, Term, Test } from '../../algebra/algebra.js';
+import { parseNumber } from '../../algebra/scalars.js';
+import { sliceOfIndex } from '../../algebra/slices.js';
+import { encode } from '../../support/bytes.js';
+import type { Limits } from '../../support/limits.js';
+import { compilePattern } from '../patterns/iregexp.js';
+import type { Expression, Segment, Selector } from './ast.js';
 
 /** Says where a query that starts at `$` will find its nodes, and which of its segments are left to follow there. */
 export type Anchor = (segments: readonly Segment[]) => { origin: 'root' | number; rest: readonly Segment[] };

@@ -1,10 +1,10 @@
 // Runs patterns as a lazy DFA. A state is the set of a pattern's threads between two characters, and is made when a
 // text first leads to it. A known transition costs one look-up; an unknown one costs a step for each thread.
 
-import { Op, type Pattern } from '../../algebra/pattern.js';
-import { Cache } from '../../support/cache.js';
-import { LimitError, Unplaced } from '../../support/errors.js';
-import type { Limits } from '../../support/limits.js';
+import { Op, type Pattern } from '../algebra/pattern.js';
+import { Cache } from '../support/cache.js';
+import { LimitError, Unplaced } from '../support/errors.js';
+import type { Limits } from '../support/limits.js';
 
 /** When the states of one stream fill this much, they are all forgotten. */
 const MAX_STATE_BYTES = 4 * 2 ** 20;

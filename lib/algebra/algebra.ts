@@ -1,8 +1,8 @@
 // What the evaluator runs: steps, tests, union and closure over a tape. Nothing under core/ knows JSONPath's syntax,
 // so another query language needs only its own lowering to this.
 
-import type { Pattern } from '../../algebra/pattern.js';
-import type { Limits } from '../../support/limits.js';
+import type { Limits } from '../support/limits.js';
+import type { Pattern } from './pattern.js';
 import type { Scalar } from './scalars.js';
 import type { Slice } from './slices.js';
 

@@ -1,6 +1,6 @@
-import { flawIn } from '../languages/patterns/spelling.js';
-import { QueryError } from '../support/errors.js';
-import type { Limits } from '../support/limits.js';
+import { QueryError } from '../../support/errors.js';
+import type { Limits } from '../../support/limits.js';
+import { flawIn } from '../patterns/spelling.js';
 import type { Expression, ParsedQuery, Segment } from './ast.js';
 
 /** The patterns in a query that can never match. RFC 9535 allows them, but nobody means one. */

@@ -1,9 +1,9 @@
 // The subset of JSONPath that needs no buffering: section 3 of Kostičová, "Low-Latency Streaming Evaluation of
 // JSONPath Queries", plus slices without an end.
 
-import { QueryError, type Rule } from '../support/errors.js';
+import { type IndexRange, includes, rangeOf } from '../../algebra/ranges.js';
+import { QueryError, type Rule } from '../../support/errors.js';
 import type { ParsedQuery, Segment, Selector } from './ast.js';
-import { type IndexRange, includes, rangeOf } from './ranges.js';
 
 export interface Violation {
   readonly rule: Rule;

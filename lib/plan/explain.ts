@@ -1,9 +1,9 @@
-import { isStreamed, labelsOf, type Plan, type Route } from '../buffered/plan.js';
 import { runsBackward } from '../buffered/verdicts.js';
-import type { ParsedQuery } from '../query/ast.js';
-import { violationIn } from '../query/low-latency.js';
-import { normalizedPath } from '../query/normalized-path.js';
-import type { CompiledQuery } from './query.js';
+import type { CompiledQuery } from '../engine/query.js';
+import type { ParsedQuery } from '../languages/jsonpath/ast.js';
+import { violationIn } from '../languages/jsonpath/low-latency.js';
+import { normalizedPath } from '../support/labels.js';
+import { isStreamed, labelsOf, type Plan, type Route } from './plan.js';
 
 const INNER_MATCHES = {
   error: 'a match inside a match of the same query is an error',

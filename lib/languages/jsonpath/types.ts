@@ -1,6 +1,6 @@
 // The typing rules of filters (RFC 9535, section 2.4.3).
 
-import { QueryError } from '../support/errors.js';
+import { QueryError } from '../../support/errors.js';
 import { type Expression, type FunctionName, isSingular, type ParsedQuery, type Segment } from './ast.js';
 
 type Type = 'value' | 'logical' | 'nodes';

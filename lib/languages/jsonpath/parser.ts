@@ -1,5 +1,5 @@
-import { LimitError } from '../support/errors.js';
-import type { Limits } from '../support/limits.js';
+import { LimitError } from '../../support/errors.js';
+import type { Limits } from '../../support/limits.js';
 import type { Comparator, Expression, ParsedQuery, Segment, Selector } from './ast.js';
 import { Lexer } from './lexer.js';
 import { checkTypes, FUNCTION_NAMES, isFunctionName } from './types.js';

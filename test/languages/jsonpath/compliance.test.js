@@ -1,9 +1,9 @@
 // The JSONPath Compliance Test Suite, by the jsonpath-standard project.
 
 import { describe, expect, test } from 'vitest';
-import { compile, normalizedPath } from '../../lib/index.js';
-import { selected, thrownBy } from '../support/runs.js';
-import { suite } from '../support/suites.js';
+import { compile, normalizedPath } from '../../../lib/index.js';
+import { selected, thrownBy } from '../../support/runs.js';
+import { suite } from '../../support/suites.js';
 
 const cases = suite('jsonpath-cts.json')?.tests;
 const valid = cases?.filter(({ invalid_selector }) => !invalid_selector);
