@@ -1,11 +1,19 @@
 // What the Node and Web entry points both export.
 
-export type { Match, MatchOf } from './engine/match.js';
-export type { CompileOptions, ExtractOptions, SelectOptions, StreamOptions } from './engine/options.js';
+export type { Match, MatchOf, Row } from './engine/match.js';
+export type {
+  BatchOptions,
+  CompileOptions,
+  ExtractOptions,
+  Fields,
+  RecordOptions,
+  SelectOptions,
+  StreamOptions,
+} from './engine/options.js';
 export { compile, type Paths, type Query, type QueryInput } from './engine/query.js';
-export { matches, values } from './streams/iterate.js';
+export { batches, matches, values } from './streams/iterate.js';
 export type { Source } from './streams/sources.js';
 export { selectSync } from './streams/sync.js';
 export { type ErrorCode, InputError, LimitError, QueryError, type Rule, SluiceError } from './support/errors.js';
-export { normalizedPath, type Path } from './support/labels.js';
+export { type Labels as Path, normalizedPath } from './support/labels.js';
 export type { PublicLimits as Limits } from './support/limits.js';

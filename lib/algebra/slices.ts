@@ -10,7 +10,7 @@ export function sliceOfIndex(index: number): Slice {
 }
 
 /** The first index, and the one to stop before, in an array of `length`. A step of 0 selects nothing. */
-export function boundsOf({ start, end, step }: Slice, length: number): { first: number; stop: number } {
+function boundsOf({ start, end, step }: Slice, length: number): { first: number; stop: number } {
   const [low, high] = step < 0 ? [-1, length - 1] : [0, length];
   const clamp = (bound: number) => Math.min(Math.max(bound < 0 ? length + bound : bound, low), high);
   const first = start === undefined ? (step < 0 ? high : low) : clamp(start);
@@ -31,4 +31,30 @@ export function lookaheadOf({ start, end, step }: Slice): number {
   if (fromEnd(end) > 0) return fromEnd(end);
   if (start !== undefined && start >= 0) return step === -1 ? 0 : start;
   return step === -1 ? fromEnd(start) : Infinity;
+}
+
+/** The indices `start`, `start + step`, … below `end`. Never empty, and `end - 1` is the last, if there is one. */
+export interface IndexRange {
+  readonly start: number;
+  readonly end: number;
+  readonly step: number;
+}
+
+/** The indices that a slice selects, if any. For one that depends on the length, those that it may select. */
+export function rangeOf({ start, end, step }: Slice): IndexRange | undefined {
+  if (step === 0) return undefined;
+  if (step < 0) {
+    const isBounded = start !== undefined && start >= 0 && (end ?? 0) >= 0;
+    return { start: 0, end: isBounded ? start + 1 : Infinity, step: 1 };
+  }
+  const [from, to] = [start ?? 0, end ?? Infinity];
+  if (from < 0 || to < 0) return { start: 0, end: Infinity, step: 1 };
+  if (to <= from) return undefined;
+  if (to === Infinity) return { start: from, end: to, step };
+  const last = to - 1 - ((to - 1 - from) % step);
+  return { start: from, end: last + 1, step: last === from ? 1 : step };
+}
+
+export function includes({ start, end, step }: IndexRange, index: number): boolean {
+  return index >= start && index < end && (index - start) % step === 0;
 }

@@ -4,8 +4,8 @@ import type { Dfa, State } from './dfa.js';
 import { indexClasses, type RangeEdge } from './index-classes.js';
 import type { Nfa } from './nfa.js';
 
-/** The subset construction. Given several patterns, it yields their product. */
-export function determinize({ starts, positions }: Nfa, { maxStates, maxTransitions }: Limits): Dfa {
+/** The subset construction. */
+export function determinize({ positions }: Nfa, { maxStates, maxTransitions }: Limits): Dfa {
   const sets: number[][] = [];
   const numbers = new Map<string, number>();
   let spent = 0;
@@ -18,8 +18,10 @@ export function determinize({ starts, positions }: Nfa, { maxStates, maxTransiti
   }
 
   function intern(members: readonly number[]): number {
-    spend(members.length);
-    const set = essential(members);
+    const reached = new Set(members);
+    for (const member of reached) for (const next of positions[member]!.shortcuts) reached.add(next);
+    spend(reached.size);
+    const set = essential(reached);
     const key = set.join();
     let number = numbers.get(key);
     if (number === undefined) {
@@ -32,16 +34,16 @@ export function determinize({ starts, positions }: Nfa, { maxStates, maxTransiti
     return number;
   }
 
-  /** Descending, without the positions before a pattern's furthest loop: whatever they reach, the loop reaches too. */
-  function essential(members: readonly number[]): number[] {
-    let looping = -1;
-    return [...new Set(members)]
+  /** Descending, without the positions that only lead to others, and those before their chain's furthest loop. */
+  function essential(members: ReadonlySet<number>): number[] {
+    const looping = new Set<number>();
+    return [...members]
       .sort((a, b) => b - a)
       .filter((member) => {
-        const { pattern, loops } = positions[member]!;
-        if (pattern === looping) return false;
-        if (loops) looping = pattern;
-        return true;
+        const { chain, loops, edges, accepts } = positions[member]!;
+        if (chain !== undefined && looping.has(chain)) return false;
+        if (chain !== undefined && loops) looping.add(chain);
+        return edges.length + accepts.length > 0;
       });
   }
 
@@ -61,13 +63,13 @@ export function determinize({ starts, positions }: Nfa, { maxStates, maxTransiti
     const byRange: RangeEdge[] = [];
     for (const member of set) {
       const position = positions[member]!;
-      const to = member + 1;
-      spend(position.names.length + position.ranges.length);
-      if (position.accepts !== undefined) accepts.add(position.accepts);
-      if (position.loops) anyLabel.push(member);
-      if (position.wildcard) anyLabel.push(to);
-      for (const name of position.names) (byName.get(name) ?? byName.set(name, []).get(name)!).push(to);
-      for (const range of position.ranges) byRange.push({ ...range, to });
+      spend(position.edges.length + position.accepts.length);
+      for (const tag of position.accepts) accepts.add(tag);
+      for (const { labels, to } of position.edges) {
+        if (labels === undefined) anyLabel.push(to);
+        else if (typeof labels === 'string') (byName.get(labels) ?? byName.set(labels, []).get(labels)!).push(to);
+        else byRange.push({ ...labels, to });
+      }
     }
     const otherName = intern(anyLabel);
     const names = new Map<string, number>();
@@ -77,7 +79,7 @@ export function determinize({ starts, positions }: Nfa, { maxStates, maxTransiti
   }
 
   intern([]); // DEAD
-  const start = intern(starts);
+  const start = intern([0]);
   const states: State[] = [];
   while (states.length < sets.length) states.push(expand(sets[states.length]!));
   return { start, states };

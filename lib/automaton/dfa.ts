@@ -13,7 +13,7 @@ export interface Dfa {
 }
 
 export interface State {
-  /** The numbers of the queries that match here, ascending. */
+  /** The numbers that it accepts for, ascending. */
   readonly accepts: readonly number[];
   /** The names that lead somewhere else than `otherName`. */
   readonly names: ReadonlyMap<string, number>;

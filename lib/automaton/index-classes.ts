@@ -1,4 +1,4 @@
-import type { IndexRange } from '../algebra/ranges.js';
+import type { IndexRange } from '../algebra/slices.js';
 import type { IndexClass } from './dfa.js';
 
 /** A range of indices, and the NFA position that it leads to. */

@@ -1,46 +1,44 @@
-import { type IndexRange, rangeOf } from '../algebra/ranges.js';
-import type { Segment } from '../languages/jsonpath/ast.js';
+import type { IndexRange } from '../algebra/slices.js';
 
-/** Segments whose selectors go by label alone, and the number of the query that they accept for. */
-export interface Pattern {
-  readonly query: number;
-  readonly segments: readonly Segment[];
-}
+/** The labels that an edge reads: one name, some indices, or any at all. */
+export type Alphabet = string | IndexRange | undefined;
 
-/**
- * A state of the NFA: so many segments of one pattern have been matched. A pattern's positions are numbered in a row,
- * and a label that the position selects leads to the next one.
- */
+/** A state of the NFA. */
 export interface Position {
-  readonly pattern: number;
-  /** Set on a pattern's last position, which selects nothing. */
-  readonly accepts: number | undefined;
-  /** A descendant segment may also pass over any label and stay. */
-  readonly loops: boolean;
-  readonly wildcard: boolean;
-  readonly names: readonly string[];
-  /** Without the wildcard's. */
-  readonly ranges: readonly IndexRange[];
+  readonly edges: { readonly labels: Alphabet; readonly to: number }[];
+  /** The positions that are reached with this one, without a label. */
+  readonly shortcuts: number[];
+  readonly accepts: number[];
+  /**
+   * Positions that share a chain follow each other with no way out between them. Once one that loops on every label
+   * has been reached, those before it add nothing.
+   */
+  readonly chain: number | undefined;
+  loops: boolean;
 }
 
-export interface Nfa {
-  readonly starts: readonly number[];
-  readonly positions: readonly Position[];
-}
+/** It starts at position 0. */
+export class Nfa {
+  readonly positions: Position[] = [];
 
-export function buildNfa(patterns: readonly Pattern[]): Nfa {
-  const starts: number[] = [];
-  const positions: Position[] = [];
-  for (const [pattern, { query, segments }] of patterns.entries()) {
-    starts.push(positions.length);
-    for (const { descendant, selectors } of segments) {
-      const wildcard = selectors.some(({ kind }) => kind === 'wildcard');
-      const specific = wildcard ? [] : selectors;
-      const names = specific.flatMap((selector) => (selector.kind === 'name' ? [selector.name] : []));
-      const ranges = specific.flatMap((selector) => rangeOf(selector) ?? []);
-      positions.push({ pattern, accepts: undefined, loops: descendant, wildcard, names, ranges });
-    }
-    positions.push({ pattern, accepts: query, loops: false, wildcard: false, names: [], ranges: [] });
+  constructor() {
+    this.add();
   }
-  return { starts, positions };
+
+  add(chain?: number): number {
+    return this.positions.push({ edges: [], shortcuts: [], accepts: [], chain, loops: false }) - 1;
+  }
+
+  connect(from: number, labels: Alphabet, to: number): void {
+    this.positions[from]!.edges.push({ labels, to });
+    this.positions[from]!.loops ||= from === to && labels === undefined;
+  }
+
+  shortcut(from: number, to: number): void {
+    this.positions[from]!.shortcuts.push(to);
+  }
+
+  accept(at: number, tag: number): void {
+    this.positions[at]!.accepts.push(tag);
+  }
 }

@@ -1,6 +1,7 @@
 import { parseArgs } from 'node:util';
 import type { ExtractOptions } from '../engine/options.js';
 import type { QueryInput } from '../engine/query.js';
+import { queryOf } from '../engine/shaping.js';
 
 export class UsageError extends Error {}
 
@@ -19,13 +20,18 @@ const FLAGS = {
   query: { type: 'string', short: 'q', multiple: true },
   keep: { type: 'string', multiple: true },
   drop: { type: 'string', multiple: true },
+  where: { type: 'string', short: 'w', multiple: true },
+  field: { type: 'string', short: 'f', multiple: true },
   output: { type: 'string', short: 'o' },
   'raw-output': { type: 'boolean', short: 'r' },
+  'join-output': { type: 'boolean', short: 'j' },
+  'no-escape-formulas': { type: 'boolean' },
   paths: { type: 'boolean' },
   take: { type: 'string' },
   count: { type: 'boolean' },
   explain: { type: 'boolean' },
   mode: { type: 'string' },
+  buffered: { type: 'boolean', short: 'b' },
   nested: { type: 'string' },
   limit: { type: 'string', multiple: true },
   input: { type: 'string', short: 'i' },
@@ -41,24 +47,33 @@ export function parseArguments(args: string[]): Request | 'help' | 'version' {
   if (flags.help) return 'help';
   if (flags.version) return 'version';
 
-  const { keep, drop, mode, nested, encoding, validate, paths, take, limit } = flags;
-  const query = flags.query ? pairs('--query', flags.query) : keep || drop ? undefined : positionals.shift();
+  const { keep, drop, where, field, nested, encoding, validate, paths, take, limit } = flags;
+  if (where && where.length > 1) throw new UsageError('--where is given twice. Join the tests with && or ||.');
+  const isShaped = where !== undefined || field !== undefined;
+  const implied = isShaped && !positionals[0]?.startsWith('$') ? '$' : undefined;
+  const hasNone = !isShaped && (keep || drop);
+  const query = flags.query ? pairs('--query', flags.query) : hasNone ? undefined : (implied ?? positionals.shift());
   if (query === undefined && !keep && !drop) throw new UsageError('A query is missing.');
-  if (query !== undefined && keep) throw new UsageError('--keep and --query cannot be combined.');
-  const forMatches = (['output', 'raw-output', 'paths', 'count'] as const).find((flag) => flags[flag] !== undefined);
+  if (query !== undefined && keep) throw new UsageError('--keep cannot be combined with --query, --where or --field.');
+  const forMatches = (['output', 'raw-output', 'join-output', 'paths', 'count'] as const).find(
+    (flag) => flags[flag] !== undefined,
+  );
   if (query === undefined && forMatches) {
     throw new UsageError(`--${forMatches} needs a query, not only --keep or --drop.`);
   }
 
   const skipInvalid = flags['skip-invalid'] ?? false;
   const options = {
-    mode,
+    mode: flags.mode ?? (flags.buffered ? 'buffered' : undefined),
+    where: where?.[0],
+    fields: field && fieldsOf(field),
+    escapeFormulas: !flags['no-escape-formulas'],
     nested,
     encoding,
     validate,
     paths,
     input: flags.input ?? (skipInvalid ? 'ndjson' : 'concat'),
-    output: flags.output ?? (flags['raw-output'] ? 'text' : undefined),
+    output: flags.output ?? (flags['join-output'] ? 'joined' : flags['raw-output'] ? 'text' : undefined),
     take: take === undefined ? undefined : count(take),
     limits:
       limit && Object.fromEntries(Object.entries(pairs('--limit', limit)).map(([name, text]) => [name, count(text)])),
@@ -76,6 +91,19 @@ function pairs(flag: string, texts: readonly string[]): Record<string, string> {
     found.set(name, value!);
   }
   return Object.fromEntries(found);
+}
+
+/** An object would put the names that are integers first. */
+function fieldsOf(texts: readonly string[]): Map<string, string> {
+  const fields = new Map<string, string>();
+  for (const text of texts) {
+    const [, name, query] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+    for (const each of name === undefined ? text.split(',') : [name]) {
+      if (fields.has(each)) throw new UsageError(`--field has the name ${JSON.stringify(each)} twice.`);
+      fields.set(each, query !== undefined && /^[$@]($|[.[])/.test(query) ? query : queryOf(query ?? each));
+    }
+  }
+  return fields;
 }
 
 function count(text: string): number {

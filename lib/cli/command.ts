@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { afterDrop, pruneRun } from '../engine/chain.js';
+import { explain } from '../engine/explain.js';
 import { countRun, extractRun } from '../engine/jobs.js';
 import type { RunOptions } from '../engine/options.js';
 import { compile, compilePaths } from '../engine/query.js';
 import type { MultiProcess } from '../engine/run.js';
-import { explain } from '../plan/explain.js';
 import { LINE_FEED } from '../support/ascii.js';
 import { parseArguments, type Request, UsageError } from './arguments.js';
 import { displayName, readFile } from './files.js';
@@ -40,6 +40,7 @@ export async function run(args: string[]): Promise<number> {
 class Command {
   readonly #files: readonly string[];
   readonly #process: MultiProcess<Uint8Array>;
+  readonly #isJoined: boolean;
   readonly #progress = new Progress(process.stderr);
   /** What the next message is about. */
   #subject = '';
@@ -47,6 +48,7 @@ class Command {
 
   constructor(request: Request) {
     this.#files = request.files;
+    this.#isJoined = request.options.output === 'joined';
     const onInvalid = request.skipInvalid ? (error: Error) => this.#report(error, 'Skipped a record. ') : undefined;
     this.#process = processFor(request, { ...request.options, onInvalid });
   }
@@ -63,7 +65,7 @@ class Command {
         await this.#write(i < this.#files.length - 1 ? job.endInput() : job.end());
       }
       // A single document has no line end of its own, and a prompt should not follow it on the same line.
-      if (!this.#endsLine) await this.#write([[Uint8Array.of(LINE_FEED)]]);
+      if (!this.#endsLine && (!this.#isJoined || process.stdout.isTTY)) await this.#write([[Uint8Array.of(LINE_FEED)]]);
       return 0;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === 'EPIPE') return 0;
@@ -101,7 +103,7 @@ function processFor({ action, query, keep, drop }: Request, options: RunOptions)
 
 function explanation({ query, keep, drop, options }: Request): string {
   const unions = [drop, keep].flatMap((paths) =>
-    paths ? compilePaths(paths, { ...options, nested: 'outermost' }) : [],
+    paths ? compilePaths(paths, { ...options, nested: 'outermost', where: undefined, fields: undefined }) : [],
   );
   const parts = unions.map((compiled) => explain(compiled, compiled.plan('union')));
   return [...parts, ...(query === undefined ? [] : [compile(query, options).explain()])].join('\n\n');

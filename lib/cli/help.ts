@@ -1,4 +1,5 @@
 export const HELP = `Usage: json-sluice [options] QUERY [FILE...]
+       json-sluice [options] (--where TEST | --field FIELDS)... [QUERY] [FILE...]
        json-sluice [options] (--query NAME=QUERY | --keep QUERY | --drop QUERY)... [FILE...]
 
 Runs JSONPath (RFC 9535) over files or standard input, and writes each match on
@@ -6,12 +7,18 @@ a line as soon as it has arrived. The input may hold several documents, and may
 be gzipped. A FILE of - is standard input.
 
 What to write:
+  -w, --where TEST        only the matches that pass, such as '@.status >= 500'
+  -f, --field FIELDS      a row for each match: a.b,c or NAME=QUERY; may be
+                          repeated. With -w or -f, the query is $ by default
   -q, --query NAME=QUERY  a named query; several run in one pass
       --keep QUERY        the documents with only the matches; may be repeated
       --drop QUERY        the documents without the matches; may be repeated,
                           and runs before --keep or --query
-  -o, --output FORMAT     ndjson (default), array, json-seq, sse or text
+  -o, --output FORMAT     ndjson (default), array, json-seq, sse, text, joined,
+                          csv or tsv
   -r, --raw-output        the same as --output text: strings without quotes
+  -j, --join-output       the same as --output joined: nothing between matches
+      --no-escape-formulas  in csv and tsv, no ' before a string such as =1+1
       --paths             each match as {"path":...,"value":...}
       --take N            stop after N matches
       --count             only the number of matches
@@ -20,6 +27,7 @@ What to write:
 How to run the query:
       --mode MODE         low-latency (default); buffered or exact for filters
                           and negative indices
+  -b, --buffered          the same as --mode buffered
       --nested HOW        a match inside a match: error, outermost or all
       --limit NAME=N      set a limit, such as maxDepth; may be repeated
 
@@ -35,7 +43,8 @@ How to read:
 Examples:
   json-sluice '$.users[*].name' users.json
   json-sluice -r '$.message' app.log.gz
-  json-sluice --mode buffered '$.items[?@.price < 10]' shop.json
+  json-sluice -w '@.status >= 500' -f time,user.id -o csv app.log
+  json-sluice -b '$.items[?@.price < 10]' shop.json
   json-sluice -q total='$.total' -q row='$.rows[*]' report.json
   json-sluice --drop '$..password' < users.json > public.json
 

@@ -14,6 +14,9 @@ export function describe(error: Error): string {
     .replace(/\b(mode|nested|input|encoding): '([\w-]+)'/g, '--$1 $2')
     .replace(/^(mode|nested|input|encoding|output|validate|take) must/, '--$1 must')
     .replace(/\blimits\.(\w+)/, '--limit $1')
+    .replace(/^output: '(\w+)' needs fields/, '--output $1 needs --field')
+    .replace(/fields: \{ (\w+): ('.*') \}/, '--field $1=$2')
+    .replace(/^where and fields/, '--where and --field')
     .replace(/^onInvalid/, '--skip-invalid');
   return [...lines, advice].join('\n');
 }

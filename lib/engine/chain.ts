@@ -14,7 +14,7 @@ export function afterDrop<Out>(
   if (paths === undefined) return job(options);
   const input = options.input === 'jsonc' ? 'json' : options.input;
   const second = job({ ...options, input, encoding: undefined, onInvalid: undefined });
-  return chain(dropRun(paths, { ...options, take: undefined }), second);
+  return chain(dropRun(paths, { ...options, take: undefined, where: undefined, fields: undefined }), second);
 }
 
 /** `drop` and then `keep`, of which at least one is given. */

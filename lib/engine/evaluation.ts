@@ -1,20 +1,19 @@
-import type { Dfa } from '../automaton/dfa.js';
 import { Flag, WINDOW } from '../kernel/layout.js';
 import { type Place, Unplaced } from '../support/errors.js';
-import type { Budget, Limits } from '../support/limits.js';
-import type { Backlog, Listener } from '../transducer/listener.js';
-import { type Brake, Reader } from '../transducer/reader.js';
+import type { Limits } from '../support/limits.js';
+import type { Backlog } from '../transducer/listener.js';
+import type { Machine } from '../transducer/program.js';
+import type { Brake, MarkReader } from '../transducer/reader.js';
 import { Scanner } from '../transducer/scanner.js';
 import { recordTooLong } from './input/screen.js';
 import { NO_STEPS, type Stage, type Steps } from './input/stage.js';
 
 export interface Setup {
-  readonly dfa: Dfa;
+  readonly machine: Machine;
   readonly flags: number;
-  readonly listener: Listener;
+  readonly createReader: (scanner: Scanner) => MarkReader;
   readonly brake: Brake;
   readonly limits: Limits;
-  readonly held: Budget;
 }
 
 const ONE_STEP: Steps = [undefined];
@@ -22,13 +21,13 @@ const ONE_STEP: Steps = [undefined];
 /** The last stage of the input: runs the transducer over plain UTF-8 JSON, a window at a time. */
 export class Evaluation implements Stage {
   readonly #scanner: Scanner;
-  readonly #reader: Reader;
+  readonly #reader: MarkReader;
   readonly #brake: Brake;
   readonly #maxLine: number;
 
-  constructor({ dfa, flags, listener, brake, limits, held }: Setup) {
-    this.#scanner = new Scanner(dfa, flags, limits.maxDepth);
-    this.#reader = new Reader(this.#scanner, dfa, flags, listener, held);
+  constructor({ machine, flags, createReader, brake, limits }: Setup) {
+    this.#scanner = new Scanner(machine, flags, limits.maxDepth);
+    this.#reader = createReader(this.#scanner);
     this.#brake = brake;
     this.#maxLine = flags & Flag.Lines ? limits.maxRecordBytes : Infinity;
   }
@@ -51,6 +50,16 @@ export class Evaluation implements Stage {
   end(): Steps {
     this.#scanner.finish();
     return this.#read();
+  }
+
+  /** The input has failed. Gives up the complete matches that were waiting. */
+  salvage(): Steps {
+    return workOff(this.#reader.salvage(), this.#brake);
+  }
+
+  /** The input has ended well, and another may follow. */
+  forget(): void {
+    this.#reader.restart();
   }
 
   *#writeInWindows(bytes: Uint8Array): Steps {
@@ -103,6 +112,6 @@ export class Evaluation implements Stage {
   }
 }
 
-export function* workOff(backlog: Backlog, brake: Brake): Steps {
+function* workOff(backlog: Backlog, brake: Brake): Steps {
   for (const _ of backlog ?? []) if (brake.blocked) yield;
 }

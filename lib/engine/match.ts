@@ -1,18 +1,24 @@
-import type { Path } from '../support/labels.js';
-import type { NameOf } from './query.js';
+import type { Labels } from '../support/labels.js';
+import type { Fields } from './options.js';
+import type { FieldsOf, NameOf } from './query.js';
 
 /** A selected value. With named queries, `query` says which one selected it. */
 export type Match<Name extends string = never, T = unknown> = {
   value: T;
   /** With `paths: true`. */
-  path?: Path;
+  path?: Labels;
   /** With `offsets: true`: where the value begins in the UTF-8 input. */
   start?: number;
   /** With `offsets: true`: the offset behind its last byte. */
   end?: number;
 } & ([Name] extends [never] ? { query?: undefined } : { query: Name });
 
+/** The value of a match under these `fields`. A field that the match lacks is absent. */
+export type Row<F extends Fields> = Fields extends F
+  ? unknown
+  : { [Name in F extends readonly string[] ? F[number] : keyof F]?: unknown };
+
 /** The `Match` that a query and its options give. */
-export type MatchOf<Q, O> = Match<NameOf<Q>> &
-  (O extends { paths: true } ? { path: Path } : unknown) &
+export type MatchOf<Q, O> = Match<NameOf<Q>, Row<O extends { fields: infer F extends Fields } ? F : FieldsOf<Q>>> &
+  (O extends { paths: true } ? { path: Labels } : unknown) &
   (O extends { offsets: true } ? { start: number; end: number } : unknown);

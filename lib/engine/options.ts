@@ -15,6 +15,17 @@ export type Mode = (typeof MODES)[number];
 export type Input = (typeof INPUTS)[number] | typeof ONE_OR_MORE;
 export type Numbers = (typeof NUMBERS)[number];
 
+/** Dotted member paths, each named as written, or a query for each name. */
+export type Fields = readonly string[] | Readonly<Record<string, string>>;
+
+/** What to do with each match of a single query. */
+export interface RecordOptions<F extends Fields = Fields> {
+  /** Only the matches that pass come out. An RFC 9535 logical expression, in which `@` is the match. */
+  readonly where?: string | undefined;
+  /** Each value becomes a row with these members. A query begins with `@`, the match, or with `$`. */
+  readonly fields?: F | undefined;
+}
+
 export interface CompileOptions {
   /** `'low-latency'`, the default, rejects a query that has to hold input back. The others run all of RFC 9535. */
   readonly mode?: Mode | undefined;
@@ -37,7 +48,7 @@ export interface StreamOptions extends CompileOptions {
   readonly signal?: AbortSignal | undefined;
 }
 
-export interface SelectOptions extends StreamOptions {
+export interface SelectOptions<F extends Fields = Fields> extends StreamOptions, RecordOptions<F> {
   /** Adds `path` to each match. */
   readonly paths?: boolean | undefined;
   /** Adds `start` and `end` to each match. */
@@ -46,11 +57,18 @@ export interface SelectOptions extends StreamOptions {
   readonly numbers?: Numbers | undefined;
 }
 
-export interface ExtractOptions extends StreamOptions {
+export interface BatchOptions<F extends Fields = Fields> extends SelectOptions<F> {
+  /** The values in each batch but the last. Default: as many as have arrived. */
+  readonly size?: number | undefined;
+}
+
+export interface ExtractOptions extends StreamOptions, RecordOptions {
   /** Default: `'ndjson'`. */
   readonly output?: FormatName | undefined;
   /** Writes each match as `{"path":…,"value":…}`. */
   readonly paths?: boolean | undefined;
+  /** In CSV and TSV, puts a `'` before each string that a spreadsheet would run. Default: `true`. */
+  readonly escapeFormulas?: boolean | undefined;
 }
 
 /** Every function may be given the same object, so a key of any of them is known to all. */
@@ -68,6 +86,10 @@ const KEYS: readonly string[] = [
   'offsets',
   'numbers',
   'output',
+  'where',
+  'fields',
+  'escapeFormulas',
+  'size',
 ] satisfies (keyof RunOptions)[];
 
 export function checkKeys(options: unknown): void {
@@ -80,7 +102,7 @@ export function checkKeys(options: unknown): void {
 }
 
 /** What a job takes, of which each public function shows a part. */
-export interface RunOptions extends Omit<SelectOptions & ExtractOptions, 'input'> {
+export interface RunOptions extends Omit<BatchOptions & ExtractOptions, 'input'> {
   readonly input?: Input | undefined;
 }
 
@@ -108,6 +130,7 @@ export function settle(options: RunOptions) {
     offsets: oneOf('offsets', options.offsets, BOOLEANS) ?? false,
     numbers: oneOf('numbers', options.numbers, NUMBERS) ?? 'number',
     output: oneOf('output', options.output, FORMAT_NAMES) ?? 'ndjson',
+    escapeFormulas: oneOf('escapeFormulas', options.escapeFormulas, BOOLEANS) ?? true,
   };
 }
 

@@ -1,23 +1,24 @@
-import type { ParsedQuery } from '../languages/jsonpath/ast.js';
-import { doubtsAbout } from '../languages/jsonpath/doubts.js';
-import { checkLowLatency } from '../languages/jsonpath/low-latency.js';
-import { parse } from '../languages/jsonpath/parser.js';
-import { explain } from '../plan/explain.js';
-import { type Plan, planQueries } from '../plan/plan.js';
+import type { Selection } from '../algebra/algebra.js';
+import { lowerQuery } from '../languages/jsonpath/index.js';
+import { type Plan, planFor } from '../plan/plan.js';
 import { QueryError } from '../support/errors.js';
 import { compileAlike, type Limits, resolveLimits } from '../support/limits.js';
 import { warnOnce } from '../support/warnings.js';
 import { NESTED, type Nested } from '../transducer/nested.js';
-import { type CompileOptions, checkKeys, MODES, type Mode, oneOf } from './options.js';
+import { explain } from './explain.js';
+import { type CompileOptions, checkKeys, type Fields, MODES, type Mode, oneOf, type RecordOptions } from './options.js';
+import { isSameShaping, lowerShaping, NO_SHAPING, type Shaping, shapingOf } from './shaping.js';
 
 declare const NAMES: unique symbol;
+declare const FIELDS: unique symbol;
 
 /** A compiled query, or several named ones. It is immutable, and serves any number of streams at once. */
-export interface Query<Name extends string = string> {
-  /** Says how the query will run: its mode, its states, and what it holds back and why. */
+export interface Query<Name extends string = string, F extends Fields = Fields> {
+  /** Says how the query will run: its mode, its states, and what it finds, reads and holds. */
   explain(): string;
-  /** Carries the names for the type checker, and does not exist. */
+  // These carry the names of the queries and of the fields for the type checker, and do not exist.
   readonly [NAMES]: Name;
+  readonly [FIELDS]?: F;
 }
 
 /** A query's text, a compiled query, or named queries that run in one pass. */
@@ -29,13 +30,18 @@ export type Paths = QueryInput | readonly (string | Query)[];
 /** The names of the queries in `Q`: `never` for a single one. */
 export type NameOf<Q> = Q extends string ? never : Q extends Query<infer Name> ? Name : `${Exclude<keyof Q, symbol>}`;
 
+export type FieldsOf<Q> = Q extends Query<string, infer F> ? F : Fields;
+
 /** Compiles RFC 9535 JSONPath. Throws a `QueryError` for a query that is invalid, or that the mode does not allow. */
-export function compile<const Q extends QueryInput>(query: Q, options: CompileOptions = {}): Query<NameOf<Q>> {
+export function compile<const Q extends QueryInput, const F extends Fields = FieldsOf<Q>>(
+  query: Q,
+  options: CompileOptions & RecordOptions<F> = {},
+): Query<NameOf<Q>, F> {
   const compiled = compileQuery(query, options);
   compiled.plan('list');
   const handle = Object.freeze({ explain: () => compiled.explain() });
   behind.set(handle, compiled);
-  return handle as Query<NameOf<Q>>;
+  return handle as Query<NameOf<Q>, F>;
 }
 
 /** A caller gets only a handle, through which nothing can be changed. */
@@ -45,17 +51,24 @@ export function isCompiled(query: unknown): query is Query {
   return query instanceof CompiledQuery || behind.has(query as object);
 }
 
-/** A list keeps the queries apart and the mode's order. A union is each node that any of them selects, once. */
-export type Purpose = 'list' | 'union';
+/**
+ * A list keeps the queries apart and the mode's order. The matches are that list before `where` and `fields`. A union
+ * is each node that any of the queries selects, once.
+ */
+export type Purpose = 'list' | 'matches' | 'union';
+
+type Options = CompileOptions & RecordOptions;
 
 export class CompiledQuery implements Query {
   declare readonly [NAMES]: string;
-  readonly queries: readonly ParsedQuery[];
+  readonly texts: readonly string[];
+  readonly selections: readonly Selection[];
   readonly names: readonly string[] | undefined;
   readonly mode: Mode;
   /** Unset for the mode's default. */
   readonly nested: Nested | undefined;
   readonly limits: Limits;
+  readonly shaping: Shaping;
   /** What is valid in them, but cannot be meant. */
   readonly doubts: readonly QueryError[];
   readonly #plans: Partial<Record<Purpose, Plan>>;
@@ -63,10 +76,12 @@ export class CompiledQuery implements Query {
   #variant: CompiledQuery | undefined;
 
   constructor(
-    fields: Pick<CompiledQuery, 'queries' | 'names' | 'mode' | 'nested' | 'limits' | 'doubts'>,
+    fields: Pick<CompiledQuery, 'texts' | 'selections' | 'names' | 'doubts'> & Settled,
     plans: Partial<Record<Purpose, Plan>> = {},
   ) {
-    this.queries = fields.queries;
+    this.texts = fields.texts;
+    this.selections = fields.selections;
+    this.shaping = fields.shaping;
     this.names = fields.names;
     this.mode = fields.mode;
     this.nested = fields.nested;
@@ -79,10 +94,16 @@ export class CompiledQuery implements Query {
     return this.nested ?? (this.mode === 'low-latency' ? 'error' : 'all');
   }
 
+  /** The names of the fields. */
+  get columns(): readonly string[] | undefined {
+    return this.shaping.fields?.map(([name]) => name);
+  }
+
   plan(purpose: Purpose): Plan {
     const goal = purpose === 'union' ? 'union' : this.mode === 'exact' ? 'exact' : 'cheap';
     for (const { message } of this.doubts) warnOnce(message);
-    this.#plans[purpose] ??= planQueries(this.queries, goal, this.limits);
+    const selections = purpose === 'list' ? this.selections : this.selections.map(({ path }) => ({ path }));
+    this.#plans[purpose] ??= planFor(selections, goal, this.limits);
     return this.#plans[purpose];
   }
 
@@ -90,29 +111,23 @@ export class CompiledQuery implements Query {
     return explain(this, this.plan('list'));
   }
 
-  /** The same query under other options. It compiles again only for another mode, or other limits on compiling. */
-  with(options: CompileOptions): CompiledQuery {
+  /** The same query under other options. It compiles again only for those that bear on its plan. */
+  with(options: Options): CompiledQuery {
     const settled = settleOptions(options, this);
-    if (settled.mode === this.mode && settled.nested === this.nested && settled.limits === this.limits) return this;
-    const serves = ({ mode, limits }: Settled) => mode === settled.mode && compileAlike(limits, settled.limits);
+    if (Object.entries(settled).every(([key, value]) => value === this[key as keyof Settled])) return this;
+    const serves = ({ mode, limits, shaping }: Settled) =>
+      mode === settled.mode && compileAlike(limits, settled.limits) && isSameShaping(shaping, settled.shaping);
     if (!serves(this) && !(this.#variant && serves(this.#variant))) {
-      this.#variant = build(
-        this.queries.map(({ text }) => text),
-        this.names,
-        settled,
-      );
+      this.#variant = build(this.texts, this.names, settled);
     }
     const base = serves(this) ? this : this.#variant!;
-    return new CompiledQuery(
-      { queries: base.queries, names: base.names, doubts: base.doubts, ...settled },
-      base.#plans,
-    );
+    return new CompiledQuery({ ...base, ...settled }, base.#plans);
   }
 }
 
-type Settled = Pick<CompiledQuery, 'mode' | 'nested' | 'limits'>;
+type Settled = Pick<CompiledQuery, 'mode' | 'nested' | 'limits' | 'shaping'>;
 
-export function compileQuery(query: QueryInput, options: CompileOptions): CompiledQuery {
+export function compileQuery(query: QueryInput, options: Options): CompiledQuery {
   if (isCompiled(query)) return (behind.get(query) ?? (query as CompiledQuery)).with(options);
   if (typeof query === 'string') return build([query], undefined, settleOptions(options));
   if (!isRecord(query) || !Object.values(query).every((text) => typeof text === 'string')) {
@@ -135,13 +150,24 @@ function hintFor(query: unknown): string {
   return Symbol.iterator in Object(query) ? ' Only keep and drop take a list, which must be an array.' : '';
 }
 
-export function compilePaths(paths: Paths, options: CompileOptions): CompiledQuery {
-  if (!Array.isArray(paths)) return compileQuery(paths as QueryInput, options);
-  const parts = paths.map((path) => compileQuery(path, options));
+export function compilePaths(paths: Paths, options: Options): CompiledQuery {
+  if (!Array.isArray(paths)) return unshaped(compileQuery(paths as QueryInput, options));
+  const parts = paths.map((path) => unshaped(compileQuery(path, options)));
   const buffering = parts.find(({ mode }) => mode !== 'low-latency');
-  const queries = parts.flatMap((part) => part.queries);
-  const doubts = parts.flatMap((part) => part.doubts);
-  return new CompiledQuery({ queries, doubts, names: undefined, ...settleOptions(options, buffering ?? parts[0]) });
+  return unshaped(
+    new CompiledQuery({
+      texts: parts.flatMap(({ texts }) => texts),
+      selections: parts.flatMap(({ selections }) => selections),
+      doubts: parts.flatMap(({ doubts }) => doubts),
+      names: undefined,
+      ...settleOptions(options, buffering ?? parts[0]),
+    }),
+  );
+}
+
+function unshaped(compiled: CompiledQuery): CompiledQuery {
+  if (compiled.shaping === NO_SHAPING) return compiled;
+  throw new TypeError('where and fields act on matches, and do not go with keep or drop. Put a filter in the query.');
 }
 
 export function refuseSecondPath(options: unknown): void {
@@ -150,29 +176,32 @@ export function refuseSecondPath(options: unknown): void {
 }
 
 /** Refuses what `drop` cannot do, and what would leave in more than the caller thinks. */
-export function checkRedaction({ queries, doubts }: CompiledQuery): void {
+export function checkRedaction({ texts, selections, doubts }: CompiledQuery): void {
   if (doubts[0]) throw doubts[0];
-  const root = queries.find(({ segments }) => segments.length === 0);
+  const root = texts.find((_, i) => selections[i]!.path.length === 0);
   if (root) {
-    throw new QueryError(root.text, 0, {
+    throw new QueryError(root, 0, {
       cause: 'The root cannot be dropped',
       advice: 'Name what to remove from it, as in $.password.',
     });
   }
 }
 
-function settleOptions(options: CompileOptions, defaults?: Settled): Settled {
+function settleOptions(options: Options, defaults?: Settled): Settled {
   checkKeys(options);
   return {
     mode: oneOf('mode', options.mode, MODES) ?? defaults?.mode ?? 'low-latency',
     nested: oneOf('nested', options.nested, NESTED) ?? defaults?.nested,
     limits: resolveLimits(options.limits, defaults?.limits),
+    shaping: shapingOf(options, defaults?.shaping ?? NO_SHAPING),
   };
 }
 
 function build(texts: readonly string[], names: readonly string[] | undefined, settled: Settled): CompiledQuery {
-  const queries = texts.map((text) => parse(text, settled.limits));
-  if (settled.mode === 'low-latency') queries.forEach(checkLowLatency);
-  const doubts = queries.flatMap((query) => doubtsAbout(query, settled.limits));
-  return new CompiledQuery({ queries, names, doubts, ...settled });
+  const { mode, limits, shaping } = settled;
+  if (names && shaping !== NO_SHAPING) throw new TypeError('where and fields need a single query, not named ones.');
+  const paths = texts.map((text) => lowerQuery(text, limits, mode === 'low-latency'));
+  const shaped = paths.map(({ meaning }, i) => lowerShaping(shaping, meaning, texts[i]!, limits));
+  const doubts = [...paths, ...shaped].flatMap((each) => each.doubts);
+  return new CompiledQuery({ texts, selections: shaped.map(({ meaning }) => meaning), names, doubts, ...settled });
 }

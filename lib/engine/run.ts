@@ -1,6 +1,5 @@
 import { Unplaced } from '../support/errors.js';
-import type { Listener } from '../transducer/listener.js';
-import { workOff } from './evaluation.js';
+import type { Evaluation } from './evaluation.js';
 import { type Chunk, Decoder, STRETCH } from './input/decoder.js';
 import { NO_STEPS, type Stage, type Steps } from './input/stage.js';
 import type { Output } from './output/output.js';
@@ -28,14 +27,15 @@ type Ending = 'nothing' | 'input' | 'output';
 export class Run<Out> implements MultiProcess<Out> {
   readonly #stage: Stage;
   readonly #decoder: Decoder;
-  readonly #listener: Listener;
+  readonly #evaluation: Evaluation;
   readonly #output: Output<Out>;
   #isFinished = false;
 
-  constructor(stage: Stage, encoding: string | undefined, listener: Listener, output: Output<Out>) {
+  /** `stage` is the evaluation, or leads to it. */
+  constructor(stage: Stage, encoding: string | undefined, evaluation: Evaluation, output: Output<Out>) {
     this.#stage = stage;
     this.#decoder = new Decoder(encoding, stage);
-    this.#listener = listener;
+    this.#evaluation = evaluation;
     this.#output = output;
   }
 
@@ -75,7 +75,7 @@ export class Run<Out> implements MultiProcess<Out> {
       const steps = ends === 'nothing' || output.done ? NO_STEPS : this.#stage.end();
       if (steps !== NO_STEPS) yield* this.#batches(steps);
     } catch (error) {
-      yield* this.#batches(workOff(this.#listener.salvage(), output));
+      yield* this.#batches(this.#evaluation.salvage());
       if (!output.done) {
         yield output.flush();
         throw error instanceof Unplaced ? error.at(this.#stage.place) : error;
@@ -89,7 +89,7 @@ export class Run<Out> implements MultiProcess<Out> {
 
   #restart(): void {
     this.#decoder.restart();
-    this.#listener.restart();
+    this.#evaluation.forget();
   }
 
   *#batches(steps: Steps): Generator<readonly Out[]> {

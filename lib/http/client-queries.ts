@@ -1,8 +1,8 @@
 import { type CompiledQuery, compilePaths, type Purpose } from '../engine/query.js';
 import { BUFFERING_ADVICE } from '../languages/jsonpath/low-latency.js';
 import { Cache } from '../support/cache.js';
-import { LimitError, QueryError, SluiceError } from '../support/errors.js';
-import { type LimitName, type Limits, resolveLimits } from '../support/limits.js';
+import { LimitError, type LimitName, QueryError, SluiceError } from '../support/errors.js';
+import { type Limits, resolveLimits } from '../support/limits.js';
 import { withStatus } from './errors.js';
 
 /** Enough for any query that a person would write, and too little for one that takes long to compile. */

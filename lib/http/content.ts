@@ -13,30 +13,38 @@ export const MEDIA_TYPES: Readonly<Record<FormatName, string>> = {
   'json-seq': 'application/json-seq',
   sse: 'text/event-stream',
   text: 'text/plain',
+  joined: 'text/plain',
+  csv: 'text/csv',
+  tsv: 'text/tab-separated-values',
 };
 
-const FORMATS: readonly (readonly [RegExp, FormatName])[] = [
+const FORMATS: readonly (readonly [RegExp, JsonFormat])[] = [
   [/^[^/]+\/(?:x-|.+\+)?json$/, 'array'],
   [/^application\/(?:x-|.+\+)?(?:ndjson|ldjson|jsonl|jsonlines)$/, 'ndjson'],
   [/^application\/(?:.+\+)?json-seq$/, 'json-seq'],
   [/^text\/event-stream$/, 'sse'],
 ];
 
-/** How to read what has been written in each format. */
-export const INPUTS: Readonly<Record<FormatName, Input>> = {
+/** How to read what has been written in each format that is JSON. */
+export const INPUTS = {
   array: 'json',
   ndjson: 'ndjson',
   'json-seq': 'concat',
   sse: 'sse',
-  text: 'concat',
-};
+} as const satisfies Partial<Record<FormatName, Input>>;
+
+export type JsonFormat = keyof typeof INPUTS;
+
+export function isJson(format: FormatName): format is JsonFormat {
+  return format in INPUTS;
+}
 
 export function mediaTypeOf(contentType: string): string {
   return contentType.split(/[;,]/, 1)[0]!.trim().toLowerCase();
 }
 
 /** How a body of this type frames its JSON, if it is JSON. A single document counts as `'array'`. */
-export function formatOf(contentType = ''): FormatName | undefined {
+export function formatOf(contentType = ''): JsonFormat | undefined {
   const mediaType = mediaTypeOf(contentType);
   return FORMATS.find(([pattern]) => pattern.test(mediaType))?.[1];
 }

@@ -1,4 +1,4 @@
-import type { CompileOptions, ExtractOptions, SelectOptions, StreamOptions } from '../engine/options.js';
+import type { CompileOptions, ExtractOptions, RecordOptions, SelectOptions, StreamOptions } from '../engine/options.js';
 import type { Paths, QueryInput } from '../engine/query.js';
 
 /** What a route does to the JSON that it receives and sends. */
@@ -31,12 +31,25 @@ export interface ResponseOptions extends ExtractOptions {
   readonly keepParam?: string | undefined;
 }
 
-const SHARED = ['mode', 'nested', 'limits', 'input', 'validate', 'take', 'onInvalid', 'encoding', 'signal', 'paths'];
+const SHARED = [
+  'mode',
+  'nested',
+  'limits',
+  'input',
+  'validate',
+  'take',
+  'onInvalid',
+  'encoding',
+  'signal',
+  'paths',
+  'where',
+  'fields',
+];
 
 const KEYS = {
   sluice: ['request', 'response'],
   'sluice.request': ['select', 'keep', 'drop', 'limit', 'offsets', 'numbers', ...SHARED],
-  'sluice.response': ['extract', 'keep', 'drop', 'extractParam', 'keepParam', 'output', ...SHARED],
+  'sluice.response': ['extract', 'keep', 'drop', 'extractParam', 'keepParam', 'output', 'escapeFormulas', ...SHARED],
 };
 
 /** A misspelled `drop` must not pass for none. */
@@ -48,8 +61,17 @@ export function checkKeys(name: keyof typeof KEYS, options: object): void {
   if (unknown) throw new TypeError(`${name} has no option '${unknown}'. Its options are ${KEYS[name].join(', ')}.`);
 }
 
-/** Parts the options that a route's queries are compiled with, once, from those of each run. */
-export function separate<O extends StreamOptions>({ mode, nested, limits, ...running }: O) {
+/**
+ * Parts the options that a route's queries are compiled with, once, from those of each run. `listing` is for `query`,
+ * the route's `select` or `extract`.
+ */
+export function separate<O extends StreamOptions & RecordOptions>(
+  { mode, nested, limits, where, fields, ...running }: O,
+  query: QueryInput | undefined,
+) {
+  if (query === undefined && (where ?? fields) !== undefined) {
+    throw new TypeError("where and fields act on the matches of a route's select or extract, and it has neither.");
+  }
   const compiling: CompileOptions = { mode, nested, limits };
-  return { compiling, running };
+  return { compiling, listing: { ...compiling, where, fields }, running };
 }

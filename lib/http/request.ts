@@ -70,9 +70,9 @@ export class RequestFilter {
     }
 
     const maxHeldBytes = limits?.maxHeldBytes ?? bodyLimit;
-    const { compiling, running } = separate({ ...rest, limits: { ...limits, maxHeldBytes } });
+    const { compiling, listing, running } = separate({ ...rest, limits: { ...limits, maxHeldBytes } }, select);
     const kept = keep === undefined ? undefined : compilePaths(keep, compiling);
-    this.#select = select === undefined ? undefined : compileQuery(select, compiling);
+    this.#select = select === undefined ? undefined : compileQuery(select, listing);
     this.#drop = drop === undefined ? undefined : compilePaths(drop, compiling);
     this.#pruner = new Pruner(kept, this.#drop, compileQuery('$', compiling));
     this.#options = running;

@@ -17,11 +17,11 @@ export class ResponseFilter {
   constructor(given: ResponseOptions, defaultTypes: readonly string[]) {
     checkKeys('sluice.response', given);
     const { drop, keep, extract, keepParam, extractParam, ...rest } = given;
-    const { compiling, running } = separate(rest);
+    const { compiling, listing, running } = separate(rest, extract);
     const [steps, parameters] = [this.#steps, this.#parameters];
     if (drop !== undefined) steps.push({ job: 'drop', query: compilePaths(drop, compiling) });
     if (keep !== undefined) steps.push({ job: 'keep', query: compilePaths(keep, compiling) });
-    if (extract !== undefined) steps.push({ job: 'extract', query: compileQuery(extract, compiling) });
+    if (extract !== undefined) steps.push({ job: 'extract', query: compileQuery(extract, listing) });
     if (keepParam !== undefined) {
       parameters.push({ job: 'keep', queries: new ClientQueries(keepParam, 'union', given.limits) });
     }

@@ -4,7 +4,7 @@ import { type Input, ONE_OR_MORE, type RunOptions } from '../engine/options.js';
 import type { FormatName } from '../engine/output/formats.js';
 import type { CompiledQuery } from '../engine/query.js';
 import type { MultiProcess } from '../engine/run.js';
-import { INPUTS } from './content.js';
+import { INPUTS, isJson } from './content.js';
 
 export type Job = 'drop' | 'keep' | 'extract';
 
@@ -32,11 +32,16 @@ export function assemble(steps: readonly Step[], first: RunOptions, format: Form
     const isLast = i === steps.length - 1;
     const input = options.input === 'jsonc' ? 'json' : options.input!;
     if (job === 'extract') output = first.output ?? (format === 'json-seq' ? format : OUTPUTS[input]);
-    if (output === 'text' && !isLast) output = 'ndjson';
+    if (output && !isJson(output) && !isLast) output = 'ndjson';
     const take = job === 'drop' && !isLast ? undefined : first.take;
     const run = RUNS[job](query, { ...options, output, take });
     process = process ? chain(process, run) : run;
-    options = { ...first, input: output ? INPUTS[output] : input, encoding: undefined, onInvalid: undefined };
+    options = {
+      ...first,
+      input: output && isJson(output) ? INPUTS[output] : input,
+      encoding: undefined,
+      onInvalid: undefined,
+    };
   }
   return { process: process!, output };
 }

@@ -1,8 +1,8 @@
 // Copies captured input to TEXT, less the whitespace that `classify` found between tokens.
 
-import { BLANKS, Flag, SET_BITS, TEXT } from './layout';
+import { BLANKS, SET_BITS, TEXT } from './layout';
 import { BLOCK, firstBits } from './masks';
-import { Address, cursor, has } from './state';
+import { Address, cursor } from './state';
 
 /** The address of the batch's first byte, which BLANKS counts from. */
 let batch: Address;
@@ -39,13 +39,12 @@ export function appendToText(byte: i32): void {
 }
 
 function copy(from: Address, to: Address, start: Address): Address {
-  const removable = has(Flag.Verbatim) ? 0 : u64.MAX_VALUE;
   let next = start;
   for (let at = from; at < to; ) {
     const offset = at - batch;
     const count = min(BLOCK - (offset & (BLOCK - 1)), to - at);
     const wanted = firstBits(count);
-    const blanks = (load<u64>(BLANKS + (offset >> 6) * 8) >> u64(offset & (BLOCK - 1))) & wanted & removable;
+    const blanks = (load<u64>(BLANKS + (offset >> 6) * 8) >> u64(offset & (BLOCK - 1))) & wanted;
     if (blanks == 0) {
       v128.store(next, v128.load(at));
       v128.store(next, v128.load(at, 16), 16);

@@ -5,11 +5,13 @@
 // - To a label: a frame whose state has one name is skipped to the next string that may spell it, among its own
 //   members or, in a waiting state, at any depth. The walk reads that member and hands back.
 // - Leaves: a frame none of whose children can be a match is skipped to the comma before its next container.
+// - Lines: see sieve.ts.
 
 import { CLOSE_BRACE } from '../support/ascii';
 import { isInString } from './classify';
 import { Expect, Flag, INPUT, Skip, StateField } from './layout';
 import { isEscaping } from './lexemes';
+import { skipRestOfLine } from './sieve';
 import { abandonValue, skipContainer, skipLeaves } from './skip';
 import { Address, below, cursor, DEAD, depthOf, Frame, fieldOf, frameAt, has, Scan, SKIPPING } from './state';
 
@@ -17,13 +19,13 @@ import { Address, below, cursor, DEAD, depthOf, Frame, fieldOf, frameAt, has, Sc
 export function fastForward(at: Address, end: Address): Address {
   if (cursor().captures > 0 || cursor().depth == 0) return at;
   const frame = frameAt(cursor().depth);
-  if (cursor().expect == Expect.Anything) return skipContainer(collapse(frame, false), at, end);
+  if (cursor().expect == Expect.Anything) return skip(collapse(frame, false), at, end);
   if (frame.closer & SKIPPING) return at;
 
   const state = frame.state;
   const skips = fieldOf(state, StateField.Skips);
-  // Containers that are skipped leave no marks, so a trace rules out looking inside them.
-  const waiting = (skips & Skip.Waiting) != 0 && !has(Flag.Trace);
+  // Containers that are skipped leave no marks, so a trace or a tape rules out looking inside them.
+  const waiting = (skips & Skip.Waiting) != 0 && !has(Flag.Trace | Flag.Tape);
   if (state != DEAD && !waiting && !isUnitary(frame)) {
     return skips & (frame.closer == CLOSE_BRACE ? Skip.MemberLeaves : Skip.ElementLeaves)
       ? skipLeaves(frame, at, end)
@@ -37,7 +39,12 @@ export function fastForward(at: Address, end: Address): Address {
   cursor().inString = !rewind && isInString();
   cursor().escaped = !rewind && isEscaping();
   abandonValue(Expect.Anything);
-  return skipContainer(collapse(frame, waiting), rewind ? INPUT + cursor().nameFrom - 1 : at, end);
+  return skip(collapse(frame, waiting), rewind ? INPUT + cursor().nameFrom - 1 : at, end);
+}
+
+function skip(frame: Frame, at: Address, end: Address): Address {
+  const closer = has(Flag.Lines) && frame.state == DEAD && depthOf(frame) == 1 ? skipRestOfLine(frame, at, end) : 0;
+  return closer != 0 ? closer : skipContainer(frame, at, end);
 }
 
 /** An object in which at most one name leads anywhere. */

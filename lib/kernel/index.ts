@@ -35,6 +35,7 @@ import { countLines } from './lines';
 import { mark, markCount, NAME_PUNCTUATION, resetMarks } from './marks';
 import { BLOCK, buildTables, splat } from './masks';
 import { hashOf } from './names';
+import { endOfLine, sieve } from './sieve';
 import {
   Address,
   byteAt,
@@ -53,8 +54,6 @@ import {
 import { buildTraits } from './traits';
 import { endOfUtf8 } from './utf8';
 import { walk } from './walk';
-
-export { delimit } from './delimit';
 
 const BATCH = 16384;
 /** While skipping pays, batches are short, so that the next skip begins sooner. Otherwise they double. */
@@ -76,13 +75,21 @@ export function hashName(length: i32): i32 {
 }
 
 /** Sets what the next scans run. */
-export function configure(flags: i32, program: Address, start: i32, longestSpelling: i32, maxDepth: i32): void {
+export function configure(
+  flags: i32,
+  program: Address,
+  start: i32,
+  longestSpelling: i32,
+  needle: i32,
+  maxDepth: i32,
+): void {
   Scan.flags = flags;
   Scan.program = program;
   Scan.start = start;
   Scan.longestSpelling = longestSpelling;
   Scan.maxDepth = maxDepth;
-  Scan.watched = has(Flag.Trace) ? LIVE : ACCEPTING;
+  Scan.needle = has(Flag.Trusted) && has(Flag.Lines) ? needle : 0;
+  Scan.watched = has(Flag.Trace | Flag.Tape) ? LIVE : ACCEPTING;
 }
 
 /** Scans the first `length` bytes at INPUT, up to the first fault. */
@@ -101,12 +108,15 @@ export function scan(length: i32, isFirst: bool): void {
   let credit = MOST_CREDIT;
   for (let at = INPUT; at < end && !failed(); ) {
     if (has(Flag.Trusted)) {
-      const resume = fastForward(at, end);
+      const isBetweenLines = Scan.needle != 0 && cursor().expect == Expect.Document;
+      const resume = isBetweenLines ? sieve(at, end) : fastForward(at, end);
       credit = min(max(credit, 0) + resume - at, MOST_CREDIT) - BATCH_COST;
       size = credit >= 0 ? SHORT_BATCH : min(size * 2, BATCH);
       at = resume;
     }
-    if (at < end) at = scanBatch(at, min(at + size, end));
+    // The sieve can only begin where a line does.
+    const limit = Scan.needle != 0 ? endOfLine(min(at + size, end) - 1, end) : min(at + size, end);
+    if (at < end) at = scanBatch(at, limit);
   }
 
   report(Report.LineFeeds, 0);

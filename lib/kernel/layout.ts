@@ -27,7 +27,7 @@ export const PER_BLOCK = SPLATS + 256 * 16;
 export const BEYOND_ASCII = PER_BLOCK + WINDOW / 8 + SLACK;
 /** For each block of the batch, a u64 mask of the whitespace outside strings. */
 export const BLANKS = BEYOND_ASCII + WINDOW / 16 + SLACK;
-/** A u16 offset for each token of the batch, or for each delimiter that `delimit` finds. One slot before it is free. */
+/** A u16 offset for each token of the batch. One slot before it is free. */
 export const TOKENS = BLANKS + WINDOW / 8 + SLACK;
 /** A name with its escapes resolved. */
 export const NAME = TOKENS + WINDOW * 2 + SLACK;
@@ -36,10 +36,8 @@ export const INPUT = NAME + LONGEST_NAME + SLACK + LONGEST_NAME + SLACK;
 /** The captured bytes of the window, and the separators of its series. */
 export const TEXT = INPUT + WINDOW + SLACK;
 export const TEXT_BYTES = WINDOW * 2;
-/** The input of `delimit`. */
-export const HELD = TEXT + TEXT_BYTES + SLACK;
 /** What happened in the window: at most four marks for each byte. */
-export const MARKS = HELD + WINDOW + SLACK;
+export const MARKS = TEXT + TEXT_BYTES + SLACK;
 export const MARK_BYTES = 16;
 /** A frame for the root and one for each open container. The host puts programs behind it. */
 export const STACK = MARKS + (WINDOW + 4) * 4 * MARK_BYTES;
@@ -61,8 +59,8 @@ export enum Flag {
   Records = 32,
   /** Capture whole documents rather than matches. Needs `Records`. */
   CaptureAll = 64,
-  /** Capture whitespace too. */
-  Verbatim = 128,
+  /** Mark nodes for a tape, in place of matches. `Trace` then adds only their names. */
+  Tape = 128,
 }
 
 /**
@@ -86,8 +84,6 @@ export enum Report {
   LineFeeds,
   /** The offset in the window behind its last line feed. */
   LineStart,
-  /** For `delimit`: the state to resume from. */
-  Resume,
 }
 
 /** What the grammar allows next. */
@@ -141,6 +137,31 @@ export enum Mark {
   BeginRecord,
   /** It ends before text offset `b`. */
   EndRecord,
+  /**
+   * With `Tape`: a container in a live state, or any value in an accepting one, begins at window offset `a` and text
+   * offset `b`. `c` is the number of the DFA state. `NodeWord`s follow, in the room of a second mark.
+   */
+  Node,
+  /** The innermost open node ends before window offset `a` and text offset `b`. */
+  End,
+}
+
+export enum NodeWord {
+  /** An element's index, in 48 bits, or the bytes between the quotes of a member's name. */
+  Label = 4,
+  /** The value's first byte, and above it the label's high bits. */
+  First = 5,
+  /** As `a` and `b` of an `End`, if no mark would come between the two. Otherwise the first is -1. */
+  EndOffset = 6,
+  EndText = 7,
+  Count = 8,
+}
+
+/** With `Tape`: which values in a state have their text captured. */
+export enum Capture {
+  Nothing,
+  Scalars,
+  Everything,
 }
 
 // A program is a DFA laid out in memory. Its pointers are offsets from its start, so it runs at any address.
@@ -166,6 +187,7 @@ export enum StateField {
   Number = 36,
   /** `Skip` bits. */
   Skips = 40,
+  Capture = 44,
   Size = 48,
 }
 

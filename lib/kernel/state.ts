@@ -75,6 +75,8 @@ export class Scan {
   static program: Address;
   static start: i32;
   static maxDepth: i32;
+  /** The offset in the program of a `NameField` that lines are sieved by, or 0. */
+  static needle: i32;
   /** No name of the program can be spelled in more bytes. */
   static longestSpelling: i32;
   /** A value's beginning and end are marked if its state's reference has any of these bits. */

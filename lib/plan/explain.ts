@@ -1,65 +1,64 @@
-import { runsBackward } from '../buffered/verdicts.js';
-import type { CompiledQuery } from '../engine/query.js';
-import type { ParsedQuery } from '../languages/jsonpath/ast.js';
-import { violationIn } from '../languages/jsonpath/low-latency.js';
-import { normalizedPath } from '../support/labels.js';
-import { isStreamed, labelsOf, type Plan, type Route } from './plan.js';
+import type { Nodes, Test } from '../algebra/algebra.js';
+import { extended } from '../algebra/notation.js';
+import { lookaheadOf } from '../algebra/slices.js';
+import { outerNodesIn, partsOf, spanOf } from '../algebra/traits.js';
+import type { Condition, Holding, Plan, Route } from './plan.js';
 
-const INNER_MATCHES = {
-  error: 'a match inside a match of the same query is an error',
-  outermost: 'a match inside a match of the same query is passed over',
-  all: 'a match inside another is held until the outer one ends',
-};
-
-export function explain({ queries, names, mode, nesting }: CompiledQuery, plan: Plan): string {
-  const lines = [
-    `mode: ${mode}`,
-    `states: ${plan.dfa.states.length}`,
-    `nested: ${nesting} (${INNER_MATCHES[nesting]})`,
-  ];
-  for (const [i, query] of queries.entries()) {
-    lines.push(`query${names ? ` ${JSON.stringify(names[i])}` : ''}: ${query.text}`);
-    for (const line of explainRoute(query, plan, i)) lines.push(`  ${line}`);
-  }
-  return lines.join('\n');
-}
-
-function explainRoute({ text, segments }: ParsedQuery, plan: Plan, number: number): string[] {
-  const route = plan.routes[number]!;
-  if (isStreamed(route)) {
-    if (!plan.holds || plan.passing.has(number)) return ['holds: nothing but a value being built'];
-    return ['holds: each match', 'why: it may overlap another match, and another query here has to hold input'];
-  }
-  if (route.readsRoot) {
-    return ['holds: the whole document', 'why: a filter reads $ in a way that any part of it may affect'];
-  }
-  const segment = segments[route.streamed]!;
-  const prefix = text.slice(0, segment.position).trimEnd();
-  const reason =
-    route.ordered && segment.descendant
-      ? "the RFC's order for a descendant segment is not the document's"
-      : (violationIn(segment)?.reason ?? "the RFC orders members by the query's names, not as the document does");
+/** What a plan reads and holds for one of its queries, a line for each thing. */
+export function explainQuery({ holding }: Plan, query: number): string[] {
+  const routes = holding?.routes.filter((route) => route.source === query) ?? [];
+  const reads = new Set(routes.flatMap((route) => route.reads));
+  const holds = new Set(routes.flatMap((route) => holdingsOf(route, holding!)));
+  if (holding?.isCoarse) holds.add('all of each value that is read, since a finer automaton would be too large');
+  if (holding && holds.size === 0) holds.add('a match that comes while an earlier one of another query is held');
   return [
-    `streams: ${prefix}`,
-    `holds: ${holdings(route, prefix)}`,
-    `why: ${reason}`,
-    ...route.operands.map((operand) => {
-      const path = normalizedPath(labelsOf(plan.operands[operand]!));
-      return `also holds: ${path}, which a filter reads, and every candidate that comes before it`;
-    }),
+    ...[...new Set(routes.map(({ text }) => text))].map((text) => `finds: ${text}`),
+    ...(reads.size > 0 ? [`reads: ${[...reads].join(', ')}`] : []),
+    ...(holding ? [...holds] : ['nothing but a value being built']).map((what) => `holds: ${what}`),
   ];
 }
 
-function holdings({ pivot, ordered }: Route, prefix: string): string {
-  if (!pivot) return `each value of ${prefix}, whole`;
-  const { selectors, lookahead, descendant } = pivot;
-  const where = `${descendant ? 'in and below' : 'in'} ${prefix}`;
-  if (lookahead === Infinity) return `every element of each array ${where}`;
+function holdingsOf(route: Route, holding: Holding): string[] {
+  const { text, head, rest, turn, fields, where } = route;
+  const conditions = [...route.conditions, ...(where === undefined ? [] : [where])].map(
+    (number) => holding.conditions[number]!,
+  );
+  const wanted = fields ? 'the fields of each match' : rest.length > 0 ? 'what is read' : 'the matches';
+  const outer = [...conditions.map(({ test }) => test), rest, ...(fields ?? []).map(({ nodes }) => nodes)].flatMap(
+    outerNodesIn,
+  );
+  const ancestor = (depth: number) =>
+    extended(
+      '$',
+      head.filter((_, i) => (spanOf(head.slice(0, i + 1)) ?? Infinity) <= depth),
+    );
+  return [
+    ...conditions.flatMap((condition) => forCondition(condition, wanted)),
+    ...(turn ? [`${wanted} at ${text}, until their container ends, since they are listed out of its order`] : []),
+    ...(rest.length > 0
+      ? [`what is read in each ${text}, until it ends, since ${extended('@', rest)} is followed on that`]
+      : []),
+    ...(fields && rest.length === 0 ? [`the fields of each ${text}, until it ends`] : []),
+    ...outer.map((nodes) => forOrigin(nodes, ancestor(nodes.origin!.depth))),
+  ];
+}
+
+function forCondition({ test, readsValue, text }: Condition, wanted: string): string[] {
+  const lookahead = lookaheadIn(test);
   const window =
-    lookahead > 0
-      ? `the last ${lookahead === 1 ? 'element' : `${lookahead} elements`} of each array ${where}`
-      : undefined;
-  const waits = ordered && (selectors.length > 1 || runsBackward(selectors[0]!));
-  const deferred = waits ? ', and each selected one whose turn comes at the end' : '';
-  return (window ?? `one child at a time ${where}`) + deferred;
+    lookahead === Infinity ? 'all elements' : lookahead === 1 ? 'the last element' : `the last ${lookahead} elements`;
+  return [
+    ...(readsValue ? [`${wanted} in each ${text}, until it ends, or is past 1 MiB and its test is decided`] : []),
+    ...(lookahead > 0 ? [`${wanted} in ${window} so far, since ${text} counts from the end`] : []),
+  ];
+}
+
+function lookaheadIn(test: Test): number {
+  if (test.kind === 'at') return test.step.kind === 'elements' ? lookaheadOf(test.step.slice) : 0;
+  return Math.max(0, ...partsOf(test).map((part) => lookaheadIn(part as Test)));
+}
+
+function forOrigin({ origin }: Nodes, ancestor: string): string {
+  if (origin!.anchor.length === 0) return `all that is read and found in ${ancestor}, until it ends`;
+  return `${extended(ancestor, origin!.anchor)}, and all that is found before it has arrived`;
 }

@@ -1,161 +1,218 @@
-// Splits each query into the longest prefix that the DFA can run, and a rest that runs on held input:
+// Decides, from the algebra alone, what streams, what is read on the way and what is held.
 //
-//   $.items [?@.price < 10] .name
-//   prefix  pivot           rest
-//
-// The DFA finds *candidates*: the children that the pivot might select. Each is held until the pivot has decided on it.
-// A value that a filter reads from `$` is an *operand*, which the DFA finds as well.
+// Queries that go by label need only a DFA, whose matches are their results. Any other query becomes *routes*
+// (split.ts). The same DFA then finds each route's *candidates*, and every node that a condition or a field reads
+// (reads.ts). Its states say what *role* a node has (roles.ts), and the evaluator keeps just the nodes that have one.
 
-import type { ChildStep, Path } from '../algebra/algebra.js';
-import { lookaheadOf } from '../algebra/slices.js';
+import {
+  type Field,
+  isDescent,
+  type Origin,
+  type Path,
+  type Selection,
+  type Step,
+  type Test,
+} from '../algebra/algebra.js';
+import { goesByLabel, isInOrder, readsPlace, readsValue, spanOf } from '../algebra/traits.js';
 import { buildDfa } from '../automaton/build.js';
-import { DEAD, type Dfa, successors } from '../automaton/dfa.js';
-import { isSingular, type ParsedQuery, type Segment, type Selector } from '../languages/jsonpath/ast.js';
-import { violationBy, violationIn } from '../languages/jsonpath/low-latency.js';
-import { Lowering, pathOf } from '../languages/jsonpath/lower.js';
+import { Capture } from '../kernel/layout.js';
+import { LimitError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
+import type { Machine } from '../transducer/program.js';
+import { needleOf } from './needle.js';
+import { Reads } from './reads.js';
+import type { Role } from './roles.js';
+import { conditionOf, type Split, splitCoarsely, splitList, splitSet } from './split.js';
+import { type Spot, Tracks } from './tracks.js';
 
 /**
- * What the results must be. `exact`: RFC 9535's nodelist. `cheap`: that too, unless a descendant segment or several
+ * What the results must be. `exact`: a list with order and repeats. `cheap`: that too, unless a closure or several
  * names put it out of document order. `union`: each node that any of the queries selects, once.
  */
 export type Goal = 'exact' | 'cheap' | 'union';
 
 export interface Plan {
-  /** It accepts for each route under the route's index, and for the operands under the numbers after those. */
-  readonly dfa: Dfa;
-  /** One for each query. */
+  /** Without `holding`, it accepts for the numbers of the queries. */
+  readonly machine: Machine;
+  readonly holding: Holding | undefined;
+}
+
+export interface Holding {
+  /** By state. */
+  readonly roles: readonly Role[];
   readonly routes: readonly Route[];
-  readonly operands: readonly (readonly Segment[])[];
-  /** False if the DFA's matches are the results. */
-  readonly holds: boolean;
-  /** Some pivot has to know a candidate's label, or where its container ends. */
-  readonly needsLabels: boolean;
-  /** The routes whose matches are results as they stand, and can pass through without being held. */
-  readonly passing: ReadonlySet<number>;
+  readonly conditions: readonly Condition[];
+  readonly origins: readonly Origin[];
+  readonly names: ReadonlyMap<string, number>;
+  /** The automaton would have been too large, so each node that is tested or followed into is held whole. */
+  readonly isCoarse: boolean;
 }
 
-export interface Route {
-  /** How many of the query's segments the DFA runs. */
-  readonly streamed: number;
-  /** Without one, the candidates are the nodes that the prefix selects. */
-  readonly pivot: Pivot | undefined;
-  readonly rest: Path;
-  /** The results are a list with order and repeats, rather than a set in document order. */
-  readonly ordered: boolean;
-  readonly operands: readonly number[];
-  /** A filter reads `$` in a way that needs the whole document. */
-  readonly readsRoot: boolean;
+export interface Route extends Split {
+  /** The number that its results carry, and that of the selection which it comes from. */
+  readonly query: number;
+  readonly source: number;
+  /** By number, from the innermost node to the outermost. */
+  readonly conditions: readonly number[];
+  /** The results of the rest are a list with order and repeats, rather than a set in document order. */
+  readonly isList: boolean;
+  /** One of the query's results may lie inside another. */
+  readonly mayNest: boolean;
+  /** The number of a condition on each result that `nested` has let through. */
+  readonly where: number | undefined;
+  readonly fields: readonly Field[] | undefined;
+  /** For `explain`: the candidates, and what is read for them. */
+  readonly text: string;
+  readonly reads: readonly string[];
 }
 
-export interface Pivot {
-  readonly descendant: boolean;
-  readonly selectors: readonly ChildStep[];
-  /** An element is decided on once this many more have begun. */
-  readonly lookahead: number;
-  /** The pivot and the rest, for a parent that is held itself. */
-  readonly fromParent: Path;
+export interface Condition {
+  readonly test: Test;
+  /** The node that it is asked of: by its depth, or by its distance above the candidate. */
+  readonly node: { readonly depth: number } | { readonly distance: number };
+  /** It cannot be decided before that node has ended, except by taking names to be unique. */
+  readonly readsValue: boolean;
+  readonly text: string;
 }
 
-export function planQueries(queries: readonly ParsedQuery[], goal: Goal, limits: Limits): Plan {
-  const operands: (readonly Segment[])[] = [];
-  const routes = queries.map(({ segments }) => planRoute(segments, goal, operands, limits));
-  const holds = !routes.every(isStreamed);
-  const patterns = routes.map(({ streamed, pivot }, i) => {
-    const { segments } = queries[i]!;
-    const candidates = pivot ? [candidatesOf(segments[streamed]!)] : [];
-    return { query: goal === 'union' && !holds ? 0 : i, segments: [...segments.slice(0, streamed), ...candidates] };
-  });
-  const dfa = buildDfa(
-    [...patterns, ...operands.map((segments, i) => ({ query: routes.length + i, segments }))],
-    limits,
-  );
-
-  const passing = new Set(holds ? [...routes.keys()].filter((i) => isStreamed(routes[i]!)) : []);
-  // In a union, a match makes whatever lies inside it irrelevant, unless that is an operand.
-  for (const state of passing.size > 0 && (goal !== 'union' || operands.length > 0) ? dfa.states : []) {
-    const isAlone = state.accepts.length === 1 && [...successors(state)].every((target) => target === DEAD);
-    if (!isAlone) for (const route of state.accepts) passing.delete(route);
+export function planFor(selections: readonly Selection[], goal: Goal, limits: Limits): Plan {
+  const streams = ({ path, where, fields }: Selection) =>
+    !where && !fields && path.every((step) => goesByLabel(step) && (!isList(path, goal) || isInOrder(step)));
+  if (selections.every(streams)) return { machine: streamingMachine(selections, goal, limits), holding: undefined };
+  try {
+    return holdingPlan(selections, goal, limits, false);
+  } catch (error) {
+    if (!(error instanceof LimitError)) throw error;
+    return holdingPlan(selections, goal, limits, true);
   }
-  const needsLabels = routes.some(({ pivot }) => pivot?.selectors.some(({ kind }, i) => i > 0 || kind !== 'children'));
-  return { dfa, routes, operands, holds, needsLabels, passing };
 }
 
-export function isStreamed({ pivot, rest }: Route): boolean {
-  return !pivot && rest.length === 0;
+export function holdingPlan(selections: readonly Selection[], goal: Goal, limits: Limits, isCoarse: boolean): Plan {
+  const planner = new Planner(isCoarse);
+  for (const [i, each] of selections.entries()) planner.add(goal === 'union' ? 0 : i, i, each, isList(each.path, goal));
+  return planner.finish(limits, goal !== 'union' && selections.length === 1 ? selections[0] : undefined);
 }
 
-function planRoute(
-  segments: readonly Segment[],
-  goal: Goal,
-  allOperands: (readonly Segment[])[],
-  limits: Limits,
-): Route {
-  const ordered = goal === 'exact' || (goal === 'cheap' && segments.every(keepsDocumentOrder));
-  const streams = (segment: Segment) =>
-    ordered ? keepsDocumentOrder(segment) && !violationIn(segment) : !segment.selectors.some(violationBy);
-  const streamed = countLeading(segments, streams);
-  const [next, ...after] = segments.slice(streamed);
-  if (!next) return { streamed, pivot: undefined, rest: [], ordered, operands: [], readsRoot: false };
+function isList(path: Path, goal: Goal): boolean {
+  return goal === 'exact' || (goal === 'cheap' && path.every(keepsOrderCheaply));
+}
 
-  const known = allOperands.length;
-  const operands = new Set<number>();
-  let readsRoot = false;
-  const lowering = new Lowering((absolute) => {
-    const length = countLeading(absolute, (segment) => isSingular(segment) && !violationIn(segment));
-    readsRoot ||= length === 0;
-    const origin = intern(allOperands, absolute.slice(0, length));
-    operands.add(origin);
-    return { origin, rest: absolute.slice(length) };
-  }, limits);
-  const selectors = lowering.selectors(next.selectors);
-  const rest = lowering.path(after);
+function keepsOrderCheaply(step: Step): boolean {
+  if (step.kind !== 'union') return step.kind !== 'closure';
+  return step.paths.filter(([first]) => first?.kind === 'member').length <= 1 && spanOf([step]) === 1;
+}
 
-  if (readsRoot) {
-    allOperands.length = known;
-    const whole = new Lowering((absolute) => ({ origin: 'root', rest: absolute }), limits).path(segments);
-    return { streamed: 0, pivot: undefined, rest: whole, ordered, operands: [], readsRoot };
+function streamingMachine(selections: readonly Selection[], goal: Goal, limits: Limits): Machine {
+  const tracks = new Tracks();
+  for (const [i, { path }] of selections.entries()) {
+    tracks.nfa.accept(tracks.lay(tracks.root, path, undefined, i).position, goal === 'union' ? 0 : i);
   }
-  const { descendant } = next;
-  const fromParent = [...pathOf(descendant, selectors), ...rest];
-  const route = { streamed, ordered, operands: [...operands], readsRoot };
-  // The RFC lists the results for all of a node's children before those for their descendants.
-  if (ordered && descendant) return { ...route, pivot: undefined, rest: fromParent };
-  const lookahead = Math.max(...selectors.map((step) => (step.kind === 'elements' ? lookaheadOf(step.slice) : 0)));
-  return { ...route, pivot: { descendant, selectors, lookahead, fromParent }, rest };
+  return buildDfa(tracks.nfa, limits);
 }
 
-function keepsDocumentOrder({ descendant, selectors }: Segment): boolean {
-  return !descendant && selectors.filter(({ kind }) => kind === 'name').length <= 1;
-}
+class Planner {
+  readonly #reads: Reads;
+  readonly #isCoarse: boolean;
+  readonly #routes: Route[] = [];
+  readonly #conditions: Condition[] = [];
 
-/** A segment that goes by labels alone, and selects at least what `segment` does. */
-function candidatesOf(segment: Segment): Segment {
-  const selectors = segment.selectors.map((selector): Selector => {
-    const { position } = selector;
-    if (!violationBy(selector)) return selector;
-    if (selector.kind === 'filter') return { position, kind: 'wildcard' };
-    const { start = -1, end = 0, step = 1 } = selector.kind === 'slice' ? selector : {};
-    const last = step === 0 ? -1 : step < 0 && start >= 0 && end >= 0 ? start : undefined;
-    return { position, kind: 'slice', start: 0, end: last === undefined ? undefined : last + 1, step: 1 };
-  });
-  return { ...segment, selectors };
-}
+  constructor(isCoarse: boolean) {
+    this.#isCoarse = isCoarse;
+    this.#reads = new Reads(isCoarse);
+  }
 
-function countLeading<T>(items: readonly T[], holds: (item: T) => boolean): number {
-  const stop = items.findIndex((item) => !holds(item));
-  return stop < 0 ? items.length : stop;
-}
+  add(query: number, source: number, { path, where, fields }: Selection, isList: boolean): void {
+    const reads = this.#reads;
+    // Where no match can lie inside another, it makes no difference whether `nested` or `where` comes first.
+    const mayNest = spanOf(path) === undefined;
+    const whole: Path = where && !mayNest ? [...path, { kind: 'test', test: where }] : path;
+    // The routes of one pivot share what comes before it.
+    const laid = new Map<Spot, Map<Step, Spot>>();
+    const splits = this.#isCoarse ? [splitCoarsely(whole, isList)] : isList ? splitList(whole) : [splitSet(whole)];
+    for (const { head, rest, turn } of splits) {
+      reads.log.clear();
+      reads.ancestors = [reads.tracks.root];
+      const { candidate, container, conditions } = this.#layHead(head, laid);
+      if (turn) reads.mark(container, { pivots: [query] });
+      const result = this.#layRest(candidate, rest, fields);
+      for (const { nodes } of fields ?? []) reads.nodes(nodes, result, candidate, 'text');
+      const last = where && mayNest ? this.#addCondition(where, result, candidate, { distance: 0 }) : undefined;
+      reads.mark(candidate, {
+        routes: [this.#routes.length],
+        capture: rest.length > 0 || fields ? Capture.Nothing : Capture.Everything,
+      });
+      this.#routes.push({
+        query,
+        source,
+        head,
+        rest,
+        turn,
+        conditions,
+        isList,
+        mayNest,
+        where: last,
+        fields,
+        text: candidate.text,
+        reads: [...reads.log],
+      });
+    }
+  }
 
-/** The labels of singular segments. */
-export function labelsOf(segments: readonly Segment[]): (string | number)[] {
-  return segments.map(({ selectors: [only] }) =>
-    only!.kind === 'name' ? only!.name : (only as { index: number }).index,
-  );
-}
+  /** `sole` is the query, if records without a result are of no interest. */
+  finish(limits: Limits, sole: Selection | undefined): Plan {
+    const { tracks, traits, names, origins } = this.#reads;
+    this.#reads.mark(tracks.root, {});
+    const dfa = buildDfa(tracks.nfa, limits);
+    const roles = traits.rolesIn(dfa);
+    const needle = sole && needleOf(sole.where ? [...sole.path, { kind: 'test', test: sole.where }] : sole.path);
+    return {
+      machine: { ...dfa, captures: roles.map(({ capture }) => capture), needle },
+      holding: { roles, routes: this.#routes, conditions: this.#conditions, origins, names, isCoarse: this.#isCoarse },
+    };
+  }
 
-function intern(operands: (readonly Segment[])[], segments: readonly Segment[]): number {
-  const key = JSON.stringify(labelsOf(segments));
-  const known = operands.findIndex((operand) => JSON.stringify(labelsOf(operand)) === key);
-  return known < 0 ? operands.push(segments) - 1 : known;
+  #layHead(head: Path, laid: Map<Spot, Map<Step, Spot>>) {
+    const reads = this.#reads;
+    const span = (from: number) => spanOf(head.slice(from))!;
+    const conditions: number[] = [];
+    let [container, spot] = [reads.tracks.root, reads.tracks.root];
+    let chain: number | undefined;
+    for (const [i, step] of head.entries()) {
+      const test = conditionOf(step);
+      chain = test || conditions.length > 0 ? undefined : isDescent(step) ? this.#routes.length : chain;
+      const known = laid.get(spot) ?? laid.set(spot, new Map()).get(spot)!;
+      if (step.kind !== 'test') container = spot;
+      spot = known.get(step) ?? known.set(step, reads.tracks.lay(spot, [step], undefined, chain)).get(step)!;
+      if (spot.slack === 0) reads.ancestors[spot.depth] = spot;
+      if (!test) continue;
+      if (readsPlace(test)) for (const each of [container, spot]) reads.mark(each, { isCounted: true });
+      conditions.unshift(
+        this.#addCondition(test, spot, spot, spot.slack === 0 ? { depth: spot.depth } : { distance: span(i + 1) }),
+      );
+    }
+    return { candidate: spot, container, conditions };
+  }
+
+  #layRest(candidate: Spot, rest: Path, fields: readonly Field[] | undefined): Spot {
+    const reads = this.#reads;
+    if (rest.length === 0) return candidate;
+    if (this.#isCoarse) {
+      reads.nodes({ path: rest }, candidate, candidate, 'text');
+      return candidate;
+    }
+    const result = rest.reduce((from, step) => {
+      const spot = reads.path(from, [step], candidate);
+      if (spot.slack === 0) reads.ancestors[spot.depth] = spot;
+      return spot;
+    }, candidate);
+    reads.nodes({ path: [] }, result, candidate, fields ? 'presence' : 'text');
+    return result;
+  }
+
+  #addCondition(test: Test, spot: Spot, asker: Spot, node: Condition['node']): number {
+    const number = this.#conditions.push({ test, node, readsValue: readsValue(test), text: spot.text }) - 1;
+    this.#reads.test(test, spot, asker);
+    this.#reads.mark(spot, { conditions: [number] });
+    return number;
+  }
 }

@@ -1,22 +1,21 @@
-import type { AnyMatch } from '../engine/output/values.js';
 import type { Opened } from './sources.js';
 
 /** Not an async generator, which costs several promises an item and cannot close a source before its first read. */
-export class Items<T> implements AsyncIterableIterator<T> {
+export class Items<In, T> implements AsyncIterableIterator<T> {
   readonly #source: Opened;
-  readonly #batches: AsyncGenerator<readonly AnyMatch[], void>;
-  readonly #convert: (match: AnyMatch) => T;
+  readonly #batches: AsyncGenerator<readonly In[], void>;
+  readonly #convert: (item: In) => T;
   readonly #signal: AbortSignal | undefined;
-  #batch: readonly AnyMatch[] = [];
+  #batch: readonly In[] = [];
   #at = 0;
   #refilling: Promise<boolean> | undefined;
   #isClosed = false;
 
   constructor(
     source: Opened,
-    batches: AsyncGenerator<readonly AnyMatch[], void>,
+    batches: AsyncGenerator<readonly In[], void>,
     signal: AbortSignal | undefined,
-    convert: (match: AnyMatch) => T,
+    convert: (item: In) => T,
   ) {
     this.#source = source;
     this.#batches = batches;

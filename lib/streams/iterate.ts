@@ -1,9 +1,10 @@
 import { selectRun } from '../engine/jobs.js';
-import type { MatchOf } from '../engine/match.js';
-import type { SelectOptions } from '../engine/options.js';
+import type { MatchOf, Row } from '../engine/match.js';
+import type { BatchOptions, Fields, SelectOptions } from '../engine/options.js';
 import type { AnyMatch } from '../engine/output/values.js';
-import type { QueryInput } from '../engine/query.js';
+import type { Query, QueryInput } from '../engine/query.js';
 import { batchesOf } from './batches.js';
+import { checkSize, regroup } from './groups.js';
 import { Items } from './items.js';
 import { open, type Source } from './sources.js';
 
@@ -13,25 +14,33 @@ export function matches<const Q extends QueryInput, const O extends SelectOption
   query: Q,
   options?: O,
 ): AsyncIterableIterator<MatchOf<Q, O>> {
-  return iterate(source, query, options ?? {}, (match) => match as MatchOf<Q, O>);
+  const { opened, found } = begin(source, query, options ?? {});
+  return new Items(opened, found, options?.signal, (match) => match as MatchOf<Q, O>);
 }
 
 /** The values of the matches in a source. `T` is taken on trust. Leaving the loop closes the source. */
-export function values<T = unknown>(
+export function values<T = unknown, const F extends Fields = Fields>(
   source: Source,
-  query: QueryInput,
-  options: SelectOptions = {},
-): AsyncIterableIterator<T> {
-  return iterate(source, query, options, ({ value }) => value as T);
+  query: Query<string, F> | QueryInput,
+  options: SelectOptions<F> = {},
+): AsyncIterableIterator<T & Row<F>> {
+  const { opened, found } = begin(source, query, options);
+  return new Items(opened, found, options.signal, ({ value }) => value as T & Row<F>);
 }
 
-function iterate<T>(
+/** The same values in arrays, none of them empty. Before an error, the last, short one comes out. */
+export function batches<T = unknown, const F extends Fields = Fields>(
   source: Source,
-  query: QueryInput,
-  options: SelectOptions,
-  convert: (match: AnyMatch) => T,
-): Items<T> {
+  query: Query<string, F> | QueryInput,
+  options: BatchOptions<F> = {},
+): AsyncIterableIterator<(T & Row<F>)[]> {
+  const size = checkSize(options.size);
+  const { opened, found } = begin(source, query, options);
+  return new Items(opened, regroup(found, size), options.signal, (group) => group as (T & Row<F>)[]);
+}
+
+function begin(source: Source, query: QueryInput, options: SelectOptions) {
   const run = selectRun(query, options);
   const opened = open(source);
-  return new Items(opened, batchesOf(opened, run, options.signal), options.signal, convert);
+  return { opened, found: batchesOf<AnyMatch>(opened, run, options.signal) };
 }

@@ -2,6 +2,7 @@ import type { Transform } from 'node:stream';
 import type { CompileOptions } from '../engine/options.js';
 import { compileQuery, type QueryInput } from '../engine/query.js';
 import type { Process } from '../engine/run.js';
+import { NO_SHAPING } from '../engine/shaping.js';
 import { type Token, TokenSelector } from '../transducer/tokens.js';
 import { Pump } from './pump.js';
 
@@ -19,7 +20,8 @@ export function selectTokens(query: QueryInput, options: TokenOptions = {}): Tra
     throw new TypeError("selectTokens supports only mode: 'low-latency'. The other modes need bytes.");
   }
   const compiled = compileQuery(query, { ...options, mode: 'low-latency' });
-  const selector = new TokenSelector(compiled.plan('union').dfa, compiled.nesting, compiled.limits);
+  if (compiled.shaping !== NO_SHAPING) throw new TypeError('selectTokens does not support where or fields.');
+  const selector = new TokenSelector(compiled.plan('union').machine, compiled.nesting, compiled.limits);
   return new Pump(new TokenProcess(selector), { objectMode: true, signal: options.signal });
 }
 

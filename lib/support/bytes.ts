@@ -1,3 +1,5 @@
+import { ZERO } from './ascii.js';
+
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
 const encoder = new TextEncoder();
@@ -74,6 +76,19 @@ export class ByteBuilder {
         return;
       }
       this.bytes[this.length++] = unit;
+    }
+  }
+
+  /** Appends the digits of a whole number from 0. */
+  appendInteger(value: number): void {
+    let digits = 1;
+    for (let power = 10; power <= value; power *= 10) digits++;
+    this.#reserve(digits);
+    this.length += digits;
+    for (let at = this.length - 1, rest = value; digits-- > 0; at--) {
+      const tens = Math.floor(rest / 10);
+      this.bytes[at] = ZERO + rest - tens * 10;
+      rest = tens;
     }
   }
 

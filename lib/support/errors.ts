@@ -1,4 +1,14 @@
-import type { LimitName } from './limits.js';
+export type LimitName =
+  | 'maxDepth'
+  | 'maxHeldBytes'
+  | 'maxIndexBytes'
+  | 'maxRecordBytes'
+  | 'maxStates'
+  | 'maxTransitions'
+  | 'maxQueryLength'
+  | 'maxQueryDepth'
+  | 'maxPatternSize'
+  | 'maxPatternSteps';
 
 export type QueryErrorCode = 'QUERY_SYNTAX' | 'QUERY_NOT_LOW_LATENCY';
 export type InputErrorCode = 'INVALID_JSON' | 'TRUNCATED_INPUT' | 'INVALID_ENCODING' | 'NESTED_MATCH' | 'REPEATED_NAME';
@@ -96,6 +106,10 @@ export class Unplaced extends Error {
     super();
     this.at = at;
   }
+}
+
+export function inputFault(code: InputErrorCode, problem: Problem): Unplaced {
+  return new Unplaced((place) => new InputError(code, problem, place));
 }
 
 function describePlace({ offset, line, column }: Place): string {

@@ -1,8 +1,8 @@
 /** The names and indices that lead from the root to a node. */
-export type Path = (string | number)[];
+export type Labels = (string | number)[];
 
 /** Writes a path as RFC 9535's section 2.7 prescribes: `['a', 0]` becomes `$['a'][0]`. */
-export function normalizedPath(path: Readonly<Path>): string {
+export function normalizedPath(path: Readonly<Labels>): string {
   return `$${path.map((label) => `[${typeof label === 'number' ? label : quote(label)}]`).join('')}`;
 }
 

@@ -1,7 +1,7 @@
-import { LimitError, Unplaced } from './errors.js';
+import { LimitError, type LimitName, Unplaced } from './errors.js';
 
 /** Bounds on everything that can grow. */
-export interface Limits {
+export interface Limits extends Readonly<Record<LimitName, number>> {
   /** Containers open at once. Default: 1,024. */
   readonly maxDepth: number;
   /** Input that one stream holds back. Default: 256 MiB. */
@@ -26,8 +26,6 @@ export interface Limits {
 
 /** A program that spells out every limit of 0.1.0 still has a complete set. */
 export type PublicLimits = Omit<Limits, 'maxPatternSteps'> & Partial<Limits>;
-
-export type LimitName = keyof Limits;
 
 const MiB = 2 ** 20;
 
@@ -94,12 +92,21 @@ export class Budget {
     this.#limit = limits[name];
   }
 
+  /** Throws unless there is room for so many bytes. */
+  check(bytes: number): void {
+    if (this.#used + bytes <= this.#limit) return;
+    const cause = `More than ${this.#limit} bytes of ${SUBJECTS[this.#name]}`;
+    throw new Unplaced((place) => new LimitError(this.#name, cause, place));
+  }
+
   charge(bytes: number): void {
-    if (this.#used + bytes > this.#limit) {
-      const cause = `More than ${this.#limit} bytes of ${SUBJECTS[this.#name]}`;
-      throw new Unplaced((place) => new LimitError(this.#name, cause, place));
-    }
+    this.check(bytes);
     this.#used += bytes;
+  }
+
+  /** What may still be charged. */
+  get room(): number {
+    return this.#limit - this.#used;
   }
 
   refund(bytes: number): void {

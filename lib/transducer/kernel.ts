@@ -1,15 +1,21 @@
 // The one WebAssembly instance. Instances are costly and few, so all streams take turns on it.
 
-import { FRAME_BYTES, HELD, MARKS, NAME, REPORT, Report, STACK, TEXT, TOKENS, WINDOW } from '../kernel/layout.js';
+import { FRAME_BYTES, MARKS, NAME, REPORT, STACK, TEXT } from '../kernel/layout.js';
 import { SluiceError } from '../support/errors.js';
 import { BINARY } from './binary.generated.js';
 
 /** See lib/kernel/index.ts. */
 interface Exports {
-  configure(flags: number, program: number, start: number, longestSpelling: number, maxDepth: number): void;
+  configure(
+    flags: number,
+    program: number,
+    start: number,
+    longestSpelling: number,
+    needle: number,
+    maxDepth: number,
+  ): void;
   scan(length: number, isFirst: boolean): void;
   hashName(length: number): number;
-  delimit(length: number, resume: number): number;
 }
 
 /** A stream whose state lies in the kernel's memory. It stays there until another stream needs the room. */
@@ -48,7 +54,6 @@ export class Kernel {
   report!: Int32Array;
   marks!: Int32Array;
   text!: Uint8Array;
-  #tokens!: Uint16Array;
 
   readonly #memory: WebAssembly.Memory;
   #frames = 2048;
@@ -97,19 +102,6 @@ export class Kernel {
     return this.exports.hashName(name.length);
   }
 
-  /**
-   * Shows `visit` the offsets of the punctuation in valid JSON, a window at a time: `count` of them, each from `base`.
-   * The tenant's state and output are not disturbed.
-   */
-  delimit(json: Uint8Array, visit: (offsets: Uint16Array, count: number, base: number) => void): void {
-    for (let base = 0; base < json.length; base += WINDOW) {
-      const window = json.length > WINDOW ? json.subarray(base, base + WINDOW) : json;
-      this.bytes.set(window, HELD);
-      const count = this.exports.delimit(window.length, base === 0 ? 0 : this.report[Report.Resume]!);
-      visit(this.#tokens, count, base);
-    }
-  }
-
   #forgetPrograms(): void {
     this.#addresses = new WeakMap();
     this.#programBytes = 0;
@@ -129,6 +121,5 @@ export class Kernel {
     this.report = new Int32Array(buffer, REPORT);
     this.marks = new Int32Array(buffer, MARKS);
     this.text = new Uint8Array(buffer, TEXT);
-    this.#tokens = new Uint16Array(buffer, TOKENS);
   }
 }

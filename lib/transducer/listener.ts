@@ -1,5 +1,5 @@
 import { unescapeJson } from '../support/bytes.js';
-import type { Path } from '../support/labels.js';
+import type { Labels } from '../support/labels.js';
 
 const TRAIL_BYTES = 48;
 
@@ -24,6 +24,11 @@ export class Trail {
     return this.#label;
   }
 
+  /** The memory that it takes beside its parent. */
+  get bytes(): number {
+    return TRAIL_BYTES + (typeof this.spelling === 'string' ? this.spelling.length : 0);
+  }
+
   /** The memory that holding this takes, beyond what holding `other` does. */
   bytesBeyond(other: Trail): number {
     let bytes = 0;
@@ -31,13 +36,13 @@ export class Trail {
     for (let node: Trail = this; node.parent; node = node.parent) {
       while (shared.depth > node.depth) shared = shared.parent!;
       if (shared === node) break;
-      bytes += TRAIL_BYTES + (typeof node.spelling === 'string' ? node.spelling.length : 0);
+      bytes += node.bytes;
     }
     return bytes;
   }
 
-  toPath(): Path {
-    const path: Path = new Array(this.depth);
+  toLabels(): Labels {
+    const path: Labels = new Array(this.depth);
     for (let node: Trail = this; node.parent; node = node.parent) path[node.depth - 1] = node.label;
     return path;
   }
@@ -70,11 +75,19 @@ export abstract class Listener {
     return undefined;
   }
 
-  /** The input has ended well, and another may follow. Nothing of it may be kept. */
-  restart(): void {}
-
   /** The input has failed. Gives up the complete matches that were waiting for one that never will be. */
   salvage(): Backlog {
     return undefined;
   }
+}
+
+/** Takes matches one after another, each in pieces. */
+export interface MatchWriter {
+  /** If set, several matches may come as one, with this byte between them. */
+  readonly separator?: number | undefined;
+  begin(query: number, offset: number, trail: Trail): void;
+  text(bytes: Uint8Array, from: number, to: number): void;
+  end(offset: number, count: number): void;
+  /** The match that has begun will never end, and others may follow. */
+  abandon(): void;
 }

@@ -2,6 +2,7 @@ import { DEAD, type Dfa, type IndexClass, type State } from '../automaton/dfa.js
 import { skipsOf } from '../automaton/skips.js';
 import {
   ACCEPTING,
+  Capture,
   ClassField,
   LIVE,
   NameField,
@@ -15,13 +16,23 @@ import { QUOTE } from '../support/ascii.js';
 import { encode } from '../support/bytes.js';
 import { kernel } from './kernel.js';
 
-/** A DFA as the kernel reads it. lib/kernel/layout.ts describes the image. */
+/** A DFA, and what else the kernel may be told about a query. */
+export interface Machine extends Dfa {
+  /** By state, for `Flag.Tape`. */
+  readonly captures?: readonly Capture[];
+  /** A line of trusted input that lacks this text, and has no \u, may be passed over. */
+  readonly needle?: string | undefined;
+}
+
+/** A machine as the kernel reads it. lib/kernel/layout.ts describes the image. */
 export interface Program {
   readonly image: Uint8Array;
   /** A reference to the root's state. */
   readonly start: number;
   /** No name of the DFA can be spelled in more bytes. */
   readonly longestSpelling: number;
+  /** Its offset, or 0. */
+  readonly needle: number;
 }
 
 /** The bytes of a \u escape. */
@@ -29,25 +40,25 @@ const LONGEST_CODE_UNIT = 6;
 const ALL_LENGTHS = 2n ** 64n - 1n;
 const UNREACHED_INDEX = 2 ** 62;
 
-const programs = new WeakMap<Dfa, Program>();
+const programs = new WeakMap<Machine, Program>();
 
-export function programOf(dfa: Dfa): Program {
+export function programOf(dfa: Machine): Program {
   return programs.get(dfa) ?? programs.set(dfa, new Linker(dfa).link()).get(dfa)!;
 }
 
 class Linker {
-  readonly #dfa: Dfa;
+  readonly #dfa: Machine;
   readonly #names = new Map<string, { offset: number; length: number; hash: number }>();
   #view = new DataView(new ArrayBuffer(1024));
   #size = 0;
   #longestName = 0;
 
-  constructor(dfa: Dfa) {
+  constructor(dfa: Machine) {
     this.#dfa = dfa;
   }
 
   link(): Program {
-    const { states, start } = this.#dfa;
+    const { states, start, captures, needle } = this.#dfa;
     this.#allocate(states.length * StateField.Size);
     for (const [number, state] of states.entries()) {
       const at = number * StateField.Size;
@@ -55,10 +66,12 @@ class Linker {
       const leaves = (memberLeaves ? Skip.MemberLeaves : 0) | (elementLeaves ? Skip.ElementLeaves : 0);
       this.#write(at + StateField.Skips, leaves | (siblings ? Skip.Siblings : 0) | (waiting ? Skip.Waiting : 0));
       this.#write(at + StateField.Number, number);
+      this.#write(at + StateField.Capture, captures?.[number] ?? Capture.Nothing);
       this.#writeNames(at, state);
       this.#writeIndices(at, state.indices);
     }
     return {
+      needle: needle === undefined ? 0 : this.#intern(needle).offset,
       image: new Uint8Array(this.#view.buffer.slice(0, this.#size)),
       // Even a root that can lead to no match is traced, since `keep` writes it.
       start: this.#reference(start) | LIVE,

@@ -12,8 +12,24 @@ export interface Brake {
   readonly blocked: boolean;
 }
 
-/** Turns the marks of each window into a listener's events. */
-export class Reader {
+/** Makes something of the marks of each window. */
+export interface MarkReader {
+  /** Whether `read` has more to do in this window. */
+  readonly hasMarks: boolean;
+  /** Of the mark at hand. */
+  readonly place: Place;
+  /** Reads marks until they run out, there is a backlog, or the brake is on. */
+  read(brake: Brake): Backlog;
+  /** Deals with the text behind the last mark, and keeps what the next window needs of this one. */
+  finishWindow(): void;
+  /** The input has failed. Gives up the complete matches that were waiting for one that never will be. */
+  salvage(): Backlog;
+  /** The input has ended well, and another may follow. Nothing of it may be kept. */
+  restart(): void;
+}
+
+/** Turns marks into a listener's events, for a DFA whose matches are the results. */
+export class Reader implements MarkReader {
   readonly #scanner: Scanner;
   readonly #dfa: Dfa;
   readonly #listener: Listener;
@@ -47,7 +63,6 @@ export class Reader {
     return this.#scanner.placeAt(this.#at);
   }
 
-  /** Reads marks until they run out, the listener has a backlog, or the brake is on. */
   read(brake: Brake): Backlog {
     const { marks, markCount, window, windowPlace } = this.#scanner;
     const listener = this.#listener;
@@ -103,7 +118,12 @@ export class Reader {
     return backlog;
   }
 
-  /** Deals with the text behind the last mark, and keeps what the next window needs of this one. */
+  salvage(): Backlog {
+    return this.#listener.salvage();
+  }
+
+  restart(): void {}
+
   finishWindow(): void {
     const { text, textLength, undecidedBytes, window } = this.#scanner;
     this.#at = window.length;

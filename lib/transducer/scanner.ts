@@ -1,4 +1,3 @@
-import type { Dfa } from '../automaton/dfa.js';
 import {
   CURSOR,
   CURSOR_BYTES,
@@ -16,7 +15,7 @@ import { NO_BYTES } from '../support/bytes.js';
 import type { Place, SluiceError } from '../support/errors.js';
 import { describeFault, describeTruncation, LOOK_BACK } from './faults.js';
 import { kernel, type Tenant } from './kernel.js';
-import { type Program, programOf } from './program.js';
+import { type Machine, type Program, programOf } from './program.js';
 
 export const START: Place = { offset: 0, line: 1, column: 1 };
 export const MARK_WORDS = MARK_BYTES / 4;
@@ -58,8 +57,8 @@ export class Scanner implements Tenant {
   /** The kernel's state while another stream has its turn. */
   #saved: { cursor: Uint8Array; tail: Uint8Array; stack: Uint8Array } | undefined;
 
-  constructor(dfa: Dfa, flags: number, maxDepth: number) {
-    this.#program = programOf(dfa);
+  constructor(machine: Machine, flags: number, maxDepth: number) {
+    this.#program = programOf(machine);
     this.#flags = flags;
     this.#maxDepth = maxDepth;
   }
@@ -154,8 +153,8 @@ export class Scanner implements Tenant {
 
   #moveIn(address: number): void {
     const { bytes, exports } = this.#kernel;
-    const { start, longestSpelling } = this.#program;
-    exports.configure(this.#flags, address, start, longestSpelling, this.#maxDepth);
+    const { start, longestSpelling, needle } = this.#program;
+    exports.configure(this.#flags, address, start, longestSpelling, needle, this.#maxDepth);
     this.#address = address;
     this.#kernel.tenant = this;
     if (!this.#saved) return;

@@ -3,7 +3,7 @@
 import type { Dfa } from '../automaton/dfa.js';
 import { InputError, type InputErrorCode, LimitError, type Problem } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
-import { NESTED_MATCH, type Nested } from './nested.js';
+import { admitsInner, type Nested } from './nested.js';
 import { type Label, ROOT, Transducer } from './paper.js';
 
 /** A token of stream-json. */
@@ -122,9 +122,9 @@ export class TokenSelector {
     const output = this.#transducer.begin(this.#nextLabel());
     this.#open.push(token.name === 'startArray' ? 0 : undefined);
     if (this.#transducer.state === 'error') {
-      if (this.#nested === 'error') throw this.#error('NESTED_MATCH', NESTED_MATCH);
+      const isAdmitted = admitsInner(this.#nested, (code, problem) => this.#error(code, problem));
       this.#transducer.resume();
-      if (this.#nested === 'all') {
+      if (isAdmitted) {
         const inner = { from: this.#held.length, to: undefined, depth: this.#open.length };
         this.#waiting.push(inner);
         this.#openInner.push(inner);

@@ -7,7 +7,7 @@ import { NAMES } from '../support/documents.js';
 import { lowLatencyQueries } from '../support/queries.js';
 import { thrownBy } from '../support/runs.js';
 
-const dfaOf = (query, options) => compileQuery(query, options ?? {}).plan('list').dfa;
+const dfaOf = (query, options) => compileQuery(query, options ?? {}).plan('list').machine;
 
 // Each count includes the dead state.
 test.each([

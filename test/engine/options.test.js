@@ -6,7 +6,7 @@ test.each([
   [{ mode: 'fast' }, "'low-latency', 'buffered', 'exact'"],
   [{ nested: true }, "'error', 'outermost', 'all'"],
   [{ input: 'jsonl' }, "'json', 'ndjson', 'concat', 'sse', 'jsonc'"],
-  [{ output: 'csv' }, "'ndjson', 'array', 'json-seq', 'sse', 'text'"],
+  [{ output: 'xml' }, "'ndjson', 'array', 'json-seq', 'sse', 'text'"],
   [{ validate: false }, "'all', 'matches'"],
   [{ numbers: 'big' }, "'number', 'bigint', 'string'"],
   [{ take: -1 }, 'whole number'],

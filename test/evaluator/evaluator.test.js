@@ -138,5 +138,7 @@ test('a document deeper than the call stack is compared and searched', () => {
 
 test('the tape and the tables count against a limit', () => {
   const input = `[[${'0,'.repeat(10_000)}0]]`;
-  expect(selected(input, '$[?@..x]', { mode, limits: { maxIndexBytes: 10_000 } }).error.limit).toBe('maxIndexBytes');
+  expect(selected(input, '$[?count(@..*)>1]', { mode, limits: { maxIndexBytes: 10_000 } }).error.limit).toBe(
+    'maxIndexBytes',
+  );
 });

@@ -45,10 +45,13 @@ describe.each(['buffered', 'exact'])('%s mode', (mode) => {
 });
 
 test.each([
-  ['$.items[?@.price<10].name', /streams: \$\.items\n.*one child at a time.*\n.*why: a filter/],
-  ['$.log[-2:]', /holds: the last 2 elements.*\n.*why: a negative index/],
-  ['$.a[?@==$.b]', /also holds: \$\['b'\]/],
-  ['$.a[?$..b]', /holds: the whole document/],
+  [
+    '$.items[?@.price<10].name',
+    /finds: \$\.items\[\*\]\.name\n.*reads: \$\.items\[\*\]\.price\n.*in each \$\.items\[\*\]/,
+  ],
+  ['$.log[-2:]', /holds: the matches in the last 2 elements/],
+  ['$.a[?@==$.b]', /holds: \$\.b, and all that is found before it/],
+  ['$.a[?$..b]', /holds: all that is read and found in \$, until it ends/],
   ['$.a[*]', /holds: nothing/],
 ])('explain() says what %s holds and why', (query, text) => {
   expect(compile(query, { mode: 'buffered' }).explain()).toMatch(text);

@@ -92,5 +92,15 @@ function filters(depth) {
     .map((text) => ({ text: `?${text}` }));
 }
 
+/** A logical expression, as `where` takes it. */
+export const anyTests = () => filters(FILTER_DEPTH - 1).map(({ text }) => text.slice(1));
+
+/** A field's query that starts at the match. */
+export const ownFields = () =>
+  fc.oneof(
+    singular(['@']),
+    queriesOf(anySelectors(1), { maxLength: 2, root: '@' }).map(({ text }) => text),
+  );
+
 /** Any of RFC 9535, but for the functions on strings, in which the reference implementation departs from it. */
 export const anyQueries = (options) => queriesOf(anySelectors(FILTER_DEPTH), { minLength: 1, ...options });

@@ -12,7 +12,7 @@ const END = Symbol('end');
 
 /** Each event's state afterwards, in capitals if the event is output. */
 function trace(query, events) {
-  const transducer = new Transducer(compileQuery(query, {}).plan('list').dfa);
+  const transducer = new Transducer(compileQuery(query, {}).plan('list').machine);
   return events.map((event) => {
     const isOutput = event === END ? transducer.end() : transducer.begin(event);
     return isOutput ? transducer.state.toUpperCase() : transducer.state;

@@ -1,5 +1,5 @@
 import { ByteBuilder, NO_BYTES } from '../../support/bytes.js';
-import { InputError, Unplaced } from '../../support/errors.js';
+import { inputFault } from '../../support/errors.js';
 import { START } from '../../transducer/scanner.js';
 import { sniff } from './sniff.js';
 import type { Stage } from './stage.js';
@@ -60,17 +60,17 @@ export class Decoder {
     if (this.#isKnown || (chunk.length === 0 && !this.#head)) return chunk;
     this.#head?.append(chunk);
     const bytes = this.#head ? this.#head.take() : chunk;
-    const verdict = sniff(bytes, this.#encoding, noMoreBytes);
-    if (!verdict) {
+    const detected = sniff(bytes, this.#encoding, noMoreBytes);
+    if (!detected) {
       this.#head ??= new ByteBuilder();
       this.#head.append(bytes);
       return NO_BYTES;
     }
     this.#isKnown = true;
-    this.#transcoder = transcoderFor(verdict.encoding);
-    if (verdict.bomBytes === 0) return bytes;
+    this.#transcoder = transcoderFor(detected.encoding);
+    if (detected.bomBytes === 0) return bytes;
     if (!this.#transcoder) this.#passBom();
-    return bytes.subarray(verdict.bomBytes);
+    return bytes.subarray(detected.bomBytes);
   }
 
   *#convert(bytes: Uint8Array, chunk: string, isLast: boolean): Generator<Uint8Array> {
@@ -96,7 +96,7 @@ export class Decoder {
         cause: 'The input ends inside a character',
         advice: 'Check that it is complete, and its encoding.',
       };
-      throw new Unplaced((place) => new InputError('TRUNCATED_INPUT', problem, place));
+      throw inputFault('TRUNCATED_INPUT', problem);
     }
   }
 

@@ -14,7 +14,7 @@ import {
   TAB,
 } from '../../support/ascii.js';
 import { ByteBuilder } from '../../support/bytes.js';
-import { InputError, type Place, Unplaced } from '../../support/errors.js';
+import { inputFault, type Place } from '../../support/errors.js';
 import type { Budget } from '../../support/limits.js';
 import type { Stage, Steps } from './stage.js';
 
@@ -75,9 +75,7 @@ export class Jsonc implements Stage {
     this.#held.refund(this.#text.length);
     yield* this.#next.write(this.#text.take());
     if (this.#state === State.BlockComment || this.#state === State.BlockCommentStar) {
-      throw new Unplaced(
-        (place) => new InputError('TRUNCATED_INPUT', { cause: 'The input ends inside a comment' }, place),
-      );
+      throw inputFault('TRUNCATED_INPUT', { cause: 'The input ends inside a comment' });
     }
     yield* this.#next.end();
   }

@@ -1,6 +1,6 @@
-import { InputError, Unplaced } from '../../support/errors.js';
+import { inputFault } from '../../support/errors.js';
 
-export interface Verdict {
+export interface Detected {
   readonly encoding: string;
   readonly bomBytes: number;
 }
@@ -8,7 +8,7 @@ export interface Verdict {
 interface Signature {
   readonly bytes: readonly number[];
   /** The encoding, or a format that cannot be read. */
-  readonly is: Verdict | { readonly format: string; readonly advice: string };
+  readonly is: Detected | { readonly format: string; readonly advice: string };
   /** It is only a guess, which gives way to an encoding that the caller has named. */
   readonly guess?: true;
 }
@@ -16,7 +16,7 @@ interface Signature {
 /** Stands for any ASCII byte but zero. JSON begins with one. */
 const TEXT = -1;
 const UTF_32 = { format: 'UTF-32', advice: 'Convert it to UTF-8 first.' };
-const UTF_8: Verdict = { encoding: 'utf-8', bomBytes: 0 };
+const UTF_8: Detected = { encoding: 'utf-8', bomBytes: 0 };
 
 /** Longer signatures stand before their own beginnings. */
 const SIGNATURES: readonly Signature[] = [
@@ -38,7 +38,7 @@ const SIGNATURES: readonly Signature[] = [
 ];
 
 /** Tells the encoding from the input's first bytes, or returns nothing if it needs more of them. */
-export function sniff(head: Uint8Array, named: string | undefined, isAll: boolean): Verdict | undefined {
+export function sniff(head: Uint8Array, named: string | undefined, isAll: boolean): Detected | undefined {
   const fallback = named ? { encoding: named, bomBytes: 0 } : UTF_8;
   // No signature begins with two printable bytes, apart from that of zip.
   if (head[0] !== 0x50 && isPrintable(head[0]) && isPrintable(head[1])) return fallback;
@@ -52,7 +52,7 @@ export function sniff(head: Uint8Array, named: string | undefined, isAll: boolea
     }
     if ('encoding' in is) return is;
     const problem = { cause: `The input is ${is.format}, not JSON in a supported encoding`, advice: is.advice };
-    throw new Unplaced((place) => new InputError('INVALID_ENCODING', problem, place));
+    throw inputFault('INVALID_ENCODING', problem);
   }
   return fallback;
 }

@@ -1,4 +1,5 @@
-import { ByteOutput, type MatchWriter } from './output.js';
+import type { MatchWriter } from '../../transducer/listener.js';
+import { ByteOutput } from './output.js';
 
 /** Writes only how many matches there were. */
 export class Count extends ByteOutput implements MatchWriter {

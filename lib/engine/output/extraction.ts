@@ -1,25 +1,26 @@
 import { encode } from '../../support/bytes.js';
-import type { Trail } from '../../transducer/listener.js';
+import type { MatchWriter, Trail } from '../../transducer/listener.js';
 import type { Settings } from '../options.js';
 import type { Format } from './format.js';
 import { FORMATS } from './formats.js';
-import { ByteOutput, type MatchWriter } from './output.js';
+import { ByteOutput } from './output.js';
+import { PathSpelling } from './path-spelling.js';
 
 const END_OF_ENVELOPE = encode('}');
 
 /** Writes matches as items of a format, in an envelope if they have a query's name or a path to carry. */
 export class Extraction extends ByteOutput implements MatchWriter {
   readonly #format: Format;
-  readonly #names: readonly string[] | undefined;
-  readonly #paths: boolean;
-  /** The start of each query's envelope. Without paths it never changes. */
-  readonly #envelopes: Uint8Array[] = [];
+  /** By query, the start of its envelope, up to the path or the value. */
+  readonly #envelopes: readonly Uint8Array[] | undefined;
+  readonly #path: PathSpelling | undefined;
 
-  constructor(names: readonly string[] | undefined, { take, output, paths }: Settings) {
+  constructor(names: readonly string[] | undefined, format: keyof typeof FORMATS, { take, paths }: Settings) {
     super(take);
-    this.#format = FORMATS[output](this.bytes);
-    this.#names = names;
-    this.#paths = paths;
+    this.#format = FORMATS[format](this.bytes);
+    const starts = names?.map((name) => `{"query":${JSON.stringify(name)},`) ?? (paths ? ['{'] : undefined);
+    this.#envelopes = starts?.map((start) => encode(paths ? start : `${start}"value":`));
+    this.#path = paths ? new PathSpelling() : undefined;
   }
 
   get separator(): number | undefined {
@@ -28,12 +29,10 @@ export class Extraction extends ByteOutput implements MatchWriter {
 
   begin(query: number, _offset: number, trail: Trail): void {
     this.#format.begin();
-    if (this.#paths) {
-      this.#write(envelope(this.#names?.[query], trail));
-    } else if (this.#names) {
-      this.#envelopes[query] ??= envelope(this.#names[query]);
-      this.#write(this.#envelopes[query]);
-    }
+    if (this.#envelopes) this.#write(this.#envelopes[query]!);
+    if (!this.#path) return;
+    this.#path.moveTo(trail);
+    this.#format.text(this.#path.text.bytes, 0, this.#path.text.length);
   }
 
   text(bytes: Uint8Array, from: number, to: number): void {
@@ -41,7 +40,7 @@ export class Extraction extends ByteOutput implements MatchWriter {
   }
 
   end(): void {
-    if (this.#paths || this.#names) this.#write(END_OF_ENVELOPE);
+    if (this.#envelopes) this.#write(END_OF_ENVELOPE);
     this.#format.end();
     this.countMatch();
   }
@@ -58,8 +57,4 @@ export class Extraction extends ByteOutput implements MatchWriter {
   #write(bytes: Uint8Array): void {
     this.#format.text(bytes, 0, bytes.length);
   }
-}
-
-function envelope(query: string | undefined, trail?: Trail): Uint8Array {
-  return encode(`${JSON.stringify({ query, path: trail?.toPath() }).slice(0, -1)},"value":`);
 }

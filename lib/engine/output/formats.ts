@@ -1,4 +1,5 @@
 import type { ByteBuilder } from '../../support/bytes.js';
+import { CSV, type Dialect, TSV } from './dialects.js';
 import { Delimited, type Format } from './format.js';
 import { PlainText } from './text.js';
 
@@ -8,8 +9,17 @@ export const FORMATS = {
   array: (out) => new Delimited(out, { opening: '[', between: ',', closing: ']' }),
   'json-seq': (out) => new Delimited(out, { before: '\x1e', after: '\n' }),
   sse: (out) => new Delimited(out, { before: 'data: ', after: '\n\n' }),
-  text: (out) => new PlainText(out),
+  text: (out) => new PlainText(out, false),
+  joined: (out) => new PlainText(out, true),
 } satisfies Record<string, (out: ByteBuilder) => Format>;
 
-export type FormatName = keyof typeof FORMATS;
-export const FORMAT_NAMES = Object.keys(FORMATS) as FormatName[];
+/** The formats that have a cell for each field. */
+export const TABLES = { csv: CSV, tsv: TSV } satisfies Record<string, Dialect>;
+
+export type TableName = keyof typeof TABLES;
+export type FormatName = keyof typeof FORMATS | TableName;
+export const FORMAT_NAMES = Object.keys({ ...FORMATS, ...TABLES }) as FormatName[];
+
+export function isTable(name: FormatName): name is TableName {
+  return name in TABLES;
+}

@@ -1,9 +1,7 @@
 import { ByteBuilder } from '../../support/bytes.js';
-import { InputError, Unplaced } from '../../support/errors.js';
 import type { Budget } from '../../support/limits.js';
-import { type Backlog, Listener, Trail } from '../../transducer/listener.js';
-import { NESTED_MATCH, type Nested } from '../../transducer/nested.js';
-import type { MatchWriter } from './output.js';
+import { type Backlog, Listener, type MatchWriter, Trail } from '../../transducer/listener.js';
+import { admitsInner, type Nested } from '../../transducer/nested.js';
 
 /** A match that has to wait for the one around it. */
 interface Waiting {
@@ -82,10 +80,8 @@ export class Nesting extends Listener {
 
   /** The queries for which an inner match counts. */
   #admit(queries: readonly number[]): readonly number[] {
-    if (this.#nested === 'all') return queries;
-    const closed = queries.filter((query) => query !== this.#passing && !this.#room?.queries.has(query));
-    if (this.#nested === 'outermost' || closed.length === queries.length) return closed;
-    throw new Unplaced((place) => new InputError('NESTED_MATCH', NESTED_MATCH, place));
+    const isOpen = (query: number) => query === this.#passing || this.#room?.queries.has(query);
+    return queries.filter((query) => !isOpen(query) || admitsInner(this.#nested));
   }
 
   #wait(queries: readonly number[], start: number, trail: Trail): void {

@@ -1,5 +1,5 @@
 import { ByteBuilder } from '../../support/bytes.js';
-import type { Trail } from '../../transducer/listener.js';
+import type { MatchWriter } from '../../transducer/listener.js';
 import type { Brake } from '../../transducer/reader.js';
 
 /** Output is handed on once it has about this many bytes, which is how backpressure reaches inside a large chunk. */
@@ -45,17 +45,6 @@ export class ByteOutput extends Output<Uint8Array> {
   flush(): readonly Uint8Array[] {
     return this.bytes.length > 0 ? [this.bytes.take()] : NOTHING;
   }
-}
-
-/** Takes matches one after another, each in pieces. */
-export interface MatchWriter {
-  /** If set, several matches may come as one, with this byte between them. */
-  readonly separator?: number | undefined;
-  begin(query: number, offset: number, trail: Trail): void;
-  text(bytes: Uint8Array, from: number, to: number): void;
-  end(offset: number, count: number): void;
-  /** The match that has begun will never end, and others may follow. */
-  abandon(): void;
 }
 
 export const DISCARD: MatchWriter = { begin() {}, text() {}, end() {}, abandon() {} };

@@ -1,33 +1,40 @@
-import { BACKSLASH, LETTER_U, LINE_FEED, QUOTE } from '../../support/ascii.js';
+import { BACKSLASH, LETTER_N, LETTER_U, LINE_FEED, QUOTE } from '../../support/ascii.js';
 import { ByteBuilder, decode, unescapeJson } from '../../support/bytes.js';
 import type { Format } from './format.js';
 
 const UNIT_ESCAPE_BYTES = 6;
 const HIGH_SURROGATE = /^\\ud[89ab]/i;
 
-/** A line for each item. A string is decoded as it arrives, in whole characters; anything else stays JSON. */
+/**
+ * A string is decoded as it arrives, in whole characters; anything else stays JSON. Each item is a line, unless they
+ * are joined: then nothing stands between them, null is left out, and a surrogate pair may span two.
+ */
 export class PlainText implements Format {
   readonly #out: ByteBuilder;
-  /** Unset until the item's first byte. */
-  #isString: boolean | undefined;
+  readonly #isJoined: boolean;
+  /** The item's first byte, or -1 until it has come. */
+  #first = -1;
   /** The start of a character or an escape that the last piece cut. */
   readonly #cut = new ByteBuilder();
 
-  constructor(out: ByteBuilder) {
+  constructor(out: ByteBuilder, isJoined: boolean) {
     this.#out = out;
+    this.#isJoined = isJoined;
   }
 
   begin(): void {
-    this.#isString = undefined;
-    this.#cut.clear();
+    this.#first = -1;
   }
 
   text(bytes: Uint8Array, from: number, to: number): void {
-    const start = this.#isString === undefined && bytes[from] === QUOTE ? from + 1 : from;
-    this.#isString ??= start > from;
+    const start = this.#first < 0 && bytes[from] === QUOTE ? from + 1 : from;
     const cut = this.#cut;
-    if (!this.#isString) {
-      this.#writeWhole(bytes, from, to);
+    if (this.#first < 0) {
+      this.#first = bytes[from]!;
+      if (this.#first !== QUOTE && this.#first !== LETTER_N) this.finish();
+    }
+    if (this.#first !== QUOTE) {
+      if (!this.#isJoined || this.#first !== LETTER_N) this.#writeWhole(bytes, from, to);
     } else if (cut.length === 0) {
       cut.append(bytes, this.#writeString(bytes, start, to), to);
     } else {
@@ -37,10 +44,17 @@ export class PlainText implements Format {
   }
 
   end(): void {
-    this.#out.push(LINE_FEED);
+    const cut = this.#cut;
+    // Only half of a surrogate pair waits for the next item, without the quote behind it.
+    if (this.#isJoined && cut.length >= UNIT_ESCAPE_BYTES) cut.length = UNIT_ESCAPE_BYTES;
+    else cut.clear();
+    if (!this.#isJoined) this.#out.push(LINE_FEED);
   }
 
-  finish(): void {}
+  finish(): void {
+    if (this.#cut.length > 0) this.#out.appendText('\ufffd');
+    this.#cut.clear();
+  }
 
   #writeWhole(bytes: Uint8Array, from: number, to: number): void {
     const cut = this.#cut;
@@ -62,7 +76,7 @@ export class PlainText implements Format {
     }
     const isClosed = at < to && bytes[at] === QUOTE;
     const awaitsLowSurrogate =
-      !isClosed &&
+      (!isClosed || this.#isJoined) &&
       lastEscape >= 0 &&
       at - lastEscape === UNIT_ESCAPE_BYTES &&
       HIGH_SURROGATE.test(decode(bytes, lastEscape, at));
@@ -70,7 +84,7 @@ export class PlainText implements Format {
 
     if (lastEscape < 0) this.#out.append(bytes, from, end);
     else this.#out.appendText(unescapeJson(decode(bytes, from, end)));
-    return isClosed ? to : end;
+    return isClosed && !awaitsLowSurrogate ? to : end;
   }
 }
 

@@ -1,16 +1,16 @@
 import { CLOSE_BRACKET, COMMA, OPEN_BRACKET } from '../../support/ascii.js';
 import { ByteBuilder } from '../../support/bytes.js';
-import type { Path } from '../../support/labels.js';
+import type { Labels } from '../../support/labels.js';
 import type { Budget } from '../../support/limits.js';
-import type { Trail } from '../../transducer/listener.js';
+import type { MatchWriter, Trail } from '../../transducer/listener.js';
 import type { Settings } from '../options.js';
 import { parseJson } from './numbers.js';
-import { type MatchWriter, NOTHING, Output } from './output.js';
+import { NOTHING, Output } from './output.js';
 
 export interface AnyMatch {
   query?: string;
   value: unknown;
-  path?: Path;
+  path?: Labels;
   start?: number;
   end?: number;
 }
@@ -45,7 +45,7 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
   begin(query: number, offset: number, trail: Trail): void {
     const match: AnyMatch = this.#names ? { query: this.#names[query]!, value: undefined } : { value: undefined };
     if (this.#settings.paths) {
-      match.path = trail.toPath();
+      match.path = trail.toLabels();
       this.#pathBytes += trail.depth * LABEL_BYTES;
     }
     if (this.#settings.offsets) match.start = offset;

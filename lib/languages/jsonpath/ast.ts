@@ -1,15 +1,11 @@
 // The syntax tree of RFC 9535, in the RFC's own terms. Every `position` is an index into the query's text.
 
+import type { Slice } from '../../algebra/slices.js';
+
 export interface Segment {
   readonly position: number;
   readonly descendant: boolean;
   readonly selectors: readonly Selector[];
-}
-
-export interface Slice {
-  readonly start: number | undefined;
-  readonly end: number | undefined;
-  readonly step: number;
 }
 
 export type Selector = { readonly position: number } & (
@@ -39,11 +35,7 @@ export type Expression = { readonly position: number } & (
   | { readonly kind: 'and' | 'or'; readonly operands: readonly Expression[] }
 );
 
-/** A query with its text, which errors and explanations quote. */
-export interface ParsedQuery {
-  readonly text: string;
-  readonly segments: readonly Segment[];
-}
+export type ParsedQuery = Expression & { readonly kind: 'query' };
 
 /** Whether a segment selects at most one node. */
 export function isSingular({ descendant, selectors }: Segment): boolean {

@@ -1,11 +1,11 @@
 // The subset of JSONPath that needs no buffering: section 3 of Kostičová, "Low-Latency Streaming Evaluation of
 // JSONPath Queries", plus slices without an end.
 
-import { type IndexRange, includes, rangeOf } from '../../algebra/ranges.js';
+import { type IndexRange, includes, rangeOf, sliceOfIndex } from '../../algebra/slices.js';
 import { QueryError, type Rule } from '../../support/errors.js';
 import type { ParsedQuery, Segment, Selector } from './ast.js';
 
-export interface Violation {
+interface Violation {
   readonly rule: Rule;
   readonly position: number;
   /** Why the construct has to buffer. */
@@ -14,7 +14,7 @@ export interface Violation {
 
 export const BUFFERING_ADVICE = "To let it hold part of the input, use mode: 'buffered'.";
 
-export function checkLowLatency({ text, segments }: ParsedQuery): void {
+export function checkLowLatency(text: string, { segments }: ParsedQuery): void {
   for (const segment of segments) {
     const violation = violationIn(segment);
     if (!violation) continue;
@@ -23,7 +23,7 @@ export function checkLowLatency({ text, segments }: ParsedQuery): void {
   }
 }
 
-export function violationIn({ selectors }: Segment): Violation | undefined {
+function violationIn({ selectors }: Segment): Violation | undefined {
   for (const selector of selectors) {
     const violation = violationBy(selector);
     if (violation) return violation;
@@ -32,7 +32,7 @@ export function violationIn({ selectors }: Segment): Violation | undefined {
 }
 
 /** What a selector breaks by itself. Without such a violation, a node's label alone says whether it is selected. */
-export function violationBy(selector: Selector): Violation | undefined {
+function violationBy(selector: Selector): Violation | undefined {
   const { position } = selector;
   if (selector.kind === 'filter') {
     const reason = 'a filter has to hold each candidate until the values that it tests have arrived';
@@ -57,7 +57,7 @@ function violationAmong(selectors: readonly Selector[]): Violation | undefined {
   let wildcard = false;
   for (const selector of selectors) {
     const { position } = selector;
-    const range = rangeOf(selector);
+    const range = indicesOf(selector);
     const descends = range !== undefined && range.start < (ranges.at(-1)?.end ?? 0);
     const repeats =
       selector.kind === 'name'
@@ -81,4 +81,13 @@ function violationAmong(selectors: readonly Selector[]): Violation | undefined {
 /** Whether one range starts on an index of the other. Ranges that meet only later are reported as out of order. */
 function meet(a: IndexRange, b: IndexRange): boolean {
   return includes(a, b.start) || includes(b, a.start);
+}
+
+function indicesOf(selector: Selector): IndexRange | undefined {
+  if (selector.kind === 'wildcard') return { start: 0, end: Infinity, step: 1 };
+  return selector.kind === 'index'
+    ? rangeOf(sliceOfIndex(selector.index))
+    : selector.kind === 'slice'
+      ? rangeOf(selector)
+      : undefined;
 }

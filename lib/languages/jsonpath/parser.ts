@@ -13,14 +13,18 @@ const KEYWORDS = new Map<string, boolean | null>([
   ['null', null],
 ]);
 
-/** Parses and type-checks any query of RFC 9535. */
-export function parse(text: string, limits: Limits): ParsedQuery {
-  if (text.length > limits.maxQueryLength) {
-    throw new LimitError('maxQueryLength', `The query is longer than ${limits.maxQueryLength} characters`);
-  }
-  const query = { text, segments: new Parser(text, limits.maxQueryDepth).query() };
-  checkTypes(query);
+/** Parses and type-checks any query of RFC 9535. A field's may begin with `@` too. */
+export function parseQuery(text: string, limits: Limits, isField = false): ParsedQuery {
+  const query = new Parser(text, limits).query(isField);
+  checkTypes(text, query, 'nodes');
   return query;
+}
+
+/** The same for a logical expression, as it would stand in a filter. */
+export function parseTest(text: string, limits: Limits): Expression {
+  const test = new Parser(text, limits).test();
+  checkTypes(text, test, 'logical');
+  return test;
 }
 
 /** Recursive descent, a method for each rule of the RFC's appendix A. What may stand where is up to `checkTypes`. */
@@ -30,14 +34,19 @@ class Parser {
   /** Enclosing expressions, plus the segments inside them that lead here. Parsing and evaluation recurse this deep. */
   #depth = 0;
 
-  constructor(text: string, maxDepth: number) {
+  constructor(text: string, { maxQueryLength, maxQueryDepth }: Limits) {
+    if (text.length > maxQueryLength) {
+      throw new LimitError('maxQueryLength', `The query is longer than ${maxQueryLength} characters`);
+    }
     this.#lexer = new Lexer(text);
-    this.#maxDepth = maxDepth;
+    this.#maxDepth = maxQueryDepth;
   }
 
-  query(): Segment[] {
+  query(isField: boolean): ParsedQuery {
     const lexer = this.#lexer;
-    if (!lexer.eat('$')) lexer.expected('"$"', 'A query starts at the root, as in $.items[*].name.');
+    const root = isField && lexer.next === '@' ? '@' : '$';
+    if (isField && lexer.next !== root) lexer.expected('"@" or "$"', 'A field starts at the match, as in @.user.id.');
+    if (!lexer.eat(root)) lexer.expected('"$"', 'A query starts at the root, as in $.items[*].name.');
     const segments = this.#segments();
     if (lexer.next !== '') {
       lexer.expected(
@@ -45,7 +54,13 @@ class Parser {
         "A name with punctuation or spaces goes in brackets, as in $['content-type'].",
       );
     }
-    return segments;
+    return { position: 0, kind: 'query', root, segments };
+  }
+
+  test(): Expression {
+    const test = this.#logicalOr();
+    if (this.#lexer.next !== '') this.#lexer.expected('a comparison, "&&" or "||"', 'Equality is written ==.');
+    return test;
   }
 
   #segments(): Segment[] {

@@ -1,7 +1,7 @@
 // The typing rules of filters (RFC 9535, section 2.4.3).
 
 import { QueryError } from '../../support/errors.js';
-import { type Expression, type FunctionName, isSingular, type ParsedQuery, type Segment } from './ast.js';
+import { type Expression, type FunctionName, isSingular, type Segment } from './ast.js';
 
 type Type = 'value' | 'logical' | 'nodes';
 
@@ -28,7 +28,7 @@ export function isFunctionName(word: string): word is FunctionName {
   return Object.hasOwn(SIGNATURES, word);
 }
 
-export function checkTypes({ text, segments }: ParsedQuery): void {
+export function checkTypes(text: string, whole: Expression, type: Type): void {
   const checkSegments = (list: readonly Segment[]): void => {
     for (const selector of list.flatMap((segment) => segment.selectors)) {
       if (selector.kind === 'filter') check(selector.expression, 'logical');
@@ -64,7 +64,7 @@ export function checkTypes({ text, segments }: ParsedQuery): void {
     }
   };
 
-  checkSegments(segments);
+  check(whole, type);
 }
 
 function fits(expression: Expression, wanted: Type): boolean {

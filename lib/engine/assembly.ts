@@ -1,0 +1,106 @@
+import type { Resources } from '../evaluator/context.js';
+import { createEvaluator, type Destination, flagsFor } from '../evaluator/index.js';
+import type { RowWriter } from '../evaluator/rows.js';
+import { Flag, SEPARATOR_SHIFT, TEXT_BYTES } from '../kernel/layout.js';
+import type { Plan } from '../plan/plan.js';
+import { Budget } from '../support/limits.js';
+import type { Listener, MatchWriter } from '../transducer/listener.js';
+import type { Machine } from '../transducer/program.js';
+import { type Brake, Reader } from '../transducer/reader.js';
+import { Evaluation, type Setup } from './evaluation.js';
+import { FRAMING_FLAGS, frame } from './input/framing.js';
+import type { Settings } from './options.js';
+import { Nesting } from './output/nesting.js';
+import { DISCARD, type Output } from './output/output.js';
+import { ProjectionOutput } from './output/projection.js';
+import { JsonRows } from './output/rows.js';
+import { type CompiledQuery, compileQuery } from './query.js';
+import { Run } from './run.js';
+
+const NO_QUERY = compileQuery({}, {});
+const NEVER_BLOCKED = { blocked: false };
+
+/** What the kernel runs, and who reads its marks. */
+type Reading = Pick<Setup, 'machine' | 'flags' | 'createReader'>;
+
+/** Connects a query's plan to an output: directly if the DFA's matches are the results, else through the evaluator. */
+export class Assembly {
+  readonly compiled: CompiledQuery;
+  readonly settings: Settings;
+  readonly held: Budget;
+  readonly #resources: Resources;
+
+  constructor(compiled: CompiledQuery, settings: Settings) {
+    const { limits } = compiled;
+    this.compiled = compiled;
+    this.settings = settings;
+    this.held = new Budget('maxHeldBytes', limits);
+    this.#resources = { limits, held: this.held, index: new Budget('maxIndexBytes', limits) };
+  }
+
+  list<Out>(output: Output<Out> & MatchWriter): Run<Out> {
+    const { nesting: nested, columns, names } = this.compiled;
+    if (columns) return this.tabulate(new JsonRows(columns, output), output);
+    const { paths } = this.settings;
+    const plan = this.compiled.plan('list');
+    if (plan.holding)
+      return this.#run(this.#evaluate(plan, { kind: 'matches', writer: output, nested, paths }, output), output);
+    const outermost = nested === 'outermost' && (names?.length ?? 1) === 1 ? Flag.Outermost : 0;
+    const flags = (paths ? Flag.Trace : 0) | outermost | this.#seriesFlags(output);
+    const listener = new Nesting(output, nested, this.held, this.#resources.index);
+    return this.#run(stream(plan.machine, flags, listener, this.held), output);
+  }
+
+  tabulate<Out>(writer: RowWriter, output: Output<Out>): Run<Out> {
+    const destination = { kind: 'rows', writer, nested: this.compiled.nesting, paths: this.settings.paths } as const;
+    return this.#run(this.#evaluate(this.compiled.plan('list'), destination, output), output);
+  }
+
+  project(kind: 'keep' | 'drop', listener: Listener, output: ProjectionOutput): Run<Uint8Array> {
+    const plan = this.compiled.plan('union');
+    if (plan.holding) return this.#run(this.#evaluate(plan, { kind, listener }, output), output);
+    const flags = Flag.Records | Flag.Outermost | (kind === 'keep' ? Flag.Trace : Flag.CaptureAll);
+    return this.#run(stream(plan.machine, flags, listener, this.held), output);
+  }
+
+  #evaluate({ machine, holding }: Plan, destination: Destination, brake: Brake): Reading {
+    return {
+      machine,
+      flags: flagsFor(holding!, destination),
+      createReader: (scanner) => createEvaluator(scanner, holding!, destination, brake, this.#resources),
+    };
+  }
+
+  /** A series spares the work for each match, where only its text is wanted. Benchmark: "tiny records". */
+  #seriesFlags({ separator = 0 }: MatchWriter): number {
+    const { paths, offsets, take } = this.settings;
+    const { names, limits } = this.compiled;
+    const isBare = !names && !paths && !offsets && take === Infinity;
+    return isBare && limits.maxHeldBytes >= TEXT_BYTES ? separator << SEPARATOR_SHIFT : 0;
+  }
+
+  #run<Out>(reading: Reading, output: Output<Out>): Run<Out> {
+    const { settings, held } = this;
+    const { limits } = this.compiled;
+    const flags = reading.flags | FRAMING_FLAGS[settings.input] | (settings.trusted ? Flag.Trusted : 0);
+    const evaluation = new Evaluation({ ...reading, flags, brake: output, limits });
+    const echo = output instanceof ProjectionOutput ? output : undefined;
+    const stage = frame(evaluation, settings, { held, limits, createTrial: () => this.#trial(!echo), echo });
+    return new Run(stage, settings.encoding, evaluation, output);
+  }
+
+  /** Checks every byte and, for a list that a DFA finds, that no match is nested. It writes nothing. */
+  #trial(isList: boolean): Evaluation {
+    const { limits, nesting } = this.compiled;
+    const plan = isList && nesting === 'error' ? this.compiled.plan('matches') : undefined;
+    const { machine } = plan && !plan.holding ? plan : NO_QUERY.plan('list');
+    const held = new Budget('maxHeldBytes', limits);
+    const listener = new Nesting(DISCARD, 'error', held, new Budget('maxIndexBytes', limits));
+    const reading = stream(machine, FRAMING_FLAGS[this.settings.input], listener, held);
+    return new Evaluation({ ...reading, brake: NEVER_BLOCKED, limits });
+  }
+}
+
+function stream(machine: Machine, flags: number, listener: Listener, held: Budget): Reading {
+  return { machine, flags, createReader: (scanner) => new Reader(scanner, machine, flags, listener, held) };
+}

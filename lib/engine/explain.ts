@@ -1,0 +1,31 @@
+import { explainQuery } from '../plan/explain.js';
+import type { Plan } from '../plan/plan.js';
+import type { Nested } from '../transducer/nested.js';
+import type { Mode } from './options.js';
+import type { Shaping } from './shaping.js';
+
+const INNER_MATCHES = {
+  error: 'a match inside a match of the same query is an error',
+  outermost: 'a match inside a match of the same query is passed over',
+  all: 'a match inside another is held until the outer one ends',
+};
+
+interface Subject {
+  readonly texts: readonly string[];
+  readonly names: readonly string[] | undefined;
+  readonly shaping: Shaping;
+  readonly mode: Mode;
+  readonly nesting: Nested;
+}
+
+export function explain({ texts, names, shaping, mode, nesting }: Subject, plan: Plan): string {
+  return [
+    `mode: ${mode}`,
+    `states: ${plan.machine.states.length}`,
+    `nested: ${nesting} (${INNER_MATCHES[nesting]})`,
+    ...texts.flatMap((text, i) => [
+      `query${names ? ` ${JSON.stringify(names[i])}` : ''}: ${text}`,
+      ...[...shaping.where.map((where) => `where: ${where}`), ...explainQuery(plan, i)].map((line) => `  ${line}`),
+    ]),
+  ].join('\n');
+}

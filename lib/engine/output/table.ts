@@ -1,0 +1,93 @@
+import type { RowWriter } from '../../evaluator/rows.js';
+import { BACKSLASH, CASE_BIT, LETTER_N, LINE_FEED, OPEN_BRACE, QUOTE } from '../../support/ascii.js';
+import { decode, encode, unescapeJson } from '../../support/bytes.js';
+import { normalizedPath } from '../../support/labels.js';
+import type { Trail } from '../../transducer/listener.js';
+import type { Settings } from '../options.js';
+import type { Dialect } from './dialects.js';
+import { TABLES, type TableName } from './formats.js';
+import { ByteOutput } from './output.js';
+
+/** The starts of formulas that JSON spells without a backslash. */
+const FORMULA_STARTS = [...encode('=+-@')];
+
+/** Writes a header, and then each row as a line. */
+export class Table extends ByteOutput implements RowWriter {
+  readonly #dialect: Dialect;
+  readonly #columns: readonly string[];
+  readonly #paths: boolean;
+  readonly #escapesFormulas: boolean;
+  #hasHeader = false;
+  /** The column that the line has reached, and where the line began. */
+  #column = 0;
+  #lineStart = 0;
+
+  constructor(fields: readonly string[], name: TableName, { take, paths, escapeFormulas }: Settings) {
+    super(take);
+    this.#dialect = TABLES[name];
+    this.#columns = paths ? ['path', ...fields] : fields;
+    this.#paths = paths;
+    this.#escapesFormulas = escapeFormulas;
+  }
+
+  begin(_query: number, _offset: number, trail: Trail): void {
+    if (!this.#hasHeader) this.#writeHeader();
+    this.#lineStart = this.bytes.length;
+    if (this.#paths) this.#writeString(normalizedPath(trail.toLabels()));
+  }
+
+  cell(field: number, bytes: Uint8Array, from: number, to: number): void {
+    const first = bytes[from]!;
+    this.#moveTo(this.#paths ? field + 1 : field);
+    if (first !== QUOTE) {
+      if ((first | CASE_BIT) === OPEN_BRACE) this.bytes.appendText(this.#dialect.escape(decode(bytes, from, to)));
+      else if (first !== LETTER_N) this.bytes.append(bytes, from, to);
+    } else if (this.#isPlain(bytes, from + 1, to - 1)) {
+      this.bytes.append(bytes, from + 1, to - 1);
+    } else {
+      this.#writeString(unescapeJson(decode(bytes, from + 1, to - 1)));
+    }
+  }
+
+  end(): void {
+    this.#endLine();
+    this.countMatch();
+  }
+
+  override finish(): void {
+    if (!this.#hasHeader) this.#writeHeader();
+  }
+
+  /** Whether a string's spelling can stand as it is. Quotes and line breaks have a backslash in JSON. */
+  #isPlain(bytes: Uint8Array, from: number, to: number): boolean {
+    const { separator } = this.#dialect;
+    if (FORMULA_STARTS.includes(bytes[from]!)) return false;
+    for (let at = from; at < to; at++) if (bytes[at] === BACKSLASH || bytes[at] === separator) return false;
+    return true;
+  }
+
+  #writeHeader(): void {
+    this.#hasHeader = true;
+    for (const [column, name] of this.#columns.entries()) {
+      this.#moveTo(column);
+      this.#writeString(name);
+    }
+    this.#endLine();
+  }
+
+  #writeString(text: string): void {
+    const dialect = this.#dialect;
+    this.bytes.appendText(dialect.escape(this.#escapesFormulas && dialect.formula.test(text) ? `'${text}` : text));
+  }
+
+  #moveTo(column: number): void {
+    for (; this.#column < column; this.#column++) this.bytes.push(this.#dialect.separator);
+  }
+
+  #endLine(): void {
+    this.#moveTo(this.#columns.length - 1);
+    if (this.bytes.length === this.#lineStart) this.bytes.appendText(this.#dialect.emptyLine);
+    this.bytes.push(LINE_FEED);
+    this.#column = 0;
+  }
+}

@@ -1,0 +1,61 @@
+import { admitsInner, type Nested } from '../transducer/nested.js';
+import { outermost } from './sets.js';
+import type { Tape } from './tape.js';
+
+/** Applies `nested` to results: for each query, it knows the stretch of input that the last outer one covers. */
+export class Covers {
+  readonly #tape: Tape;
+  readonly #nested: Nested;
+  /** By query. The end is Infinity while the result is open. */
+  readonly #starts: number[] = [];
+  readonly #ends: number[] = [];
+  #openCount = 0;
+
+  constructor(tape: Tape, nested: Nested) {
+    this.#tape = tape;
+    this.#nested = nested;
+  }
+
+  /** Every result comes out, so what is decided about one does not bear on another. */
+  get admitsAll(): boolean {
+    return this.#nested === 'all';
+  }
+
+  /** Whether it would be passed over, and so need not be decided. */
+  hides(query: number, node: number): boolean {
+    return this.#nested === 'outermost' && this.#isInside(query, node);
+  }
+
+  /** For results in document order, each in its turn. */
+  admit(query: number, node: number): boolean {
+    const tape = this.#tape;
+    if (this.admitsAll) return true;
+    if (this.#isInside(query, node)) return admitsInner(this.#nested);
+    this.#starts[query] = tape.start(node);
+    this.#ends[query] = tape.isOpen(node) ? Infinity : tape.end(node);
+    this.#openCount += Number(tape.isOpen(node));
+    return true;
+  }
+
+  /** For the set of all results in a candidate. */
+  admitAmong(nodes: readonly number[]): readonly number[] {
+    const outer = this.admitsAll ? nodes : outermost(this.#tape, nodes);
+    return outer.length < nodes.length && admitsInner(this.#nested) ? nodes : outer;
+  }
+
+  closed(node: number): void {
+    for (let query = 0; this.#openCount > 0 && query < this.#starts.length; query++) {
+      if (this.#ends[query] !== Infinity || this.#starts[query] !== this.#tape.start(node)) continue;
+      this.#ends[query] = this.#tape.end(node);
+      this.#openCount--;
+    }
+  }
+
+  restart(): void {
+    this.#ends.fill(0);
+  }
+
+  #isInside(query: number, node: number): boolean {
+    return this.#tape.start(node) < (this.#ends[query] ?? 0);
+  }
+}

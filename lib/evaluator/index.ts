@@ -1,0 +1,83 @@
+// Decides on what the DFA has found, for a plan that holds input.
+//
+// The kernel marks each node that has a role in the plan, and captures the text of those that need it. Then:
+//
+//   recorder.ts    writes the nodes to the *tape* (tape.ts), and the candidates among them to the *agenda* (agenda.ts)
+//   dispatcher.ts  takes the agenda in order: it asks the conditions (conditions.ts), follows a route's rest (sets.ts,
+//                  lists.ts), applies `nested` (covers.ts), and hands each result to an *outlet* (outlet.ts)
+//   reviewer.ts    now and then decides large nodes early, lets go of what is not needed (sweep.ts), and checks limits
+//
+// Tests are compiled once to closures over the tape (tests.ts), and may be asked before all that they read is there:
+// the answer is then unknown. A rejected candidate is a few rows that the next one overwrites, and never an object.
+
+import { Flag } from '../kernel/layout.js';
+import type { Holding } from '../plan/plan.js';
+import type { Listener, MatchWriter } from '../transducer/listener.js';
+import type { Nested } from '../transducer/nested.js';
+import type { Brake, MarkReader } from '../transducer/reader.js';
+import type { Scanner } from '../transducer/scanner.js';
+import { Agenda } from './agenda.js';
+import { Conditions } from './conditions.js';
+import { Context, type Resources } from './context.js';
+import { Covers } from './covers.js';
+import { Dispatcher } from './dispatcher.js';
+import { Dropping, Keeping } from './marking.js';
+import { Origins } from './origins.js';
+import { Listing, type Outlet } from './outlet.js';
+import { Recorder } from './recorder.js';
+import { Reviewer } from './reviewer.js';
+import { Rows, type RowWriter } from './rows.js';
+import { Tests } from './tests.js';
+
+/** Where the results go. */
+export type Destination =
+  | { readonly kind: 'matches'; readonly writer: MatchWriter; readonly nested: Nested; readonly paths: boolean }
+  | { readonly kind: 'rows'; readonly writer: RowWriter; readonly nested: Nested; readonly paths: boolean }
+  | { readonly kind: 'keep' | 'drop'; readonly listener: Listener };
+
+/** What the kernel has to be told. */
+export function flagsFor({ roles }: Holding, destination: Destination): number {
+  const names = traces(destination) || roles.some(({ isSpelled }) => isSpelled) ? Flag.Trace : 0;
+  const records = 'listener' in destination ? Flag.Records : 0;
+  return Flag.Tape | names | records | (destination.kind === 'drop' ? Flag.CaptureAll : 0);
+}
+
+export function createEvaluator(
+  scanner: Scanner,
+  holding: Holding,
+  destination: Destination,
+  brake: Brake,
+  resources: Resources,
+): MarkReader {
+  const context = new Context(holding, resources, destination.kind === 'drop');
+  const origins = new Origins(context);
+  const tests = new Tests(context, origins);
+  const parts = {
+    context,
+    origins,
+    tests,
+    agenda: new Agenda(holding.routes),
+    conditions: new Conditions(context, tests),
+    covers: new Covers(context.tape, 'nested' in destination ? destination.nested : 'outermost'),
+    outlet: outletFor(destination, context, tests, origins),
+  };
+  const dispatcher = new Dispatcher(parts);
+  return new Recorder(scanner, parts, dispatcher, new Reviewer(parts, dispatcher, brake), brake, traces(destination));
+}
+
+function traces(destination: Destination): boolean {
+  return 'paths' in destination ? destination.paths : destination.kind === 'keep';
+}
+
+function outletFor(destination: Destination, context: Context, tests: Tests, origins: Origins): Outlet {
+  switch (destination.kind) {
+    case 'matches':
+      return new Listing(context.tape, destination.writer);
+    case 'rows':
+      return new Rows(context, tests, origins, context.holding.routes[0]!.fields!, destination.writer);
+    case 'keep':
+      return new Keeping(context.tape, destination.listener);
+    case 'drop':
+      return new Dropping(context.tape, destination.listener);
+  }
+}

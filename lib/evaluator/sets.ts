@@ -1,0 +1,102 @@
+// Paths as they move a whole set of nodes at a time. A set is an ascending array.
+
+import { isDescent, type Path, type Step, type Test } from '../algebra/algebra.js';
+import { scanOf } from './children.js';
+import type { Check, Context } from './context.js';
+import { NONE, type Tape } from './tape.js';
+
+export type Move = (from: readonly number[]) => readonly number[];
+
+/** What compiling a path needs. Tests have paths in them, so the compiler of tests is handed in. */
+export interface Scope {
+  readonly context: Context;
+  readonly checkOf: (test: Test) => Check;
+  /** What the path leads to decides a test. */
+  readonly isTested: boolean;
+}
+
+export function moveOf(scope: Scope, path: Path): Move {
+  /** For each closure, the nodes that have gone through it in this move. None does twice, however closures nest. */
+  const passed: Set<number>[] = [];
+
+  function along(steps: Path, isRepeated: boolean): Move {
+    const moves = steps.map((step) => by(step, isRepeated));
+    return (from) => moves.reduce((nodes, move) => move(nodes), from);
+  }
+
+  function by(step: Step, isRepeated: boolean): Move {
+    const { context } = scope;
+    const { tape } = context;
+    if (step.kind === 'test') {
+      const passes = passing(scope, step.test);
+      return (from) => from.filter(passes);
+    }
+    if (step.kind === 'union') {
+      const moves = step.paths.map((each) => along(each, isRepeated));
+      return (from) => toSet(moves.flatMap((move) => move(from)));
+    }
+    if (step.kind !== 'closure') {
+      const scan = scanOf(context, step, scope.isTested);
+      return (from) => {
+        const to: number[] = [];
+        for (const node of from) {
+          for (let child = scan(node, node + 1); child !== NONE; child = scan(node, tape.next(child))) to.push(child);
+        }
+        return toSet(to);
+      };
+    }
+    if (isDescent(step) && !isRepeated) return (from) => descend(context, from);
+    const seen = passed[passed.push(new Set()) - 1]!;
+    const body = along(step.body, true);
+    return (from) => {
+      const to: number[] = [];
+      for (let nodes = from; nodes.length > 0; nodes = nodes.length > 0 ? body(nodes) : nodes) {
+        nodes = nodes.filter((node) => !seen.has(node) && seen.add(node) && to.push(node));
+      }
+      return toSet(to);
+    };
+  }
+
+  const move = along(path, false);
+  return (from) => {
+    const to = move(from);
+    for (const seen of passed) seen.clear();
+    return to;
+  };
+}
+
+/** A test as a step: a node for which it is unknown does not pass, and leaves a doubt. */
+export function passing({ context, checkOf }: Scope, test: Test): (node: number) => boolean {
+  const check = checkOf(test);
+  return (node) => {
+    const truth = check(node);
+    if (truth === undefined) context.doubt = true;
+    return truth === true;
+  };
+}
+
+/** Those of a set that lie inside no other. */
+export function outermost(tape: Tape, nodes: readonly number[]): number[] {
+  let covered = 0;
+  return nodes.filter((node) => {
+    if (node < covered) return false;
+    covered = tape.next(node);
+    return true;
+  });
+}
+
+function descend(context: Context, from: readonly number[]): number[] {
+  const { tape } = context;
+  const to: number[] = [];
+  for (const root of outermost(tape, from)) {
+    if (tape.isOpen(root)) context.doubt = true;
+    for (let node = root, end = tape.next(root); node < end; node++) to.push(node);
+  }
+  return to;
+}
+
+/** Sorts in place, and drops repeats. */
+export function toSet(nodes: number[]): number[] {
+  if (nodes.every((node, i) => i === 0 || nodes[i - 1]! < node)) return nodes;
+  return nodes.sort((a, b) => a - b).filter((node, i) => i === 0 || nodes[i - 1] !== node);
+}

@@ -1,0 +1,47 @@
+// JSONPath, as RFC 9535 defines it: lexer.ts and parser.ts read it, types.ts and low-latency.ts check it, and lower.ts
+// turns it into the algebra.
+
+import type { Field, Path, Test } from '../../algebra/algebra.js';
+import { QueryError } from '../../support/errors.js';
+import type { Limits } from '../../support/limits.js';
+import type { Lowered } from '../lowered.js';
+import { isSingular, type Segment } from './ast.js';
+import { doubtsAbout } from './doubts.js';
+import { checkLowLatency } from './low-latency.js';
+import { Lowering } from './lower.js';
+import { parseQuery, parseTest } from './parser.js';
+
+export function lowerQuery(text: string, limits: Limits, mustStream: boolean): Lowered<Path> {
+  const query = parseQuery(text, limits);
+  if (mustStream) checkLowLatency(text, query);
+  return { meaning: new Lowering(limits).path(query.segments), doubts: doubtsAbout(text, query, limits) };
+}
+
+export function lowerTest(text: string, limits: Limits): Lowered<Test> {
+  const test = parseTest(text, limits);
+  return { meaning: new Lowering(limits).test(test), doubts: doubtsAbout(text, test, limits) };
+}
+
+/** The leading segments that a field from `$` shares with the main query mean the match's own ancestors. */
+export function lowerField(name: string, text: string, main: string, limits: Limits): Lowered<Field> {
+  const query = parseQuery(text, limits, true);
+  const theirs = query.root === '$' ? parseQuery(main, limits).segments : [];
+  const depth = [...query.segments.map((segment, i) => isSame(segment, theirs[i])), false].indexOf(false);
+  const descendant = query.segments.slice(0, depth).find((segment) => segment.descendant);
+  if (descendant) {
+    throw new QueryError(text, descendant.position, {
+      cause: 'A field cannot share a descendant segment with the query, since that could mean any of several ancestors',
+      advice: 'Start the field with @, or spell out the way to the ancestor in both.',
+    });
+  }
+  const own = query.segments.slice(depth);
+  const isList = !own.every(isSingular);
+  const nodes = new Lowering(limits).nodes(own, query.root === '$' ? depth : undefined, !isList);
+  return { meaning: { name, nodes, isList }, doubts: doubtsAbout(text, query, limits) };
+}
+
+/** However they are spelled. */
+function isSame(a: Segment, b: Segment | undefined): boolean {
+  const withoutPositions = (key: string, value: unknown) => (key === 'position' ? undefined : value);
+  return JSON.stringify(a, withoutPositions) === JSON.stringify(b, withoutPositions);
+}
