@@ -4,6 +4,8 @@
 import { DEAD, type Dfa, indexTargets, nameTargets } from './dfa.js';
 
 export interface Skips {
+  /** No label leads anywhere. */
+  readonly children: boolean;
   /** Only the named members matter, so once each has been seen its siblings do not. */
   readonly siblings: boolean;
   /** No member of an object is a match itself, so members that are not containers do not matter. */
@@ -19,6 +21,7 @@ export function skipsOf({ states }: Dfa, number: number): Skips {
   const rejects = (target: number) => states[target]!.accepts.length === 0;
   const elements = indexTargets(state);
   return {
+    children: [...nameTargets(state), ...elements].every((target) => target === DEAD),
     siblings: state.otherName === DEAD,
     memberLeaves: nameTargets(state).every(rejects),
     elementLeaves: elements.every(rejects),

@@ -1,7 +1,8 @@
+import { spanOf } from '../algebra/traits.js';
 import type { Resources } from '../evaluator/context.js';
 import { createEvaluator, type Destination, flagsFor } from '../evaluator/index.js';
 import type { RowWriter } from '../evaluator/rows.js';
-import { Flag, SEPARATOR_SHIFT, TEXT_BYTES } from '../kernel/layout.js';
+import { Flag, MOST_SERIES_BYTES, SEPARATOR_SHIFT } from '../kernel/layout.js';
 import type { Plan } from '../plan/plan.js';
 import { Budget } from '../support/limits.js';
 import type { Listener, MatchWriter } from '../transducer/listener.js';
@@ -46,7 +47,7 @@ export class Assembly {
     if (plan.holding)
       return this.#run(this.#evaluate(plan, { kind: 'matches', writer: output, nested, paths }, output), output);
     const outermost = nested === 'outermost' && (names?.length ?? 1) === 1 ? Flag.Outermost : 0;
-    const flags = (paths ? Flag.Trace : 0) | outermost | this.#seriesFlags(output);
+    const flags = (paths ? Flag.Trace : 0) | outermost | this.#shortcuts(output);
     const listener = new Nesting(output, nested, this.held, this.#resources.index);
     return this.#run(stream(plan.machine, flags, listener, this.held), output);
   }
@@ -71,12 +72,14 @@ export class Assembly {
     };
   }
 
-  /** A series spares the work for each match, where only its text is wanted. Benchmark: "tiny records". */
-  #seriesFlags({ separator = 0 }: MatchWriter): number {
+  /** Where only the text of the matches is wanted, the kernel spares the work for each. Benchmark: "tiny records". */
+  #shortcuts({ separator = 0, takesEnvelopes }: MatchWriter): number {
     const { paths, offsets, take } = this.settings;
-    const { names, limits } = this.compiled;
-    const isBare = !names && !paths && !offsets && take === Infinity;
-    return isBare && limits.maxHeldBytes >= TEXT_BYTES ? separator << SEPARATOR_SHIFT : 0;
+    const { names, limits, nesting, selections } = this.compiled;
+    if (names || offsets || take !== Infinity) return 0;
+    if (!paths) return limits.maxHeldBytes >= MOST_SERIES_BYTES ? separator << SEPARATOR_SHIFT : 0;
+    const mayNest = nesting !== 'outermost' && spanOf(selections[0]!.path) === undefined;
+    return takesEnvelopes && !mayNest ? Flag.Envelopes : 0;
   }
 
   #run<Out>(reading: Reading, output: Output<Out>): Run<Out> {

@@ -29,9 +29,8 @@ export class Conditions {
     const { tape, holding } = this.#context;
     let result: Truth = true;
     for (let i = 0; i < conditions.length; i++) {
-      const { node } = holding.conditions[conditions[i]!]!;
-      const depth = 'depth' in node ? node.depth : tape.depth(candidate) - node.distance;
-      const truth = this.ask(conditions[i]!, tape.ancestor(candidate, depth));
+      const { depth, distance } = holding.conditions[conditions[i]!]!;
+      const truth = this.ask(conditions[i]!, tape.ancestor(candidate, depth ?? tape.depth(candidate) - distance));
       if (truth === false) return false;
       if (truth === undefined) result = undefined;
     }

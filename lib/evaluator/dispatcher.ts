@@ -23,6 +23,8 @@ export interface Parts {
 
 /** What is compiled for a route. */
 interface Course {
+  /** A candidate that has ended needs only its conditions. */
+  readonly isDirect: boolean;
   /** The origins that its rest and its fields read from. */
   readonly finders: readonly ((node: number) => number)[];
   readonly move: Move | undefined;
@@ -61,10 +63,11 @@ export class Dispatcher {
     this.#origins = origins;
     this.#outlet = outlet;
     this.#routes = context.holding.routes;
-    this.#courses = this.#routes.map(({ rest, isList, fields = [], where }) => {
+    this.#courses = this.#routes.map(({ rest, isList, fields = [], where, turn, mayNest }) => {
       const late = where !== undefined && rest.length > 0 ? [context.holding.conditions[where]!.test] : [];
       const outer = [rest, ...late, ...fields.map(({ nodes }) => nodes)].flatMap(outerNodesIn);
       return {
+        isDirect: rest.length + outer.length === 0 && where === undefined && !turn && isList && !mayNest,
         finders: outer.map(({ origin }) => origins.finderOf(origin!)),
         move: rest.length > 0 && !isList ? moveOf(tests.scope, rest) : undefined,
         list: rest.length > 0 && isList ? listOf(tests.scope, rest) : undefined,
@@ -126,6 +129,14 @@ export class Dispatcher {
       return Outcome.Moved;
     }
     const route = this.#routes[number]!;
+    if (this.#courses[number]!.isDirect && !this.isFlowing && !this.#context.tape.isOpen(node)) {
+      const truth = this.#conditions.admit(route, node);
+      if (truth === undefined) return Outcome.Waits;
+      if (truth) this.#outlet.begin(route.query, node);
+      if (truth) this.#outlet.end(node);
+      agenda.shift();
+      return Outcome.Written;
+    }
     if (stage === Stage.Candidate) {
       const truth = this.#covers.hides(route.query, node) ? false : this.#conditions.admit(route, node);
       if (truth === undefined) return Outcome.Waits;

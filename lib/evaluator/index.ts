@@ -27,6 +27,7 @@ import { Listing, type Outlet } from './outlet.js';
 import { Recorder } from './recorder.js';
 import { Reviewer } from './reviewer.js';
 import { Rows, type RowWriter } from './rows.js';
+import { Shortcut } from './shortcut.js';
 import { Tests } from './tests.js';
 
 /** Where the results go. */
@@ -62,7 +63,10 @@ export function createEvaluator(
     outlet: outletFor(destination, context, tests, origins),
   };
   const dispatcher = new Dispatcher(parts);
-  return new Recorder(scanner, parts, dispatcher, new Reviewer(parts, dispatcher, brake), brake, traces(destination));
+  const reviewer = new Reviewer(parts, dispatcher, brake);
+  const shortcut =
+    destination.kind === 'rows' && !destination.paths ? Shortcut.for(holding, destination.writer) : undefined;
+  return new Recorder(parts, { scanner, dispatcher, reviewer, brake, traces: traces(destination), shortcut });
 }
 
 function traces(destination: Destination): boolean {

@@ -16,7 +16,7 @@ export class Keeping extends Listing {
   constructor(tape: Tape, listener: Listener) {
     super(tape, {
       begin: (_query, offset, trail) => listener.open(QUERIES, offset, trail),
-      text: (bytes, from, to) => listener.text(bytes, from, to),
+      text: (source, from, to) => listener.text(source, from, to),
       end: (offset) => listener.close(offset),
       abandon() {},
     });
@@ -80,7 +80,7 @@ export class Dropping extends Outlet {
   override flush(to: number, first: number): void {
     const end = first === NONE || this.#isInResult ? to : Math.min(to, this.#startOfMember(first));
     if (end <= this.cursor) return;
-    if (!this.#isInResult) this.#listener.text(this.tape.text.bytes, this.cursor, end);
+    if (!this.#isInResult) this.#listener.text(this.tape.text, this.cursor, end);
     this.cursor = end;
   }
 

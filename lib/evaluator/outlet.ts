@@ -1,14 +1,22 @@
 import { type MatchWriter, Trail } from '../transducer/listener.js';
 import type { Tape } from './tape.js';
 
+/** Beyond all text, and still a small integer. */
+const NOWHERE = 2 ** 30 - 1;
+
 /** Where results go, one after another. A result may begin while its node is open, and then its text flows. */
 export abstract class Outlet {
   /** The tape's text from here on has yet to be dealt with. */
-  cursor = Infinity;
+  cursor = NOWHERE;
   protected readonly tape: Tape;
 
   constructor(tape: Tape) {
     this.tape = tape;
+  }
+
+  /** The text has moved down by so many bytes. */
+  shift(bytes: number): void {
+    if (this.cursor !== NOWHERE) this.cursor -= bytes;
   }
 
   abstract begin(query: number, node: number): void;
@@ -45,18 +53,18 @@ export class Listing extends Outlet {
 
   override flush(to: number, _first?: number): void {
     if (this.cursor >= to) return;
-    this.#writer.text(this.tape.text.bytes, this.cursor, to);
+    this.#writer.text(this.tape.text, this.cursor, to);
     this.cursor = to;
   }
 
   end(node: number): void {
     this.flush(this.tape.to(node));
-    this.cursor = Infinity;
+    this.cursor = NOWHERE;
     this.#writer.end(this.tape.end(node), 1);
   }
 
   override abandon(): void {
-    this.cursor = Infinity;
+    this.cursor = NOWHERE;
     this.#writer.abandon();
   }
 }

@@ -1,4 +1,5 @@
 import { Mark, NodeWord } from '../kernel/layout.js';
+import type { Role } from '../plan/roles.js';
 import type { Place } from '../support/errors.js';
 import { type Backlog, Trail } from '../transducer/listener.js';
 import type { Brake, MarkReader } from '../transducer/reader.js';
@@ -8,7 +9,18 @@ import { Stage } from './agenda.js';
 import type { Context } from './context.js';
 import type { Dispatcher, Parts } from './dispatcher.js';
 import type { Reviewer } from './reviewer.js';
+import type { Shortcut } from './shortcut.js';
 import { NONE, type Tape } from './tape.js';
+
+interface Wiring {
+  readonly scanner: Scanner;
+  readonly dispatcher: Dispatcher;
+  readonly reviewer: Reviewer;
+  readonly brake: Brake;
+  /** Every node gets a Trail, and not only those whose names are read. */
+  readonly traces: boolean;
+  readonly shortcut: Shortcut | undefined;
+}
 
 /** Writes the kernel's marks to the tape and the agenda, and calls the dispatcher when that may let something out. */
 export class Recorder implements MarkReader {
@@ -20,22 +32,15 @@ export class Recorder implements MarkReader {
   readonly #reviewer: Reviewer;
   readonly #brake: Brake;
   readonly #speller: Speller;
-  /** Every node gets a Trail, and not only those whose names are read. */
   readonly #traces: boolean;
+  readonly #shortcut: Shortcut | undefined;
   /** The word of the next mark, or -1 before the window has been begun. */
   #next = -1;
   #isWindowRead = false;
   /** The window offset of the mark at hand. */
   #at = 0;
 
-  constructor(
-    scanner: Scanner,
-    parts: Parts,
-    dispatcher: Dispatcher,
-    reviewer: Reviewer,
-    brake: Brake,
-    traces: boolean,
-  ) {
+  constructor(parts: Parts, { scanner, dispatcher, reviewer, brake, traces, shortcut }: Wiring) {
     this.#scanner = scanner;
     this.#parts = parts;
     this.#context = parts.context;
@@ -45,6 +50,7 @@ export class Recorder implements MarkReader {
     this.#brake = brake;
     this.#speller = new Speller(parts.context.resources.held);
     this.#traces = traces;
+    this.#shortcut = shortcut;
   }
 
   get hasMarks(): boolean {
@@ -57,41 +63,52 @@ export class Recorder implements MarkReader {
 
   read(): Backlog {
     if (this.#next < 0) this.#beginWindow();
-    const { marks, markCount, textLength, windowPlace } = this.#scanner;
+    const { marks, markCount, text, textLength, windowPlace } = this.#scanner;
     const tape = this.#tape;
     const reviewer = this.#reviewer;
     const { offset } = windowPlace;
     // The window's text lies at the end of the tape's.
     const base = tape.text.length - textLength;
+    const { roles } = this.#context.holding;
+    const traces = this.#traces;
+    const shortcut = this.#shortcut;
     for (let mark = this.#next, last = markCount * MARK_WORDS; mark < last; ) {
       const kind = marks[mark] as Mark;
-      let at = marks[mark + 1]!;
-      let text = marks[mark + 2]!;
+      let node: number;
+      let role: Role;
+      let end: number;
       if (kind === Mark.Node) {
-        const first = marks[mark + NodeWord.First]!;
-        const label = (marks[mark + NodeWord.Label]! >>> 0) + (first >>> 8) * 2 ** 32;
-        this.#at = at;
-        this.#opened(tape.open(marks[mark + 3]!, first & 0xff, label, offset + at, base + text));
-        at = marks[mark + NodeWord.EndOffset]!;
-        text = marks[mark + NodeWord.EndText]!;
-        mark += NodeWord.Count;
-        if (at < 0) {
-          if (tape.isArray(tape.current)) this.#parts.conditions.foresee(tape.current);
-          continue;
+        role = roles[marks[mark + 3]!]!;
+        if (shortcut && role.routes.length > 0) {
+          this.#at = marks[mark + 1]!;
+          this.#next = shortcut.read(marks, mark, last, text, offset);
+          if (this.#next > mark && this.#brake.blocked) return undefined;
+          if (this.#next > mark) {
+            mark = this.#next;
+            continue;
+          }
         }
-      } else {
-        if (kind !== Mark.End) this.#readOther(kind, at, text, marks[mark + 3]!, base);
+        node = tape.add(marks, mark, role, offset, base);
+        end = marks[mark + NodeWord.EndOffset]!;
+        if (traces || role.stirs || role.isSpelled) this.#begin(node, role, marks[mark + 1]!);
+        mark += NodeWord.Count;
+      } else if (kind === Mark.End) {
+        end = marks[mark + 1]!;
+        node = tape.close(offset + end, base + marks[mark + 2]!);
+        role = tape.role(node);
         mark += MARK_WORDS;
-        if (kind !== Mark.End) continue;
+      } else {
+        this.#readOther(kind, marks[mark + 1]!, marks[mark + 2]!, marks[mark + 3]!, base);
+        mark += MARK_WORDS;
+        continue;
       }
+      if (end < 0 || (!role.stirs && !traces && tape.isPinned(node))) continue;
 
-      const node = tape.current;
-      this.#at = at;
+      this.#at = end;
       this.#next = mark;
-      tape.close(offset + at, base + text);
-      if (tape.role(node).stirs && !this.#stir(node)) return this.#stirOn(node);
+      if (role.stirs && !this.#stir(node, role)) return this.#stirOn(node);
       this.#leave(node);
-      if (reviewer.isUrgent) return reviewer.review(offset + at, 0);
+      if (reviewer.isUrgent) return reviewer.review(offset + end, 0);
     }
     return this.#endWindow();
   }
@@ -115,7 +132,7 @@ export class Recorder implements MarkReader {
   #beginWindow(): void {
     const { text, textLength, window } = this.#scanner;
     this.#next = 0;
-    this.#tape.text.append(text, 0, textLength);
+    this.#tape.text.copy(text, 0, textLength);
     this.#context.matcher.earn(window.length * this.#context.holding.routes.length);
   }
 
@@ -137,10 +154,13 @@ export class Recorder implements MarkReader {
     else this.#parts.outlet.endRecord();
   }
 
-  #opened(node: number): void {
-    const { routes, isSpelled } = this.#tape.role(node);
-    if (this.#traces || isSpelled) this.#trace(node);
+  #begin(node: number, { routes, conditions, isSpelled }: Role, at: number): void {
+    const tape = this.#tape;
+    this.#at = at;
     for (let i = 0; i < routes.length; i++) this.#parts.agenda.push(node, routes[i]!, Stage.Candidate);
+    if (this.#traces || isSpelled) this.#trace(node);
+    // Most tests ask for members, and fail for an array at once. It need not keep its elements waiting.
+    if (node === tape.current && conditions.length > 0 && tape.isArray(node)) this.#parts.conditions.foresee(node);
   }
 
   #trace(node: number): void {
@@ -158,10 +178,9 @@ export class Recorder implements MarkReader {
     this.#reviewer.growth += trail.bytes;
   }
 
-  /** A node has ended whose end matters. Returns false if the brake has stopped what that lets out. */
-  #stir(node: number): boolean {
+  /** Returns false if the brake has stopped what the end of this node lets out. */
+  #stir(node: number, role: Role): boolean {
     const { agenda, conditions, covers, origins } = this.#parts;
-    const role = this.#tape.role(node);
     if (this.#reviewer.hasAssumed) conditions.confirm(node);
     covers.closed(node);
     if ((role.isAwaited || role.origins.length > 0) && origins.closed(node)) this.#dispatcher.isAsleep = false;

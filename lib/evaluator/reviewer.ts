@@ -36,12 +36,12 @@ export class Reviewer {
   }
 
   get isUrgent(): boolean {
-    return this.#tape.heard > this.#mostText || this.#indexBytes > this.#mostIndex;
+    return this.#tape.heard > this.#mostText || this.#indexBytes() > this.#mostIndex;
   }
 
   /** No more input is at hand. The last `undecided` bytes of the text may be the name of a result. */
   pause(offset: number, undecided: number): Backlog {
-    if (this.isUrgent || this.#tape.heard + this.#indexBytes > this.#mostInAll) return this.review(offset, undecided);
+    if (this.isUrgent || this.#tape.heard + this.#indexBytes() > this.#mostInAll) return this.review(offset, undecided);
     if (this.#parts.agenda.size > 0) return this.#letOut(offset, undecided);
     this.#flush(undecided);
     return undefined;
@@ -79,7 +79,7 @@ export class Reviewer {
 
   restart(): void {
     const { context, covers, origins, outlet } = this.#parts;
-    outlet.cursor -= this.#tape.text.length;
+    outlet.shift(this.#tape.text.length);
     this.#tape.text.clear();
     this.#tape.heard = 0;
     this.#tape.shrink(0);
@@ -90,7 +90,7 @@ export class Reviewer {
     this.#schedule(0);
   }
 
-  get #indexBytes(): number {
+  #indexBytes(): number {
     return this.#tape.size * ROW_BYTES + this.growth;
   }
 

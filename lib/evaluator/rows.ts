@@ -1,6 +1,6 @@
 import type { Field } from '../algebra/algebra.js';
 import { CLOSE_BRACKET, COMMA, OPEN_BRACKET } from '../support/ascii.js';
-import { ByteBuilder } from '../support/bytes.js';
+import { ByteBuilder, type Slab } from '../support/bytes.js';
 import type { MatchWriter } from '../transducer/listener.js';
 import type { Context } from './context.js';
 import type { Origins } from './origins.js';
@@ -12,7 +12,7 @@ import type { Tests } from './tests.js';
 /** Takes rows one after another. */
 export interface RowWriter extends Pick<MatchWriter, 'begin' | 'end'> {
   /** The JSON of each field that the row has, in ascending order. The bytes are only lent. */
-  cell(field: number, bytes: Uint8Array, from: number, to: number): void;
+  cell(field: number, source: Slab, from: number, to: number): void;
 }
 
 /** Writes each result's fields in its place. All that they read has arrived by then. */
@@ -36,7 +36,7 @@ export class Rows extends Outlet {
       const sole = tests.soleOf(nodes);
       return (node) => {
         const found = sole(node);
-        if (found !== NONE) writer.cell(field, tape.text.bytes, tape.from(found), tape.to(found));
+        if (found !== NONE) writer.cell(field, tape.text, tape.from(found), tape.to(found));
       };
     });
   }
@@ -60,10 +60,10 @@ export class Rows extends Outlet {
     list.push(OPEN_BRACKET);
     for (const node of nodes) {
       if (list.length > 1) list.push(COMMA);
-      list.append(tape.text.bytes, tape.from(node), tape.to(node));
+      list.copy(tape.text, tape.from(node), tape.to(node));
     }
     list.push(CLOSE_BRACKET);
-    this.#writer.cell(field, list.bytes, 0, list.length);
+    this.#writer.cell(field, list, 0, list.length);
     list.clear();
   }
 }

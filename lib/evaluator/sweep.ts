@@ -32,7 +32,7 @@ export function sweep(parts: Parts, isFlowing: boolean): number {
 
   const numbers = new Int32Array(tape.size + 1);
   for (let node = 0; node < tape.size; node++) numbers[node + 1] = numbers[node]! + (needs[node]! & Need.Row);
-  outlet.cursor -= compact(tape, needs, numbers, Math.min(outlet.cursor, tape.heard));
+  outlet.shift(compact(tape, needs, numbers, Math.min(outlet.cursor, tape.heard)));
   agenda.renumber(numbers);
   context.forget();
   const trails = tape.trails.reduce((bytes, trail) => bytes + (trail?.bytes ?? 0), 0);

@@ -1,3 +1,4 @@
+import { NodeWord } from '../kernel/layout.js';
 import type { Role } from '../plan/roles.js';
 import { CASE_BIT, OPEN_BRACE, OPEN_BRACKET } from '../support/ascii.js';
 import { ByteBuilder } from '../support/bytes.js';
@@ -15,6 +16,7 @@ const NEXT = 2;
 const PARENT = 3;
 const DEPTH = 4;
 const STATE = 5;
+/** The value's first byte, and above it its role's name. */
 const FIRST_BYTE = 6;
 /** The least depth of a node for whose sake anything in its subtree is kept. */
 const PIN = 7;
@@ -45,6 +47,8 @@ export class Tape {
   /** By node, where they are needed. */
   trails: (Trail | undefined)[] = [];
 
+  /** Of the next node. */
+  #depth = 0;
   readonly #roles: readonly Role[];
   #ints = new Int32Array(FEWEST_ROWS * INTS);
   #floats = new Float64Array(this.#ints.buffer);
@@ -58,44 +62,65 @@ export class Tape {
     this.#notes = new Uint8Array(FEWEST_ROWS * this.#noteCount);
   }
 
-  /** Adds a child to the current node, and makes it current. */
-  open(state: number, firstByte: number, label: number, start: number, from: number): number {
+  /**
+   * Adds the node of a `Mark.Node` to the current one. If the mark lacks its end, the node becomes current. `offset`
+   * and `base` say where the mark's window begins in the input and in the text.
+   */
+  add(marks: Int32Array, mark: number, role: Role, offset: number, base: number): number {
     const node = this.size++;
     if (node * INTS === this.#ints.length) this.#resize(node * 2);
     const ints = this.#ints;
     const floats = this.#floats;
-    const parent = this.current;
-    const depth = parent === NONE ? 0 : ints[parent * INTS + DEPTH]! + 1;
-    const role = this.#roles[state]!;
     const row = node * INTS;
+    const parent = this.current;
+    const depth = this.#depth;
+    const pin = Math.min(role.floor, depth - role.reach);
+    const first = marks[mark + NodeWord.First]!;
+    const label = (marks[mark + NodeWord.Label]! >>> 0) + (first >>> 8) * 2 ** 32;
+    const end = marks[mark + NodeWord.EndOffset]!;
+    const from = base + marks[mark + 2]!;
     ints[row + FROM] = from;
-    ints[row + NEXT] = 0;
     ints[row + PARENT] = parent;
     ints[row + DEPTH] = depth;
-    ints[row + STATE] = state;
-    ints[row + FIRST_BYTE] = firstByte;
-    ints[row + PIN] = Math.min(role.floor, depth - role.reach);
-    floats[node * FLOATS + START] = start;
+    ints[row + STATE] = marks[mark + 3]!;
+    ints[row + FIRST_BYTE] = (first & 0xff) | (role.name << 8);
+    ints[row + PIN] = pin;
+    floats[node * FLOATS + START] = offset + marks[mark + 1]!;
     floats[node * FLOATS + LABEL] = label;
     floats[node * FLOATS + COUNT] = 0;
-    if (parent !== NONE) floats[parent * FLOATS + COUNT] = (this.isArray(parent) ? label : this.count(parent)) + 1;
     for (let slot = role.conditions.length - 1; slot >= 0; slot--) this.#notes[node * this.#noteCount + slot] = 0;
-    this.current = node;
-    this.heard = from;
+    if (parent !== NONE) {
+      if (this.isArray(parent)) floats[parent * FLOATS + COUNT] = label + 1;
+      else if (role.isCounted) floats[parent * FLOATS + COUNT]!++;
+      if (pin < ints[parent * INTS + PIN]!) ints[parent * INTS + PIN] = pin;
+    }
+    if (end < 0) {
+      ints[row + NEXT] = 0;
+      this.heard = from;
+      this.current = node;
+      this.#depth++;
+    } else {
+      ints[row + TO] = this.heard = base + marks[mark + NodeWord.EndText]!;
+      ints[row + NEXT] = node + 1;
+      floats[node * FLOATS + END] = offset + end;
+    }
     return node;
   }
 
-  /** Ends the current node. */
-  close(end: number, to: number): void {
+  /** Ends the current node, and returns it. */
+  close(end: number, to: number): number {
     const ints = this.#ints;
-    const row = this.current * INTS;
+    const node = this.current;
+    const row = node * INTS;
     const parent = ints[row + PARENT]!;
     ints[row + TO] = to;
     ints[row + NEXT] = this.size;
-    this.#floats[this.current * FLOATS + END] = end;
+    this.#floats[node * FLOATS + END] = end;
     if (parent !== NONE && ints[row + PIN]! < ints[parent * INTS + PIN]!) ints[parent * INTS + PIN] = ints[row + PIN]!;
     this.current = parent;
     this.heard = to;
+    this.#depth--;
+    return node;
   }
 
   /** Whether something in its subtree is read for the sake of a node above it. */
@@ -137,8 +162,18 @@ export class Tape {
     return children;
   }
 
+  /** Of a node that has ended: its last child whose role has this name, or NONE. */
+  lastMember(node: number, name: number): number {
+    const ints = this.#ints;
+    let found = NONE;
+    for (let child = node + 1, end = ints[node * INTS + NEXT]!; child < end; child = ints[child * INTS + NEXT]!) {
+      if (ints[child * INTS + FIRST_BYTE]! >> 8 === name) found = child;
+    }
+    return found;
+  }
+
   firstByte(node: number): number {
-    return this.#ints[node * INTS + FIRST_BYTE]!;
+    return this.#ints[node * INTS + FIRST_BYTE]! & 0xff;
   }
 
   isArray(node: number): boolean {

@@ -77,13 +77,23 @@ export class Tests {
   /** The one node that `nodes` are, if it has ended, or NONE. */
   soleOf(nodes: Nodes): (node: number) => number {
     const context = this.#context;
+    const { tape, holding } = context;
     const tally = this.#tally(nodes);
-    return (node) => {
+    const sole = (node: number) => {
       const found = tally(node);
       if (found >= 0) return NONE;
-      if (!context.tape.isOpen(~found)) return ~found;
+      if (!tape.isOpen(~found)) return ~found;
       context.doubt = true;
       return NONE;
+    };
+    const names = nodes.path.map((step) => (step.kind === 'last' ? holding.names.get(step.name) : undefined));
+    if (nodes.origin || names.includes(undefined) || holding.isCoarse || context.redacts) return sole;
+    // Most paths are a few names, and are asked of a node that has ended. Benchmark: "CSV of every record".
+    return (node) => {
+      if (tape.isOpen(node)) return sole(node);
+      let found = node;
+      for (let i = 0; i < names.length && found !== NONE; i++) found = tape.lastMember(found, names[i]!);
+      return found;
     };
   }
 

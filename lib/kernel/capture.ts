@@ -34,8 +34,25 @@ export function captureUpTo(to: Address): i32 {
 }
 
 // @inline
+export function rewindText(length: i32): void {
+  out = TEXT + length;
+}
+
+// @inline
 export function appendToText(byte: i32): void {
   store<u8>(out++, byte);
+}
+
+// @inline
+export function appendWordToText(word: u64): void {
+  store<u64>(out, word);
+  out += 8;
+}
+
+// @inline
+export function appendManyToText(from: Address, length: i32): void {
+  for (let i = 0; i < length; i += 16) v128.store(out + i, v128.load(from + i));
+  out += length;
 }
 
 function copy(from: Address, to: Address, start: Address): Address {

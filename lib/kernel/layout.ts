@@ -14,7 +14,10 @@ const LONGEST_NAME = 6 * 65536;
 export const REPORT = 64;
 /** Where the stream stands. Opaque to the host. */
 export const CURSOR = REPORT + 64;
-export const CURSOR_BYTES = 64;
+/** Its last part: with `Envelopes`, the spelling of the path to the value at hand. */
+export const PATH = CURSOR + 64;
+export const PATH_BYTES = 192;
+export const CURSOR_BYTES = 64 + PATH_BYTES;
 /** For each byte value, its `Trait` bits. */
 export const TRAITS = CURSOR + CURSOR_BYTES;
 /** For each 8-bit mask, the positions of its set bits, in 8 bytes. */
@@ -33,15 +36,16 @@ export const TOKENS = BLANKS + WINDOW / 8 + SLACK;
 export const NAME = TOKENS + WINDOW * 2 + SLACK;
 /** The window. The tail lies just before it: the last bytes of earlier input, for a character or name that was cut. */
 export const INPUT = NAME + LONGEST_NAME + SLACK + LONGEST_NAME + SLACK;
-/** The captured bytes of the window, and the separators of its series. */
+/** The captured bytes of the window, and the separators of its series or its envelopes. */
 export const TEXT = INPUT + WINDOW + SLACK;
-export const TEXT_BYTES = WINDOW * 2;
+export const TEXT_BYTES = WINDOW * 8;
+export const MOST_SERIES_BYTES = WINDOW * 2;
 /** What happened in the window: at most four marks for each byte. */
 export const MARKS = TEXT + TEXT_BYTES + SLACK;
 export const MARK_BYTES = 16;
 /** A frame for the root and one for each open container. The host puts programs behind it. */
 export const STACK = MARKS + (WINDOW + 4) * 4 * MARK_BYTES;
-export const FRAME_BYTES = 40;
+export const FRAME_BYTES = 48;
 
 /** The options of a scan, as bits. */
 export enum Flag {
@@ -61,13 +65,15 @@ export enum Flag {
   CaptureAll = 64,
   /** Mark nodes for a tape, in place of matches. `Trace` then adds only their names. */
   Tape = 128,
+  /** With `Trace`, where matches cannot nest: most have no marks, and stand in the text as lines with their paths. */
+  Envelopes = 256,
 }
 
 /**
  * Above the flags stands a separator byte, or 0. With one, matches that lie whole in the window and have no other mark
  * between them become a *series*: they share one `Open` and one `Close`, and the separator follows each in the text.
  */
-export const SEPARATOR_SHIFT = 8;
+export const SEPARATOR_SHIFT = 16;
 
 /** Indices into REPORT. */
 export enum Report {
@@ -125,7 +131,7 @@ export enum Mark {
   Close,
   /** With `CaptureAll`, before `Open`: the text from offset `b` on is the match's name. `b` may be negative. */
   Lead,
-  /** The next value's name is spelled from window offset `a` to `b`. A negative `a` continues the last such mark. */
+  /** The next value's name is spelled from window offset `a` to `b`. A negative `a` continues the last such mark. `c` is 1 if it has an escape. */
   Name,
   /** The next value's index: low word `b`, high word `c`. */
   Index,
@@ -188,7 +194,29 @@ export enum StateField {
   /** `Skip` bits. */
   Skips = 40,
   Capture = 44,
-  Size = 48,
+  /** With `Tape`: a node in this state leaves no marks if the window has all of it, and it lacks one of these bits. */
+  Demands = 48,
+  /** `ClueField`s, and one more whose `Bit` is 0; or 0 for none. */
+  Clues = 52,
+  Size = 56,
+}
+
+/** A value that lies within the bounds earns the node that it is in a bit. */
+export enum ClueField {
+  Bit = 0,
+  Kind = 4,
+  /** An f64, a `NameField`, or a literal's first byte. */
+  Low = 8,
+  /** An f64, or a `NameField` or 0. */
+  High = 16,
+  Size = 24,
+}
+
+export enum ClueKind {
+  Anything,
+  Number,
+  String,
+  Literal,
 }
 
 export enum Skip {
@@ -196,6 +224,7 @@ export enum Skip {
   MemberLeaves = 2,
   ElementLeaves = 4,
   Waiting = 8,
+  Children = 16,
 }
 
 export enum SlotField {

@@ -1,9 +1,23 @@
 // The transducer's output: marks for the host to read after the call.
 
 import { CASE_BIT, CLOSE_BRACE, CLOSE_BRACKET, OPEN_BRACE, OPEN_BRACKET } from '../support/ascii';
-import { appendToText, captureUpTo } from './capture';
-import { ACCEPTING, Capture, Flag, MARK_BYTES, MARKS, Mark, NodeWord, SEPARATOR_SHIFT, StateField } from './layout';
-import { Address, byteAt, cursor, Frame, fieldOf, has, offsetOf, Scan } from './state';
+import { appendToText, captureUpTo, rewindText } from './capture';
+import { cluesIn } from './clues';
+import { beforeLabels, closeEnvelope, openEnvelope, spellPath } from './envelopes';
+import {
+  ACCEPTING,
+  Capture,
+  Flag,
+  INPUT,
+  MARK_BYTES,
+  MARKS,
+  Mark,
+  NodeWord,
+  SEPARATOR_SHIFT,
+  Skip,
+  StateField,
+} from './layout';
+import { Address, above, byteAt, cursor, Frame, fieldOf, has, offsetOf, Scan } from './state';
 
 /** Two quotes and a colon. */
 export const NAME_PUNCTUATION = 3;
@@ -14,12 +28,19 @@ let behindOpen: Address;
 let behindSeries: Address;
 /** What it was behind the last `Node`, if that is still open. */
 let behindNode: Address;
+/** The `Node` of the open node that has demands, if this window has it, and the bits that have been earned since. */
+let guarded: Address;
+let earned: i32;
+/** With `Envelopes`: how many of the innermost containers have nothing but labels and each other behind their `Enter`. */
+let unneeded: i32;
 
 export function resetMarks(): void {
   next = MARKS;
   behindOpen = 0;
   behindSeries = 0;
   behindNode = 0;
+  guarded = 0;
+  unneeded = 0;
 }
 
 export function markCount(): i32 {
@@ -62,20 +83,44 @@ function markNodeStart(parent: Frame, target: i32, at: Address): void {
   next = node + NodeWord.Count * 4;
   behindNode = next;
   cursor().captures += i32(isCaptured(target, isContainer));
+  if (fieldOf(target, StateField.Demands) != 0) {
+    guarded = node;
+    earned = 0;
+  }
 }
 
 function markNodeEnd(target: i32, end: Address, isContainer: bool): void {
   if (!isContainer && (target & ACCEPTING) == 0) return;
+  const node = next - NodeWord.Count * 4;
+  const isCapturing = isCaptured(target, isContainer);
+  if (guarded != 0) {
+    // A container shows by its last byte that it is no scalar, and a scalar in a guarded node has the last mark.
+    const clues = fieldOf(target, StateField.Clues);
+    if (clues != 0) earned |= cluesIn(clues, isContainer ? end - 1 : INPUT + load<i32>(node, 4), end);
+    if (fieldOf(target, StateField.Demands) & ~earned && cursor().captures == i32(isCapturing)) {
+      turnAway();
+      return;
+    }
+  }
   const text = captureUpTo(end);
   if (next == behindNode) {
-    const node = next - NodeWord.Count * 4;
     store<i32>(node, offsetOf(end), NodeWord.EndOffset * 4);
     store<i32>(node, text, NodeWord.EndText * 4);
     behindNode = 0;
   } else {
     mark(Mark.End, offsetOf(end), text, 0);
   }
-  cursor().captures -= i32(isCaptured(target, isContainer));
+  cursor().captures -= i32(isCapturing);
+}
+
+/** Takes back the marks and the text of the guarded node. */
+// @inline
+function turnAway(): void {
+  rewindText(load<i32>(guarded, 8));
+  next = guarded;
+  behindNode = 0;
+  guarded = 0;
+  cursor().captures = 0;
 }
 
 // @inline
@@ -86,11 +131,22 @@ function isCaptured(target: i32, isContainer: bool): bool {
 function markMatchStart(parent: Frame, target: i32, at: Address): void {
   const first = byteAt(at);
   const accepting = (target & ACCEPTING) != 0;
-  const entering = has(Flag.Trace) && (first | CASE_BIT) == OPEN_BRACE;
+  const entering = (first | CASE_BIT) == OPEN_BRACE && isTraced(target);
   if (!accepting && !entering) return;
 
   const offset = offsetOf(at);
   const text = captureUpTo(at);
+  if (has(Flag.Envelopes)) {
+    const pathLength = spellPath(parent, next > MARKS ? next - MARK_BYTES : 0);
+    if (entering) above(parent).pathLength = pathLength;
+    cursor().isEnveloped = accepting && openEnvelope(pathLength);
+    if (cursor().isEnveloped) {
+      next = beforeLabels(MARKS, next);
+      cursor().captures++;
+      return;
+    }
+    unneeded = entering ? unneeded + 1 : 0;
+  }
   if (has(Flag.Trace) && parent.closer == CLOSE_BRACKET) {
     mark(Mark.Index, offset, i32(parent.index), i32(parent.index >> 32));
   }
@@ -105,14 +161,26 @@ function markMatchStart(parent: Frame, target: i32, at: Address): void {
 }
 
 function markMatchEnd(target: i32, end: Address, isContainer: bool): void {
-  if (isContainer && has(Flag.Trace)) mark(Mark.Leave, offsetOf(end), captureUpTo(end), 0);
+  if (isContainer && isTraced(target)) {
+    if (unneeded == 0) mark(Mark.Leave, offsetOf(end), captureUpTo(end), 0);
+    else next = beforeLabels(MARKS, beforeLabels(MARKS, next) - MARK_BYTES);
+    unneeded = max(unneeded - 1, 0);
+  }
   if (target & ACCEPTING) {
     const text = captureUpTo(end);
     const separator = Scan.flags >> SEPARATOR_SHIFT;
-    if (separator != 0 && next == behindOpen) closeInSeries(offsetOf(end), text, separator);
+    if (cursor().isEnveloped) closeEnvelope();
+    else if (separator != 0 && next == behindOpen) closeInSeries(offsetOf(end), text, separator);
     else mark(Mark.Close, offsetOf(end), text, 0);
     cursor().captures--;
   }
+}
+
+/** A match in which nothing else can lie has no use for `Enter` and `Leave`. */
+// @inline
+function isTraced(target: i32): bool {
+  if (!has(Flag.Trace) || (target & ACCEPTING) == 0) return has(Flag.Trace);
+  return !has(Flag.Envelopes) && (fieldOf(target, StateField.Skips) & Skip.Children) == 0;
 }
 
 // @inline

@@ -41,6 +41,8 @@ export class Cursor {
   captures!: i32;
   nameIsEscaped!: bool;
   afterRecordSeparator!: bool;
+  /** The open match has its envelope in the text, and no mark. */
+  isEnveloped!: bool;
   /** While fast-forwarding: the next byte is inside a string. */
   inString!: bool;
   /** While fast-forwarding: the next byte follows a backslash that escapes it. */
@@ -65,6 +67,8 @@ export class Frame {
   elementUntil!: i64;
   /** In an array with a live state: the current element's index. */
   index!: i64;
+  /** With `Envelopes`: the bytes at PATH that spell the way to it. */
+  pathLength!: i32;
 }
 
 /** What holds for the whole of one call. */

@@ -268,7 +268,7 @@ function stepToMember(state: i32, closingQuote: Address): i32 {
   const target = cursor().nameIsEscaped ? stepByEscapedName(state, name, length) : stepByName(state, name, length);
   if (target != DEAD) {
     cursor().nameLength = length;
-    if (has(Flag.Trace)) mark(Mark.Name, from, from + length, 0);
+    if (has(Flag.Trace)) mark(Mark.Name, from, from + length, i32(cursor().nameIsEscaped));
   }
   return target;
 }

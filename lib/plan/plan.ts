@@ -13,12 +13,14 @@ import {
   type Step,
   type Test,
 } from '../algebra/algebra.js';
+import { demandOf } from '../algebra/demands.js';
 import { goesByLabel, isInOrder, readsPlace, readsValue, spanOf } from '../algebra/traits.js';
 import { buildDfa } from '../automaton/build.js';
 import { Capture } from '../kernel/layout.js';
 import { LimitError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import type { Machine } from '../transducer/program.js';
+import { guardIn, type LaidGuard, layGuard } from './guard.js';
 import { needleOf } from './needle.js';
 import { Reads } from './reads.js';
 import type { Role } from './roles.js';
@@ -68,8 +70,9 @@ export interface Route extends Split {
 
 export interface Condition {
   readonly test: Test;
-  /** The node that it is asked of: by its depth, or by its distance above the candidate. */
-  readonly node: { readonly depth: number } | { readonly distance: number };
+  /** The node that it is asked of: by its depth, or, if that varies, by its distance above the candidate. */
+  readonly depth: number | undefined;
+  readonly distance: number;
   /** It cannot be decided before that node has ended, except by taking names to be unique. */
   readonly readsValue: boolean;
   readonly text: string;
@@ -115,6 +118,8 @@ class Planner {
   readonly #isCoarse: boolean;
   readonly #routes: Route[] = [];
   readonly #conditions: Condition[] = [];
+  /** For each condition of a head that lies at one depth, its number and its nodes. */
+  readonly #tested: [number, Spot][] = [];
 
   constructor(isCoarse: boolean) {
     this.#isCoarse = isCoarse;
@@ -136,7 +141,7 @@ class Planner {
       if (turn) reads.mark(container, { pivots: [query] });
       const result = this.#layRest(candidate, rest, fields);
       for (const { nodes } of fields ?? []) reads.nodes(nodes, result, candidate, 'text');
-      const last = where && mayNest ? this.#addCondition(where, result, candidate, { distance: 0 }) : undefined;
+      const last = where && mayNest ? this.#addCondition(where, result, candidate, undefined, 0) : undefined;
       reads.mark(candidate, {
         routes: [this.#routes.length],
         capture: rest.length > 0 || fields ? Capture.Nothing : Capture.Everything,
@@ -162,18 +167,28 @@ class Planner {
   finish(limits: Limits, sole: Selection | undefined): Plan {
     const { tracks, traits, names, origins } = this.#reads;
     this.#reads.mark(tracks.root, {});
+    const laid = sole && this.#routes.length === 1 && !this.#isCoarse ? this.#layGuard() : undefined;
     const dfa = buildDfa(tracks.nfa, limits);
     const roles = traits.rolesIn(dfa);
-    const needle = sole && needleOf(sole.where ? [...sole.path, { kind: 'test', test: sole.where }] : sole.path);
+    const guard = laid && guardIn(dfa, roles, laid);
+    const needle = sole && needleOf(demandOf(sole));
     return {
-      machine: { ...dfa, captures: roles.map(({ capture }) => capture), needle },
+      machine: { ...dfa, captures: roles.map(({ capture }) => capture), needle, guard },
       holding: { roles, routes: this.#routes, conditions: this.#conditions, origins, names, isCoarse: this.#isCoarse },
     };
   }
 
+  #layGuard(): LaidGuard | undefined {
+    for (const [number, spot] of this.#tested) {
+      const laid = layGuard(this.#reads, this.#conditions[number]!.test, number, spot);
+      if (laid) return laid;
+    }
+    return undefined;
+  }
+
   #layHead(head: Path, laid: Map<Spot, Map<Step, Spot>>) {
     const reads = this.#reads;
-    const span = (from: number) => spanOf(head.slice(from))!;
+    const span = (from: number) => spanOf(head.slice(from));
     const conditions: number[] = [];
     let [container, spot] = [reads.tracks.root, reads.tracks.root];
     let chain: number | undefined;
@@ -187,8 +202,9 @@ class Planner {
       if (!test) continue;
       if (readsPlace(test)) for (const each of [container, spot]) reads.mark(each, { isCounted: true });
       conditions.unshift(
-        this.#addCondition(test, spot, spot, spot.slack === 0 ? { depth: spot.depth } : { distance: span(i + 1) }),
+        this.#addCondition(test, spot, spot, spot.slack === 0 ? spot.depth : undefined, span(i + 1) ?? 0),
       );
+      if (spot.slack === 0) this.#tested.push([conditions[0]!, spot]);
     }
     return { candidate: spot, container, conditions };
   }
@@ -209,8 +225,8 @@ class Planner {
     return result;
   }
 
-  #addCondition(test: Test, spot: Spot, asker: Spot, node: Condition['node']): number {
-    const number = this.#conditions.push({ test, node, readsValue: readsValue(test), text: spot.text }) - 1;
+  #addCondition(test: Test, spot: Spot, asker: Spot, depth: number | undefined, distance: number): number {
+    const number = this.#conditions.push({ test, depth, distance, readsValue: readsValue(test), text: spot.text }) - 1;
     this.#reads.test(test, spot, asker);
     this.#reads.mark(spot, { conditions: [number] });
     return number;

@@ -96,7 +96,7 @@ export class Reads {
     this.#pin(spot, asker, {
       pinnedText: isWhole ? Capture.Everything : need === 'presence' ? Capture.Nothing : Capture.Scalars,
     });
-    if (need === 'length') this.mark(this.tracks.lay(spot, [CHILDREN]), {});
+    if (need === 'length') this.mark(this.tracks.lay(spot, [CHILDREN]), { isCounted: true });
     if (need === 'structure') this.#pin(this.tracks.lay(spot, [DESCENT, CHILDREN]), asker, { isSpelled: true });
   }
 

@@ -2,11 +2,25 @@ import { ZERO } from './ascii.js';
 
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
+/** Bytes that short stretches are copied from. A view moves four in the time that an array takes for one. */
+export interface Slab {
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+}
+
+export function slabOf(bytes: Uint8Array): Slab {
+  return { bytes, view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length) };
+}
+
+export const NO_SLAB = slabOf(NO_BYTES);
+
 const encoder = new TextEncoder();
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
 /** Up to this many bytes, a loop beats the call and the view that a bulk operation needs. */
 const SHORT = 24;
+/** The same for a loop over a slab. */
+const SHORT_IN_SLAB = 128;
 /** A builder lets go of a buffer larger than this once it has emptied. */
 const RETAINED = 256 * 1024;
 
@@ -43,9 +57,10 @@ export function isSame(a: Uint8Array, b: Uint8Array): boolean {
 }
 
 /** A growing run of bytes. */
-export class ByteBuilder {
+export class ByteBuilder implements Slab {
   /** Valid up to `length`, and until the next call that adds or removes bytes. */
   bytes = NO_BYTES;
+  view = NO_SLAB.view;
   length = 0;
   /** The capacity to start from again after `take` has given the buffer away. */
   #usual = 64;
@@ -61,6 +76,21 @@ export class ByteBuilder {
     if (to - from > SHORT) bytes.set(source.subarray(from, to), this.length);
     else for (let at = from, out = this.length; at < to; at++) bytes[out++] = source[at]!;
     this.length += to - from;
+  }
+
+  /** A faster `append`. Benchmark: "tiny records". */
+  copy(source: Slab, from: number, to: number): void {
+    if (to - from < 4 || to - from > SHORT_IN_SLAB) {
+      this.append(source.bytes, from, to);
+      return;
+    }
+    this.#reserve(to - from);
+    const { view } = source;
+    const out = this.view;
+    const shift = this.length - from;
+    for (let at = from; at < to - 4; at += 4) out.setInt32(at + shift, view.getInt32(at, true), true);
+    out.setInt32(to - 4 + shift, view.getInt32(to - 4, true), true);
+    this.length = to + shift;
   }
 
   appendText(text: string): void {
@@ -81,15 +111,18 @@ export class ByteBuilder {
 
   /** Appends the digits of a whole number from 0. */
   appendInteger(value: number): void {
+    if (value > 2 ** 30) {
+      this.appendText(String(value));
+      return;
+    }
     let digits = 1;
     for (let power = 10; power <= value; power *= 10) digits++;
     this.#reserve(digits);
-    this.length += digits;
-    for (let at = this.length - 1, rest = value; digits-- > 0; at--) {
-      const tens = Math.floor(rest / 10);
-      this.bytes[at] = ZERO + rest - tens * 10;
-      rest = tens;
+    const { bytes, length } = this;
+    for (let at = length + digits - 1, rest = value | 0; at >= length; at--, rest = (rest / 10) | 0) {
+      bytes[at] = ZERO + (rest % 10);
     }
+    this.length += digits;
   }
 
   /** Empties the builder. The caller owns the result, which pins at most twice its size. */
@@ -101,7 +134,7 @@ export class ByteBuilder {
       return taken;
     }
     this.#usual = Math.min(length + (length >> 3), RETAINED);
-    this.bytes = NO_BYTES;
+    this.#use(NO_BYTES);
     this.length = 0;
     return bytes.subarray(0, length);
   }
@@ -110,18 +143,26 @@ export class ByteBuilder {
   remove(from: number, to: number): void {
     if (to < this.length) this.bytes.copyWithin(from, to, this.length);
     this.length -= to - from;
-    if (this.bytes.length > RETAINED && this.length < RETAINED) this.bytes = this.bytes.slice(0, this.length);
+    if (this.bytes.length > RETAINED && this.length < RETAINED) this.#use(this.bytes.slice(0, this.length));
   }
 
   clear(): void {
     this.length = 0;
-    if (this.bytes.length > RETAINED) this.bytes = NO_BYTES;
+    if (this.bytes.length > RETAINED) this.#use(NO_BYTES);
   }
 
   #reserve(more: number): void {
-    if (this.length + more <= this.bytes.length) return;
+    if (this.length + more > this.bytes.length) this.#grow(more);
+  }
+
+  #grow(more: number): void {
     const grown = new Uint8Array(Math.max(this.length + more, this.bytes.length * 2, this.#usual));
     if (this.length > 0) grown.set(this.bytes.subarray(0, this.length));
-    this.bytes = grown;
+    this.#use(grown);
+  }
+
+  #use(bytes: Uint8Array): void {
+    this.bytes = bytes;
+    this.view = bytes === NO_BYTES ? NO_SLAB.view : new DataView(bytes.buffer);
   }
 }

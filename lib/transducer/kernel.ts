@@ -1,6 +1,7 @@
 // The one WebAssembly instance. Instances are costly and few, so all streams take turns on it.
 
 import { FRAME_BYTES, MARKS, NAME, REPORT, STACK, TEXT } from '../kernel/layout.js';
+import { type Slab, slabOf } from '../support/bytes.js';
 import { SluiceError } from '../support/errors.js';
 import { BINARY } from './binary.generated.js';
 
@@ -53,7 +54,7 @@ export class Kernel {
   bytes!: Uint8Array;
   report!: Int32Array;
   marks!: Int32Array;
-  text!: Uint8Array;
+  text!: Slab;
 
   readonly #memory: WebAssembly.Memory;
   #frames = 2048;
@@ -120,6 +121,6 @@ export class Kernel {
     this.bytes = new Uint8Array(buffer);
     this.report = new Int32Array(buffer, REPORT);
     this.marks = new Int32Array(buffer, MARKS);
-    this.text = new Uint8Array(buffer, TEXT);
+    this.text = slabOf(new Uint8Array(buffer, TEXT));
   }
 }

@@ -1,4 +1,4 @@
-import { unescapeJson } from '../support/bytes.js';
+import { type Slab, unescapeJson } from '../support/bytes.js';
 import type { Labels } from '../support/labels.js';
 
 const TRAIL_BYTES = 48;
@@ -57,7 +57,7 @@ export type Backlog = Iterable<void> | undefined;
 /** Hears what the transducer finds, in document order. Offsets are into the UTF-8 input. */
 export abstract class Listener {
   /** Captured text, which belongs to every open match. The bytes are only lent. */
-  abstract text(bytes: Uint8Array, from: number, to: number): void;
+  abstract text(source: Slab, from: number, to: number): void;
   /** A match of each of `queries` begins. Without `Flag.Trace`, `trail` is always the root. */
   abstract open(queries: readonly number[], offset: number, trail: Trail): Backlog;
   /** The innermost open match ends. Its text was that of `count` matches, if a separator asked for series. */
@@ -85,8 +85,10 @@ export abstract class Listener {
 export interface MatchWriter {
   /** If set, several matches may come as one, with this byte between them. */
   readonly separator?: number | undefined;
+  /** If set, text may come outside any match that is whole matches already: lines, each with its path. */
+  readonly takesEnvelopes?: boolean | undefined;
   begin(query: number, offset: number, trail: Trail): void;
-  text(bytes: Uint8Array, from: number, to: number): void;
+  text(source: Slab, from: number, to: number): void;
   end(offset: number, count: number): void;
   /** The match that has begun will never end, and others may follow. */
   abandon(): void;

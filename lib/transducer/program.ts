@@ -1,9 +1,12 @@
+import type { Bounds } from '../algebra/demands.js';
 import { DEAD, type Dfa, type IndexClass, type State } from '../automaton/dfa.js';
 import { skipsOf } from '../automaton/skips.js';
 import {
   ACCEPTING,
   Capture,
   ClassField,
+  ClueField,
+  ClueKind,
   LIVE,
   NameField,
   PhaseField,
@@ -22,6 +25,18 @@ export interface Machine extends Dfa {
   readonly captures?: readonly Capture[];
   /** A line of trusted input that lacks this text, and has no \u, may be passed over. */
   readonly needle?: string | undefined;
+  readonly guard?: Guard | undefined;
+}
+
+/** By state: the bits that a node has to earn, and the clues for which a value earns one. */
+export interface Guard {
+  readonly demands: readonly number[];
+  readonly clues: readonly (readonly GuardClue[])[];
+}
+
+export interface GuardClue {
+  readonly bit: number;
+  readonly bounds?: Bounds | undefined;
 }
 
 /** A machine as the kernel reads it. lib/kernel/layout.ts describes the image. */
@@ -38,6 +53,7 @@ export interface Program {
 /** The bytes of a \u escape. */
 const LONGEST_CODE_UNIT = 6;
 const ALL_LENGTHS = 2n ** 64n - 1n;
+const CLUE_KINDS = { number: ClueKind.Number, string: ClueKind.String, literal: ClueKind.Literal };
 const UNREACHED_INDEX = 2 ** 62;
 
 const programs = new WeakMap<Machine, Program>();
@@ -58,15 +74,20 @@ class Linker {
   }
 
   link(): Program {
-    const { states, start, captures, needle } = this.#dfa;
+    const { states, start, captures, needle, guard } = this.#dfa;
     this.#allocate(states.length * StateField.Size);
     for (const [number, state] of states.entries()) {
       const at = number * StateField.Size;
-      const { siblings, memberLeaves, elementLeaves, waiting } = skipsOf(this.#dfa, number);
-      const leaves = (memberLeaves ? Skip.MemberLeaves : 0) | (elementLeaves ? Skip.ElementLeaves : 0);
+      const { children, siblings, memberLeaves, elementLeaves, waiting } = skipsOf(this.#dfa, number);
+      const leaves =
+        (children ? Skip.Children : 0) |
+        (memberLeaves ? Skip.MemberLeaves : 0) |
+        (elementLeaves ? Skip.ElementLeaves : 0);
       this.#write(at + StateField.Skips, leaves | (siblings ? Skip.Siblings : 0) | (waiting ? Skip.Waiting : 0));
       this.#write(at + StateField.Number, number);
       this.#write(at + StateField.Capture, captures?.[number] ?? Capture.Nothing);
+      this.#write(at + StateField.Demands, guard?.demands[number] ?? 0);
+      this.#writeClues(at, guard?.clues[number] ?? []);
       this.#writeNames(at, state);
       this.#writeIndices(at, state.indices);
     }
@@ -121,14 +142,39 @@ class Linker {
     this.#writeWide(entry + ClassField.From, UNREACHED_INDEX);
   }
 
+  #writeClues(at: number, clues: readonly GuardClue[]): void {
+    if (clues.length === 0) return;
+    let entry = this.#allocate((clues.length + 1) * ClueField.Size);
+    this.#write(at + StateField.Clues, entry);
+    for (const { bit, bounds } of clues) {
+      this.#write(entry + ClueField.Bit, bit);
+      this.#write(entry + ClueField.Kind, bounds ? CLUE_KINDS[bounds.type] : ClueKind.Anything);
+      for (const [field, bound] of [
+        [ClueField.Low, bounds?.low],
+        [ClueField.High, bounds?.high],
+      ] as const) {
+        if (typeof bound === 'number') this.#view.setFloat64(entry + field, bound, true);
+        else if (typeof bound === 'string') this.#write(entry + field, this.#writeText(encode(bound)));
+        else if (bound !== undefined) this.#write(entry + field, String(bound).charCodeAt(0));
+      }
+      entry += ClueField.Size;
+    }
+  }
+
+  /** Returns the offset of a `NameField`. */
+  #writeText(bytes: Uint8Array): number {
+    const offset = this.#allocate(NameField.Bytes + bytes.length + 1);
+    this.#write(offset + NameField.Length, bytes.length);
+    new Uint8Array(this.#view.buffer).set(bytes, offset + NameField.Bytes);
+    this.#view.setUint8(offset + NameField.Bytes + bytes.length, QUOTE);
+    return offset;
+  }
+
   #intern(name: string): { offset: number; length: number; hash: number } {
     let entry = this.#names.get(name);
     if (!entry) {
       const bytes = encode(name);
-      const offset = this.#allocate(NameField.Bytes + bytes.length + 1);
-      this.#write(offset + NameField.Length, bytes.length);
-      new Uint8Array(this.#view.buffer).set([...bytes, QUOTE], offset + NameField.Bytes);
-      entry = { offset, length: bytes.length, hash: kernel().hash(bytes) };
+      entry = { offset: this.#writeText(bytes), length: bytes.length, hash: kernel().hash(bytes) };
       this.#names.set(name, entry);
       this.#longestName = Math.max(this.#longestName, name.length);
     }

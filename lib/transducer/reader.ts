@@ -131,7 +131,7 @@ export class Reader implements MarkReader {
     if (decided >= 0) this.#hear(decided);
     if (this.#heard < textLength) {
       this.#held.charge(textLength - this.#heard);
-      this.#undecided!.append(text, this.#heard, textLength);
+      this.#undecided!.copy(text, this.#heard, textLength);
     }
     this.#tracer?.finishWindow(window);
     this.#nextMark = 0;
@@ -141,7 +141,7 @@ export class Reader implements MarkReader {
 
   #hear(to: number): void {
     if (this.#undecided?.length) {
-      this.#listener.text(this.#undecided.bytes, 0, this.#undecided.length);
+      this.#listener.text(this.#undecided, 0, this.#undecided.length);
       this.#forgetUndecided();
     }
     if (to === this.#heard) return;

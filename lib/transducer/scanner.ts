@@ -11,7 +11,7 @@ import {
   STACK,
 } from '../kernel/layout.js';
 import { LINE_FEED, SPACE } from '../support/ascii.js';
-import { NO_BYTES } from '../support/bytes.js';
+import { NO_BYTES, NO_SLAB, slabOf } from '../support/bytes.js';
 import type { Place, SluiceError } from '../support/errors.js';
 import { describeFault, describeTruncation, LOOK_BACK } from './faults.js';
 import { kernel, type Tenant } from './kernel.js';
@@ -32,7 +32,7 @@ const NO_MARKS = new Int32Array(0);
 export class Scanner implements Tenant {
   marks: Int32Array = NO_MARKS;
   markCount = 0;
-  text = NO_BYTES;
+  text = NO_SLAB;
   textLength = 0;
   /** See `Report.UndecidedBytes`. */
   undecidedBytes = 0;
@@ -68,7 +68,7 @@ export class Scanner implements Tenant {
     const kernel = this.#kernel;
     // Eviction comes first: loading may move memory that the tenant's views point into.
     if (kernel.tenant !== this) kernel.tenant?.evict();
-    const address = kernel.load(this.#program.image, Math.min(this.#depth + window.length, this.#maxDepth) + 1);
+    const address = kernel.load(this.#program.image, Math.min(this.#depth + window.length, this.#maxDepth) + 2);
     if (kernel.tenant !== this || address !== this.#address) this.#moveIn(address);
     kernel.bytes.set(window, INPUT);
     kernel.exports.scan(window.length, this.#isAtStart);
@@ -147,7 +147,7 @@ export class Scanner implements Tenant {
           stack: bytes.slice(STACK + FRAME_BYTES, STACK + (this.#depth + 1) * FRAME_BYTES),
         };
     this.marks = this.markCount > 0 ? this.marks.slice(0, this.markCount * MARK_WORDS) : NO_MARKS;
-    this.text = this.textLength > 0 ? this.text.slice(0, this.textLength) : NO_BYTES;
+    this.text = this.textLength > 0 ? slabOf(this.text.bytes.slice(0, this.textLength)) : NO_SLAB;
     this.#kernel.tenant = undefined;
   }
 

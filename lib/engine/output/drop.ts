@@ -1,4 +1,5 @@
 import { COMMA } from '../../support/ascii.js';
+import type { Slab } from '../../support/bytes.js';
 import { Projection } from './projection.js';
 
 /**
@@ -15,9 +16,9 @@ export class Drop extends Projection {
     this.#owesComma = !this.output.takeBackComma();
   }
 
-  text(bytes: Uint8Array, from: number, to: number): void {
+  text(source: Slab, from: number, to: number): void {
     if (this.#inMatch) return;
-    this.output.bytes.append(bytes, this.#owesComma && bytes[from] === COMMA ? from + 1 : from, to);
+    this.output.bytes.copy(source, this.#owesComma && source.bytes[from] === COMMA ? from + 1 : from, to);
     this.#owesComma = false;
   }
 

@@ -1,26 +1,28 @@
-import { encode } from '../../support/bytes.js';
+import { LINE_FEED } from '../../support/ascii.js';
+import { encode, type Slab, slabOf } from '../../support/bytes.js';
 import type { MatchWriter, Trail } from '../../transducer/listener.js';
 import type { Settings } from '../options.js';
+import { Envelope } from './envelope.js';
 import type { Format } from './format.js';
 import { FORMATS } from './formats.js';
 import { ByteOutput } from './output.js';
-import { PathSpelling } from './path-spelling.js';
 
-const END_OF_ENVELOPE = encode('}');
+const END_OF_ENVELOPE = slabOf(encode('}'));
 
 /** Writes matches as items of a format, in an envelope if they have a query's name or a path to carry. */
 export class Extraction extends ByteOutput implements MatchWriter {
   readonly #format: Format;
-  /** By query, the start of its envelope, up to the path or the value. */
-  readonly #envelopes: readonly Uint8Array[] | undefined;
-  readonly #path: PathSpelling | undefined;
+  /** By query, if matches have envelopes. */
+  readonly #envelopes: readonly Envelope[] | undefined;
 
   constructor(names: readonly string[] | undefined, format: keyof typeof FORMATS, { take, paths }: Settings) {
     super(take);
     this.#format = FORMATS[format](this.bytes);
-    const starts = names?.map((name) => `{"query":${JSON.stringify(name)},`) ?? (paths ? ['{'] : undefined);
-    this.#envelopes = starts?.map((start) => encode(paths ? start : `${start}"value":`));
-    this.#path = paths ? new PathSpelling() : undefined;
+    this.#envelopes = (names ?? (paths ? [undefined] : undefined))?.map((name) => new Envelope(name, paths));
+  }
+
+  get takesEnvelopes(): boolean {
+    return this.#format.separator === LINE_FEED;
   }
 
   get separator(): number | undefined {
@@ -29,18 +31,16 @@ export class Extraction extends ByteOutput implements MatchWriter {
 
   begin(query: number, _offset: number, trail: Trail): void {
     this.#format.begin();
-    if (this.#envelopes) this.#write(this.#envelopes[query]!);
-    if (!this.#path) return;
-    this.#path.moveTo(trail);
-    this.#format.text(this.#path.text.bytes, 0, this.#path.text.length);
+    const opening = this.#envelopes?.[query]?.openingFor(trail);
+    if (opening) this.#format.text(opening, 0, opening.length);
   }
 
-  text(bytes: Uint8Array, from: number, to: number): void {
-    this.#format.text(bytes, from, to);
+  text(source: Slab, from: number, to: number): void {
+    this.#format.text(source, from, to);
   }
 
   end(): void {
-    if (this.#envelopes) this.#write(END_OF_ENVELOPE);
+    if (this.#envelopes) this.#format.text(END_OF_ENVELOPE, 0, 1);
     this.#format.end();
     this.countMatch();
   }
@@ -52,9 +52,5 @@ export class Extraction extends ByteOutput implements MatchWriter {
 
   override finish(): void {
     this.#format.finish();
-  }
-
-  #write(bytes: Uint8Array): void {
-    this.#format.text(bytes, 0, bytes.length);
   }
 }

@@ -1,11 +1,11 @@
-import type { ByteBuilder } from '../../support/bytes.js';
+import type { ByteBuilder, Slab } from '../../support/bytes.js';
 
 /** Writes a sequence of items, each of which arrives as pieces of compact JSON. */
 export interface Format {
   /** The byte between two items, if that is all there is to write. */
   readonly separator?: number | undefined;
   begin(): void;
-  text(bytes: Uint8Array, from: number, to: number): void;
+  text(source: Slab, from: number, to: number): void;
   end(): void;
   /** No more items follow. This is not called after a fault, so broken output does not look complete. */
   finish(): void;
@@ -34,8 +34,8 @@ export class Delimited implements Format {
     this.#isEmpty = false;
   }
 
-  text(bytes: Uint8Array, from: number, to: number): void {
-    this.#out.append(bytes, from, to);
+  text(source: Slab, from: number, to: number): void {
+    this.#out.copy(source, from, to);
   }
 
   end(): void {
@@ -48,6 +48,7 @@ export class Delimited implements Format {
   }
 
   #write(delimiter: string | undefined): void {
-    if (delimiter) this.#out.appendText(delimiter);
+    if (delimiter?.length === 1) this.#out.push(delimiter.charCodeAt(0));
+    else if (delimiter) this.#out.appendText(delimiter);
   }
 }

@@ -1,3 +1,4 @@
+import type { Slab } from '../../support/bytes.js';
 import { type Backlog, Trail } from '../../transducer/listener.js';
 import type { Input } from '../options.js';
 import { Projection, type ProjectionOutput } from './projection.js';
@@ -43,8 +44,8 @@ export class Keep extends Projection {
     }
   }
 
-  text(bytes: Uint8Array, from: number, to: number): void {
-    if (this.#inMatch) this.output.bytes.append(bytes, from, to);
+  text(source: Slab, from: number, to: number): void {
+    if (this.#inMatch) this.output.bytes.copy(source, from, to);
   }
 
   close(): undefined {

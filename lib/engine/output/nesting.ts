@@ -1,4 +1,4 @@
-import { ByteBuilder } from '../../support/bytes.js';
+import { ByteBuilder, type Slab } from '../../support/bytes.js';
 import type { Budget } from '../../support/limits.js';
 import { type Backlog, Listener, type MatchWriter, Trail } from '../../transducer/listener.js';
 import { admitsInner, type Nested } from '../../transducer/nested.js';
@@ -50,11 +50,11 @@ export class Nesting extends Listener {
     else if (queries.length > 1) this.#wait(queries.slice(1), offset, trail);
   }
 
-  text(bytes: Uint8Array, from: number, to: number): void {
-    this.#writer.text(bytes, from, to);
+  text(source: Slab, from: number, to: number): void {
+    this.#writer.text(source, from, to);
     if (!this.#room?.open.length) return;
     this.#held.charge(to - from);
-    this.#room.text.append(bytes, from, to);
+    this.#room.text.copy(source, from, to);
   }
 
   close(offset: number, count = 1): Backlog {
@@ -105,7 +105,7 @@ export class Nesting extends Listener {
     for (const { queries, trail, start, end, from, to } of all) {
       for (const query of to === undefined ? [] : queries) {
         this.#writer.begin(query, start, trail);
-        this.#writer.text(text.bytes, from, to!);
+        this.#writer.text(text, from, to!);
         this.#writer.end(end, 1);
         yield;
       }

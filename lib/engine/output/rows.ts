@@ -1,21 +1,21 @@
 import type { RowWriter } from '../../evaluator/rows.js';
-import { encode } from '../../support/bytes.js';
+import { encode, type Slab, slabOf } from '../../support/bytes.js';
 import type { MatchWriter, Trail } from '../../transducer/listener.js';
 
-const EMPTY_ROW = encode('{}');
+const EMPTY_ROW = slabOf(encode('{}'));
 
 /** Makes each row a match that is an object. */
 export class JsonRows implements RowWriter {
   readonly #writer: MatchWriter;
   /** What stands before each field's value, if it is the first and if it is not. */
-  readonly #firstLeads: readonly Uint8Array[];
-  readonly #laterLeads: readonly Uint8Array[];
+  readonly #firstLeads: readonly Slab[];
+  readonly #laterLeads: readonly Slab[];
   #isEmpty = true;
 
   constructor(names: readonly string[], writer: MatchWriter) {
     this.#writer = writer;
-    this.#firstLeads = names.map((name) => encode(`{${JSON.stringify(name)}:`));
-    this.#laterLeads = names.map((name) => encode(`,${JSON.stringify(name)}:`));
+    this.#firstLeads = names.map((name) => slabOf(encode(`{${JSON.stringify(name)}:`)));
+    this.#laterLeads = names.map((name) => slabOf(encode(`,${JSON.stringify(name)}:`)));
   }
 
   begin(query: number, offset: number, trail: Trail): void {
@@ -23,15 +23,15 @@ export class JsonRows implements RowWriter {
     this.#writer.begin(query, offset, trail);
   }
 
-  cell(field: number, bytes: Uint8Array, from: number, to: number): void {
+  cell(field: number, source: Slab, from: number, to: number): void {
     const lead = (this.#isEmpty ? this.#firstLeads : this.#laterLeads)[field]!;
     this.#isEmpty = false;
-    this.#writer.text(lead, 0, lead.length);
-    this.#writer.text(bytes, from, to);
+    this.#writer.text(lead, 0, lead.bytes.length);
+    this.#writer.text(source, from, to);
   }
 
   end(offset: number): void {
-    this.#writer.text(EMPTY_ROW, this.#isEmpty ? 0 : 1, EMPTY_ROW.length);
+    this.#writer.text(EMPTY_ROW, this.#isEmpty ? 0 : 1, EMPTY_ROW.bytes.length);
     this.#writer.end(offset, 1);
   }
 }

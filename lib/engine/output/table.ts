@@ -1,6 +1,6 @@
 import type { RowWriter } from '../../evaluator/rows.js';
 import { BACKSLASH, CASE_BIT, LETTER_N, LINE_FEED, OPEN_BRACE, QUOTE } from '../../support/ascii.js';
-import { decode, encode, unescapeJson } from '../../support/bytes.js';
+import { decode, type Slab, unescapeJson } from '../../support/bytes.js';
 import { normalizedPath } from '../../support/labels.js';
 import type { Trail } from '../../transducer/listener.js';
 import type { Settings } from '../options.js';
@@ -8,8 +8,8 @@ import type { Dialect } from './dialects.js';
 import { TABLES, type TableName } from './formats.js';
 import { ByteOutput } from './output.js';
 
-/** The starts of formulas that JSON spells without a backslash. */
-const FORMULA_STARTS = [...encode('=+-@')];
+/** By byte: the starts of formulas that JSON spells without a backslash. */
+const FORMULA_STARTS = new Uint8Array(256).map((_, byte) => Number('=+-@'.includes(String.fromCharCode(byte))));
 
 /** Writes a header, and then each row as a line. */
 export class Table extends ByteOutput implements RowWriter {
@@ -36,14 +36,15 @@ export class Table extends ByteOutput implements RowWriter {
     if (this.#paths) this.#writeString(normalizedPath(trail.toLabels()));
   }
 
-  cell(field: number, bytes: Uint8Array, from: number, to: number): void {
+  cell(field: number, source: Slab, from: number, to: number): void {
+    const { bytes } = source;
     const first = bytes[from]!;
     this.#moveTo(this.#paths ? field + 1 : field);
     if (first !== QUOTE) {
       if ((first | CASE_BIT) === OPEN_BRACE) this.bytes.appendText(this.#dialect.escape(decode(bytes, from, to)));
-      else if (first !== LETTER_N) this.bytes.append(bytes, from, to);
+      else if (first !== LETTER_N) this.bytes.copy(source, from, to);
     } else if (this.#isPlain(bytes, from + 1, to - 1)) {
-      this.bytes.append(bytes, from + 1, to - 1);
+      this.bytes.copy(source, from + 1, to - 1);
     } else {
       this.#writeString(unescapeJson(decode(bytes, from + 1, to - 1)));
     }
@@ -61,8 +62,11 @@ export class Table extends ByteOutput implements RowWriter {
   /** Whether a string's spelling can stand as it is. Quotes and line breaks have a backslash in JSON. */
   #isPlain(bytes: Uint8Array, from: number, to: number): boolean {
     const { separator } = this.#dialect;
-    if (FORMULA_STARTS.includes(bytes[from]!)) return false;
-    for (let at = from; at < to; at++) if (bytes[at] === BACKSLASH || bytes[at] === separator) return false;
+    if (FORMULA_STARTS[bytes[from]!]) return false;
+    for (let at = from; at < to; at++) {
+      const byte = bytes[at];
+      if (byte === BACKSLASH || byte === separator) return false;
+    }
     return true;
   }
 

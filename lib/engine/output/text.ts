@@ -1,5 +1,5 @@
 import { BACKSLASH, LETTER_N, LETTER_U, LINE_FEED, QUOTE } from '../../support/ascii.js';
-import { ByteBuilder, decode, unescapeJson } from '../../support/bytes.js';
+import { ByteBuilder, decode, type Slab, unescapeJson } from '../../support/bytes.js';
 import type { Format } from './format.js';
 
 const UNIT_ESCAPE_BYTES = 6;
@@ -26,7 +26,7 @@ export class PlainText implements Format {
     this.#first = -1;
   }
 
-  text(bytes: Uint8Array, from: number, to: number): void {
+  text({ bytes }: Slab, from: number, to: number): void {
     const start = this.#first < 0 && bytes[from] === QUOTE ? from + 1 : from;
     const cut = this.#cut;
     if (this.#first < 0) {

@@ -1,5 +1,5 @@
 import { CLOSE_BRACKET, COMMA, OPEN_BRACKET } from '../../support/ascii.js';
-import { ByteBuilder } from '../../support/bytes.js';
+import { ByteBuilder, type Slab } from '../../support/bytes.js';
 import type { Labels } from '../../support/labels.js';
 import type { Budget } from '../../support/limits.js';
 import type { MatchWriter, Trail } from '../../transducer/listener.js';
@@ -52,9 +52,9 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
     this.#current = match;
   }
 
-  text(bytes: Uint8Array, from: number, to: number): void {
+  text(source: Slab, from: number, to: number): void {
     this.#held.charge(to - from);
-    this.#json.append(bytes, from, to);
+    this.#json.copy(source, from, to);
   }
 
   end(offset: number, count: number): void {

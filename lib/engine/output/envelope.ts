@@ -1,25 +1,31 @@
-import { CLOSE_BRACKET, COMMA, OPEN_BRACKET, QUOTE } from '../../support/ascii.js';
-import { ByteBuilder, encode } from '../../support/bytes.js';
+import { COMMA, QUOTE } from '../../support/ascii.js';
+import { ByteBuilder, encode, slabOf } from '../../support/bytes.js';
 import { Trail } from '../../transducer/listener.js';
 
-const VALUE = encode(',"value":');
+const END_OF_PATH = slabOf(encode('],"value":'));
 
-/** Spells the `"path":[…],"value":` of one match after another. Only the labels that have changed are spelled anew. */
-export class PathSpelling {
-  readonly text = new ByteBuilder();
+/** Spells what stands before each match of one query. Of a path, only the labels that have changed are spelled anew. */
+export class Envelope {
+  readonly #text = new ByteBuilder();
+  readonly #hasPath: boolean;
   /** By depth, the nodes on the last path, and the length of the text up to the end of each one's label. */
   readonly #trails: Trail[] = [Trail.ROOT];
   readonly #ends: number[];
   #depth = 0;
 
-  constructor() {
-    this.text.appendText('"path":');
-    this.text.push(OPEN_BRACKET);
-    this.#ends = [this.text.length];
+  constructor(query: string | undefined, hasPath: boolean) {
+    const name = query === undefined ? '' : `"query":${JSON.stringify(query)},`;
+    this.#text.appendText(`{${name}${hasPath ? '"path":[' : '"value":'}`);
+    this.#hasPath = hasPath;
+    this.#ends = [this.#text.length];
   }
 
-  moveTo(trail: Trail): void {
-    const [text, trails, ends] = [this.text, this.#trails, this.#ends];
+  /** The result is valid until the next call. */
+  openingFor(trail: Trail): ByteBuilder {
+    const text = this.#text;
+    if (!this.#hasPath) return text;
+    const trails = this.#trails;
+    const ends = this.#ends;
     while (trails.length <= trail.depth) trails.push(Trail.ROOT);
     let shared = trail;
     for (; shared.depth > this.#depth || trails[shared.depth] !== shared; shared = shared.parent!) {
@@ -32,12 +38,12 @@ export class PathSpelling {
       ends[depth] = text.length;
     }
     this.#depth = trail.depth;
-    text.push(CLOSE_BRACKET);
-    text.append(VALUE);
+    text.copy(END_OF_PATH, 0, END_OF_PATH.bytes.length);
+    return text;
   }
 
   #writeLabel(trail: Trail): void {
-    const { text } = this;
+    const text = this.#text;
     const { spelling } = trail;
     if (typeof spelling === 'number') {
       text.appendInteger(spelling);

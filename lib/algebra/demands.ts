@@ -1,0 +1,94 @@
+// What a document must contain for a path to lead anywhere or a test to hold. A demand leaves out all that is hard to
+// check, negation above all, so meeting it proves nothing. Whatever fails it can be passed over unread.
+
+import type { Nodes, Path, Selection, Term, Test } from './algebra.js';
+import type { Scalar } from './scalars.js';
+
+export type Demand = Clue | { readonly kind: 'all' | 'any'; readonly parts: readonly Demand[] };
+
+/** A node where the labels of `path` lead. The path's tests do not count. */
+export interface Clue {
+  readonly kind: 'clue';
+  readonly path: Path;
+  /** Unset if any node will do. */
+  readonly bounds?: Bounds | undefined;
+}
+
+/** The scalars of one type from `low` to `high`, inclusive. A string's `high` may be unset, for no end. */
+export type Bounds =
+  | { readonly type: 'number'; readonly low: number; readonly high: number }
+  | { readonly type: 'string'; readonly low: string; readonly high: string | undefined }
+  | { readonly type: 'literal'; readonly low: boolean | null; readonly high: boolean | null };
+
+const NO_DEMAND: Demand = { kind: 'all', parts: [] };
+
+/** What a document must have to give a result. */
+export function demandOf({ path, where }: Selection): Demand {
+  return demandOfPath(where ? [...path, { kind: 'test', test: where }] : path);
+}
+
+/** Clues start where `before` does, which leads to the node at hand. */
+function demandOfPath(path: Path, before: Path = [], bounds?: Bounds): Demand {
+  const parts = path.flatMap((step, i): Demand[] => {
+    if (step.kind !== 'test' && step.kind !== 'union') return [];
+    const here = [...before, ...path.slice(0, i)];
+    if (step.kind === 'test') return [demandOfTest(step.test, here)];
+    const hasTests = step.paths.some((each) => each.some(({ kind }) => kind === 'test' || kind === 'union'));
+    return hasTests ? [{ kind: 'any', parts: step.paths.map((each) => demandOfPath(each, here)) }] : [];
+  });
+  // A clue at the end or beyond it says that the node is there.
+  const isImplied = !bounds && path.at(-1)?.kind === 'test' && clausesOf(parts.at(-1)!).length > 0;
+  return all(isImplied ? parts : [...parts, { kind: 'clue', path: [...before, ...path], bounds }]);
+}
+
+export function demandOfTest(test: Test, before: Path = []): Demand {
+  const at = ({ origin, path }: Nodes, bounds?: Bounds) => (origin ? NO_DEMAND : demandOfPath(path, before, bounds));
+  const within = (term: Term, bounds: Bounds | undefined) =>
+    term.kind === 'value' ? at(term.nodes, bounds) : NO_DEMAND;
+  switch (test.kind) {
+    case 'exists':
+      return at(test.nodes);
+    case 'all':
+      return all(test.tests.map((part) => demandOfTest(part, before)));
+    case 'any':
+      return { kind: 'any', parts: test.tests.map((part) => demandOfTest(part, before)) };
+    case 'not':
+      return test.test.kind === 'not' ? demandOfTest(test.test.test, before) : NO_DEMAND;
+    case 'pattern':
+      return within(test.subject, { type: 'string', low: '', high: undefined });
+    case 'at':
+      return NO_DEMAND;
+    default: {
+      const { kind, left, right } = test;
+      if (right.kind === 'constant') return within(left, boundsOf(right.value, kind === 'equal', true));
+      return left.kind === 'constant' ? within(right, boundsOf(left.value, true, kind === 'equal')) : NO_DEMAND;
+    }
+  }
+}
+
+/** Lists of which each must have a clue that is found. Together they may ask for less than the demand. */
+export function clausesOf(demand: Demand): Clue[][] {
+  if (demand.kind === 'clue') return [[demand]];
+  if (demand.kind === 'all') return demand.parts.flatMap(clausesOf);
+  const choices = demand.parts.map((part) => {
+    const clauses = clausesOf(part);
+    return clauses.find((clause) => clause.every(({ bounds }) => bounds)) ?? clauses[0];
+  });
+  return choices.includes(undefined) ? [] : [(choices as Clue[][]).flat()];
+}
+
+function all(parts: readonly Demand[]): Demand {
+  return parts.length === 1 ? parts[0]! : { kind: 'all', parts };
+}
+
+/** Numbers are compared as doubles here. Rounding keeps their order, so it can only let more through. */
+function boundsOf(value: Scalar, isLow: boolean, isHigh: boolean): Bounds | undefined {
+  if (typeof value === 'boolean' || value === null) return { type: 'literal', low: value, high: value };
+  if (typeof value !== 'string') {
+    return { type: 'number', low: isLow ? Number(value) : -Infinity, high: isHigh ? Number(value) : Infinity };
+  }
+  // Half of a surrogate pair has no bytes to compare.
+  return value.isWellFormed()
+    ? { type: 'string', low: isLow ? value : '', high: isHigh ? value : undefined }
+    : undefined;
+}
