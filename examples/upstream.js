@@ -6,9 +6,11 @@ import { createServer } from 'node:http';
 import { pipeline } from 'node:stream';
 import { createGzip } from 'node:zlib';
 
-/** Serves a gzipped /users, and an endless /ticks of server-sent events. Returns the origin. */
+const ROUTES = { '/ticks': sendTicks, '/completion': sendCompletion };
+
+/** Serves a gzipped /users, an endless /ticks of server-sent events, and a model's /completion. Returns the origin. */
 export async function startUpstream() {
-  const server = createServer((request, response) => (request.url === '/ticks' ? sendTicks : sendUsers)(response));
+  const server = createServer((request, response) => (ROUTES[request.url] ?? sendUsers)(response));
   // It does not keep an example from ending.
   await once(server.listen(0, '127.0.0.1').unref(), 'listening');
   return `http://127.0.0.1:${server.address().port}`;
@@ -27,4 +29,13 @@ function sendTicks(response) {
     response.write(`event: tick\ndata: ${JSON.stringify(tick)}\n\n`);
   }, 50);
   response.on('close', () => clearInterval(timer));
+}
+
+function sendCompletion(response) {
+  response.writeHead(200, { 'content-type': 'text/event-stream', connection: 'close' });
+  const answer = JSON.stringify({ steps: [{ do: 'Boil water' }, { do: 'Steep', minutes: 3 }] });
+  for (const content of [null, ...answer.match(/.{1,5}/g)]) {
+    response.write(`data: ${JSON.stringify({ choices: [{ delta: { content } }] })}\n\n`);
+  }
+  response.end('data: [DONE]\n\n');
 }

@@ -21,6 +21,15 @@ test.each([
       'select=$..password []',
     ],
   ],
+  ['log-to-csv', ['time,user.id,url', '2026-01-01T09:00:02Z,3,"/search?q=a,b"', '2026-01-01T09:01:07Z,7,/orders/12']],
+  [
+    'nested-rows',
+    [
+      '[{"order":"A-1","sku":"tea","count":2},{"order":"A-1","sku":"cup","count":1}]',
+      '[{"order":"A-2","sku":"pot","count":1}]',
+    ],
+  ],
+  ['model-items', ["{ do: 'Boil water' }", "{ do: 'Steep', minutes: 3 }"]],
   ['sse-route', ['data: 101', 'data: 102', 'data: 103']],
 ])('%s', async (name, lines) => {
   expect(await node([`examples/${name}.js`])).toEqual({ status: 0, stdout: `${lines.join('\n')}\n`, stderr: '' });

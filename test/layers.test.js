@@ -13,21 +13,24 @@ const files = readdirSync(LIB, { recursive: true })
   .map((file) => file.replaceAll('\\', '/'))
   .filter((file) => file.endsWith('.ts'));
 
-function importsOf(file) {
-  const specifiers = [...readFileSync(new URL(file, LIB), 'utf8').matchAll(/\bfrom '([^']+)';$/gm)].map(
-    ([, text]) => text,
-  );
-  return specifiers.map((text) =>
-    text.startsWith('.') ? `${posix.join(posix.dirname(file), text).replace(/\.js$/, '')}.ts` : text,
-  );
+const IMPORTS = new Map(
+  files.map((file) => {
+    const specifiers = [...readFileSync(new URL(file, LIB), 'utf8').matchAll(/\bfrom '([^']+)';$/gm)];
+    const resolve = (text) => `${posix.join(posix.dirname(file), text).replace(/\.js$/, '')}.ts`;
+    return [file, specifiers.map(([, text]) => (text.startsWith('.') ? resolve(text) : text))];
+  }),
+);
+
+const importsOf = (file) => IMPORTS.get(file) ?? [];
+
+function reachedFrom(entry) {
+  const reached = new Set([entry]);
+  for (const file of reached) for (const next of importsOf(file)) reached.add(next);
+  return reached;
 }
 
 /** The packages and built-in modules that a file leads to. */
-function outsideImports(entry) {
-  const reached = new Set([entry]);
-  for (const file of reached) if (files.includes(file)) for (const next of importsOf(file)) reached.add(next);
-  return [...reached].filter((name) => !files.includes(name));
-}
+const outsideImports = (entry) => [...reachedFrom(entry)].filter((name) => !files.includes(name));
 
 test('imports point down', () => {
   const rank = (file) =>
@@ -40,7 +43,16 @@ test('the Web entry needs nothing outside the library, and the main entry only n
   expect([outsideImports('web.ts'), outsideImports('index.ts')]).toEqual([[], ['node:stream']]);
 });
 
-test('the evaluator’s core knows nothing of JSONPath’s syntax', () => {
-  const imports = files.filter((file) => file.startsWith('buffered/core/')).flatMap(importsOf);
-  expect(imports.filter((file) => /^(query|buffered\/(?!core))/.test(file))).toEqual([]);
+test('no file leads back to itself', () => {
+  const inCircle = (file) => importsOf(file).some((next) => reachedFrom(next).has(file));
+  expect(files.filter(inCircle)).toEqual([]);
+});
+
+test('from the evaluator down, nothing knows a language', () => {
+  const below = files.filter((file) => /^(evaluator|plan|transducer|automaton|indexing)\//.test(file));
+  expect(below.flatMap(importsOf).filter((file) => file.startsWith('languages/'))).toEqual([]);
+});
+
+test('only entry points stand at the top', () => {
+  expect(files.filter((file) => !file.includes('/')).sort()).toEqual(ENTRIES.toSorted());
 });

@@ -2,7 +2,7 @@
 
 import express from 'express';
 import fastify from 'fastify';
-import { compile, type Match, matches, select, selectSync, values } from 'json-sluice';
+import { batches, compile, type Match, matches, select, selectSync, values } from 'json-sluice';
 import expressSluice from 'json-sluice/express';
 import fastifySluice from 'json-sluice/fastify';
 import * as web from 'json-sluice/web';
@@ -17,6 +17,15 @@ for (const { query, start } of selectSync('', compile(named), { offsets: true })
   // @ts-expect-error: there is no query of that name
   if (query === 'rows') break;
 }
+for await (const row of values('', '$', { fields: ['id', 'user.name'] })) {
+  row['user.name'] satisfies unknown;
+  // @ts-expect-error: there is no field of that name
+  row.name satisfies unknown;
+}
+for await (const [row] of batches('', compile('$', { fields: { n: '@.n' } }))) row?.n satisfies unknown;
+for (const { value } of selectSync('', '$', { fields: ['id'] })) value.id satisfies unknown;
+for (const { value } of selectSync('', compile('$', { fields: ['id'] }))) value.id satisfies unknown;
+for await (const row of values<{ id: string }>('', '$', { fields: { id: '@.id' } })) row.id satisfies string;
 // @ts-expect-error: there is no such mode
 compile('$', { mode: 'fast' });
 new Response('').body?.pipeThrough(web.extract('$')) satisfies ReadableStream<Uint8Array> | undefined;

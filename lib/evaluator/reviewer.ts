@@ -31,7 +31,8 @@ export class Reviewer {
     this.#tape = parts.context.tape;
     this.#dispatcher = dispatcher;
     this.#brake = brake;
-    this.#largeBytes = Math.min(LARGE_NODE_BYTES, parts.context.resources.limits.maxHeldBytes);
+    const { maxHeldBytes, maxIndexBytes } = parts.context.resources.limits;
+    this.#largeBytes = Math.min(LARGE_NODE_BYTES, maxHeldBytes, maxIndexBytes / ROW_BYTES);
     this.#schedule(0);
   }
 

@@ -21,6 +21,11 @@ test.each([
   [['--drop', '$.a', '--input', 'json'], '{"b":{"c":1.0}}\n'],
   [['--drop', '$..c', '--keep', '$.b'], '{"b":{}}\n'],
   [['--drop', '$..c', '-q', 'c=$..c'], ''],
+  [['-w', '@.b.c == 1', '-f', 'b.c,x', '-f', '0=@.a[0]', '-o', 'csv'], 'b.c,x,0\n1.0,,1\n'],
+  [['$.a[*]', '-w', '@ != 1', '--count'], '1\n'],
+  [['--drop', '$..c', '-f', 'b'], '{"b":{}}\n'],
+  [['-j', '$.a[*]'], '1é'],
+  [['-b', '$.a[-1]'], '"é"\n'],
   [['--version'], `${manifest.version}\n`],
   [['--help'], expect.stringContaining('Examples:')],
   [['--explain', '--mode', 'exact', '$.a[-2:]'], expect.stringContaining('the last 2 elements')],
@@ -73,6 +78,9 @@ test.each([
   [['$', '--input', 'xml'], /--input must be one of/],
   [['$', '--take', 'x'], /--take must be/],
   [['-q', '$.a'], /NAME=VALUE/],
+  [['$', '-o', 'csv'], /--output csv needs --field/],
+  [['-f', 'a[0]'], /--field first=/],
+  [['-w', '@.a', '--keep', '$.a'], /cannot be combined/],
   [['--drop', '$'], /root cannot be dropped/],
 ])('%j exits 2 without a stack trace', async (args, message) => {
   const { status, stderr } = await run(args);

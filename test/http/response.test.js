@@ -37,6 +37,24 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
   const route = (response, handler, options) => serve([['get', '/', { response }, handler]], options);
   const get = async (response, reply, options) => exchange(await route(response, () => reply), options);
 
+  test('where and fields shape what extract finds, behind drop', async () => {
+    const options = { ...DROP, extract: '$.users[*]', where: '@.name', fields: ['name', 'password'], output: 'csv' };
+    const { headers, text } = await get(options, { body: USERS });
+    expect([headers['content-type'], text]).toEqual(['text/csv; charset=utf-8', 'name,password\né,\n']);
+  });
+
+  test('where without extract is refused', async () => {
+    await expect(route({ ...DROP, where: '@.a' }, () => ({}))).rejects.toThrow(/select or extract/);
+  });
+
+  test('where and fields shape the matches of a request', async () => {
+    const request = { select: '$.users[*]', ...DROP, where: '@.name', fields: ['name', 'password'] };
+    const handle = async ({ matches }) => ({ body: await Readable.from(matches).toArray() });
+    const origin = await serve([['post', '/', { request }, handle]]);
+    const response = await fetch(origin, { method: 'POST', headers: JSON_TYPE, body: TEXT });
+    expect(await response.json()).toEqual([{ value: { name: 'é' } }]);
+  });
+
   describe('payloads', () => {
     test.each([
       [DROP, REDACTED],
@@ -312,7 +330,7 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
     test.each([
       [{ maxQueryLength: 20 }, 20],
       [{ maxStates: 10 }, 20],
-      [{ maxTransitions: 10 }, 20],
+      [{ maxTransitions: 30 }, 20],
       [{ maxQueryLength: Infinity, maxStates: Infinity }, 300],
     ])('of %o and the bounds for clients, the lower holds', async (limits, segments) => {
       const url = await route({ ...options, limits }, vi.fn());

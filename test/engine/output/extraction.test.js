@@ -75,3 +75,30 @@ describe('text', () => {
     }
   });
 });
+
+test('paths are the same from the kernel and from the host', () => {
+  const nestings = fc.constantFrom('outermost', 'all');
+  fc.assert(
+    fc.property(documents(), documents(), lowLatencyQueries(), nestings, chunkings, (a, b, query, nested, sizes) => {
+      const [input, options] = [`${a.bytes} ${b.bytes}`, { input: 'concat', paths: true, nested }];
+      // With a count to keep, every match goes through the host.
+      expect(extracted(input, query.text, options, sizes).text).toBe(
+        extracted(input, query.text, { ...options, take: 1e9 }).text,
+      );
+    }),
+  );
+});
+
+test.each([10, 150, 400])('many matches under a name of %i bytes have their paths', (length) => {
+  const [name, items] = ['n'.repeat(length), Array.from({ length: 40_000 }, (_, i) => i % 10)];
+  const lines = items.map((value, i) => `${JSON.stringify({ path: [name, i], value })}\n`);
+  expect(extracted(JSON.stringify({ [name]: items }), '$.*[*]', { paths: true }).text === lines.join('')).toBe(true);
+});
+
+test.each([
+  ['["a",null,"\\n",1,{"b":null}]', 'a\n1{"b":null}'],
+  ['["\\ud83d","",null,"\\ude80!"]', '🚀!'],
+  ['["\\ud83d",1,"\\ud83d","a","\\ud83d"]', '\ufffd1\ufffda\ufffd'],
+])('%s joined', (input, text) => {
+  for (const sizes of everySize(input)) expect(extracted(input, '$[*]', { output: 'joined' }, sizes).text).toBe(text);
+});

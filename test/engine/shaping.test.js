@@ -1,0 +1,189 @@
+import fc from 'fast-check';
+import { jsonpath } from 'json-p3';
+import { describe, expect, test } from 'vitest';
+import { selectRun } from '../../lib/engine/jobs.js';
+import { compile, drop, keep, select, selectSync } from '../../lib/index.js';
+import { selectTokens } from '../../lib/tokens.js';
+import { chunkings, documents, name, spell, valueOfNode } from '../support/documents.js';
+import { anyTests } from '../support/queries.js';
+import { extracted, selected, soFar } from '../support/runs.js';
+import { meaningIn } from '../support/semantics.js';
+
+const rowsOf = (...args) => selectSync(...args).map(({ value }) => value);
+
+test('where is a filter on the records, as json-p3 has it', () => {
+  const records = fc.array(documents({ uniqueNames: true, blanks: ['', ' '] }), { maxLength: 4 });
+  const tests = anyTests().filter((text) => !text.includes('$'));
+  fc.assert(
+    fc.property(records, tests, fc.constantFrom('all', 'matches'), chunkings, (all, where, validate, sizes) => {
+      const input = all.map(({ bytes }) => `${bytes}\n`).join('');
+      const expected = jsonpath
+        .query(
+          `$[?${where}]`,
+          all.map(({ root }) => valueOfNode(root)),
+        )
+        .values();
+      const { values, error } = selected(input, '$', { input: 'ndjson', where, validate }, sizes);
+      expect({ values, error }).toEqual({ values: expected });
+    }),
+  );
+});
+
+test('the kernel turns away no record that passes', () => {
+  const strings = ['', 'a', 'ab', 'abc', 'b', 'é', 'a"b', 'a/b', '🚀', '\uffff'];
+  const numbers = ['0', '-0', '1', '1.0', '-1.5', '0.1', '1e1', '10', '9007199254740993', '9007199254740992', '1e400'];
+  const spelled = fc
+    .tuple(fc.constantFrom(...strings), fc.constantFrom(0, 0, 1, 2))
+    .map(([text, bits]) => `"${spell(text, bits)}"`);
+  const scalar = fc.oneof(spelled, fc.constantFrom(...numbers, 'true', 'false', 'null', '[]'));
+  const object = (value) =>
+    fc
+      .array(fc.tuple(fc.constantFrom('"a"', '"bb"', '"\\u0061"'), value), { maxLength: 3 })
+      .map((all) => `{${all.map((pair) => pair.join(':'))}}`);
+  const record = fc.oneof(scalar, object(fc.oneof(scalar, scalar, object(scalar))), object(scalar));
+  const constant = fc.constantFrom(
+    ...strings.map((text) => JSON.stringify(text)),
+    ...numbers.slice(0, -1),
+    'true',
+    'null',
+  );
+  const operand = fc.constantFrom('@', '@.a', '@.a', '@.bb', '@.a.bb');
+  const operator = fc.constantFrom('==', '==', '<', '<=', '>', '>=');
+  const atom = fc
+    .oneof(fc.tuple(operand, operator, constant), fc.tuple(constant, operator, operand), fc.tuple(operand))
+    .map((parts) => parts.join(''));
+  const tests = fc.oneof(
+    atom,
+    fc.tuple(atom, fc.constantFrom('&&', '||'), atom).map((parts) => parts.join('')),
+  );
+  fc.assert(
+    fc.property(
+      fc.array(record, { minLength: 20, maxLength: 40 }),
+      tests,
+      fc.constantFrom('all', 'matches'),
+      (records, where, validate) => {
+        // Trusted input has no name twice.
+        const input = records.filter((text) => validate === 'all' || !text.includes(',')).join('\n');
+        // Nothing is demanded under a negation of several tests.
+        const unguarded = extracted(input, '$', { input: 'ndjson', where: `!(!(${where}) || 1 == 2)` });
+        expect(extracted(input, '$', { input: 'ndjson', where, validate }).text).toBe(unguarded.text);
+      },
+    ),
+  );
+});
+
+test('rows of plain names are the same from the marks and from the tape', () => {
+  const fields = fc.uniqueArray(
+    fc.array(name, { minLength: 1, maxLength: 2 }).map((names) => names.join('.')),
+    { minLength: 1, maxLength: 3 },
+  );
+  fc.assert(
+    fc.property(
+      documents(),
+      fc.constantFrom('$', '$[*]'),
+      fields,
+      chunkings,
+      ({ root, bytes }, query, paths, sizes) => {
+        fc.pre(paths.every((path) => !path.startsWith('.')));
+        const last = (path) => path.split('.').map((name) => ({ kind: 'last', name }));
+        const columns = paths.map((path) => ({ name: path, nodes: { path: last(path) } }));
+        const nodes = query === '$' ? [root] : (root.children ?? []);
+        const expected = nodes.map((node) => `${meaningIn(root).rowOf(columns, node)}\n`).join('');
+        expect(extracted(bytes, query, { fields: paths }, sizes).text).toBe(expected);
+      },
+    ),
+  );
+});
+
+test.each([
+  ['[{"a":1},{"a":2},{"a":3}]', { where: '@.a > 1', take: 1, offsets: true }, [{ value: { a: 2 }, start: 9, end: 16 }]],
+  ['[{"a":1},{"a":2}]', { fields: ['a'], take: 1, offsets: true }, [{ value: { a: 1 }, start: 1, end: 8 }]],
+  [
+    '[0,{"a":1.0}]',
+    { where: '@.a', fields: ['a'], paths: true, numbers: 'string' },
+    [{ value: { a: '1.0' }, path: [1] }],
+  ],
+  ['/**/[{"a":1,},]', { input: 'jsonc', where: '@.a', fields: ['a'] }, [{ value: { a: 1 } }]],
+  ['data: [{"a":1}]\n\ndata: [{"a":2},?\n\n', { input: 'sse', fields: ['a'], onInvalid() {} }, [{ value: { a: 1 } }]],
+  ['[{"a":2},?\n[{"a":1}]', { input: 'ndjson', where: '@.a', onInvalid() {} }, [{ value: { a: 1 } }]],
+])('%s with %o', (input, options, matches) => {
+  expect(selectSync(input, '$[*]', options)).toEqual(matches);
+});
+
+test('a field named __proto__ is a member like any other', () => {
+  const [row] = rowsOf('{"__proto__":{"admin":true}}', '$', { fields: ['__proto__'] });
+  expect([Object.keys(row), row.admin]).toEqual([['__proto__'], undefined]);
+});
+
+test('a call adds to the compiled where and replaces the fields, for that call alone', () => {
+  const [input, fields] = ['[{"a":1,"b":1},{"a":1,"b":2},{"b":2}]', ['a']];
+  const query = compile('$[*]', { where: '@.a', fields });
+  fields[0] = 'changed';
+  expect(rowsOf(input, query, { where: '@.b == 2', fields: ['b'] })).toEqual([{ b: 2 }]);
+  expect(rowsOf(input, query)).toEqual([{ a: 1 }, { a: 1 }]);
+});
+
+test('a row that still waits for a field when the input fails does not come out', () => {
+  const input = '[{"id":1,"xs":[7]},{"xs":[8],"i';
+  expect(selected(input, '$[*].xs[*]', { fields: { x: '@', id: '$[*].id' } }).values).toEqual([{ x: 7, id: 1 }]);
+});
+
+test('rows that wait for a header cost no more than their number', () => {
+  const orders = Array.from({ length: 30_000 }, (_, id) => `"${id}":{"id":${id},"items":[1]}`);
+  const fields = { id: '$.*.id', shop: '$.meta.shop' };
+  expect(rowsOf(`{${orders},"meta":{"shop":"s"}}`, '$.*.items[*]', { fields }).at(-1)).toEqual({
+    id: 29_999,
+    shop: 's',
+  });
+});
+
+test.each([
+  [() => keep('$.a', { fields: ['a'] }), /keep or drop/],
+  [() => drop([compile('$.a', { where: '@.b' })]), /keep or drop/],
+  [() => drop([], { where: '@.b' }), /keep or drop/],
+  [() => select({ a: '$.a' }, { where: '@.b' }), /single query/],
+  [() => selectTokens('$', { where: '@.b' }), /selectTokens/],
+  [() => select('$', { where: () => true }), /where must be/],
+  [() => select('$', { fields: 'a' }), /fields must be/],
+  [() => select('$', { fields: [] }), /fields must be/],
+  [() => select('$', { fields: ['a', 'a'] }), /twice/],
+  [() => select('$', { fields: ['tags[0]'] }), /Give a query a name/],
+  [() => select('$', { where: '@.a = 1' }), /position 4/],
+  [() => select('$..a.b', { fields: { id: '$..a.id' } }), /descendant segment/],
+])('%s is refused', (make, message) => {
+  expect(make).toThrow(message);
+});
+
+describe('a value past 1 MiB', () => {
+  const filler = `"rates":[${'{"price":1},'.repeat(400_000)}0]`;
+  const limits = { maxHeldBytes: 3e6, maxIndexBytes: 8e6 };
+
+  test.each([
+    ['is let go when rejected', { where: '@.code == "b"' }, 0],
+    ['is let go with its large field', { where: '@.code == "b"', fields: ['rates'] }, 0],
+    ['is let go with all else that the test reads', { where: '@.code == "b" && @.rates[?@.price > 1]' }, 0],
+    ['flows out when accepted', { where: '@.code == "a"' }, filler.length + 14],
+    ['flows out when an element has passed', { where: '@.rates[?@.price == 1]' }, filler.length + 14],
+  ])('%s', (_what, options, length) => {
+    const { text, error } = extracted(`[{"code":"a",${filler}}]`, '$[*]', { ...options, limits });
+    expect([text.length, error]).toEqual([length, undefined]);
+  });
+
+  test.each([
+    ['"b"', 'REPEATED_NAME'],
+    ['"c"', undefined],
+  ])('whose name comes again as %s gives %s', (code, expected) => {
+    const { text, error } = extracted(`[{"code":"a",${filler},"code":${code}}]`, '$[*]', { where: '@.code == "b"' });
+    expect([text, error?.code]).toEqual(['', expected]);
+  });
+
+  test('meets the limit while it is undecided', () => {
+    expect(extracted(`[{${filler}}]`, '$[*]', { where: '@.code', limits }).error.limit).toBe('maxHeldBytes');
+  });
+});
+
+test('a filter on descendants does not hold an array', () => {
+  expect(soFar(selectRun('$..[?@.price < 10]', { mode: 'buffered' }), '{"items":[{"price":1},')).toEqual([
+    { value: { price: 1 } },
+  ]);
+});
