@@ -1,5 +1,6 @@
 // What the Node and Web entry points both export.
 
+export { type JpathOptions, jpath } from './engine/jpath.js';
 export type { Match, MatchOf, Row } from './engine/match.js';
 export type {
   BatchOptions,
@@ -11,6 +12,7 @@ export type {
   StreamOptions,
 } from './engine/options.js';
 export { compile, type Paths, type Query, type QueryInput } from './engine/query.js';
+export type { Filter, Projection } from './languages/mongo/index.js';
 export { batches, matches, values } from './streams/iterate.js';
 export type { Source } from './streams/sources.js';
 export { selectSync } from './streams/sync.js';

@@ -3,6 +3,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { jpath, selectSync } from '../lib/index.js';
 import { COMMAND, execute, node, ROOT } from './support/processes.js';
 
 const PAGES = [
@@ -14,6 +15,20 @@ const PAGES = [
 const BLOCK = /^```(js|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```$)?/gms;
 
 const read = (page) => readFileSync(join(ROOT, page), 'utf8');
+
+/** The cells of the first table in a text, without their backticks. */
+const rowsOf = (text) =>
+  /(^\|.*\n)+/m
+    .exec(text)[0]
+    .trim()
+    .split('\n')
+    .slice(2)
+    .map((line) =>
+      line
+        .split(/(?<!\\)\|/)
+        .slice(1, -1)
+        .map((cell) => cell.trim().replace(/^`|`$/g, '').replaceAll('\\|', '|')),
+    );
 
 const anchorsOf = (page) =>
   [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
@@ -51,4 +66,15 @@ describe.each(PAGES)('%s', (page) => {
     const prose = read(page).replace(/```.*?```|`[^`]*`/gs, '');
     expect([...prose.matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].filter(isBroken).map(([link]) => link)).toEqual([]);
   });
+});
+
+test('the three languages agree on each row of their table', () => {
+  const log = read('examples/data/requests.ndjson');
+  const table = read('docs/jpath.md').split('## The three languages')[1];
+  for (const [what, ...cells] of rowsOf(table)) {
+    const wheres = [String, JSON.parse, jpath].flatMap((parse, i) => (cells[i] ? parse(cells[i]) : []));
+    const [first, ...others] = wheres.map((where) => selectSync(log, '$', { input: 'ndjson', where }));
+    expect([what, first.length > 0 && first.length < 4]).toEqual([what, true]);
+    for (const other of others) expect(other).toEqual(first);
+  }
 });

@@ -2,7 +2,7 @@
 
 import express from 'express';
 import fastify from 'fastify';
-import { batches, compile, type Match, matches, select, selectSync, values } from 'json-sluice';
+import { batches, compile, type Filter, jpath, type Match, matches, select, selectSync, values } from 'json-sluice';
 import expressSluice from 'json-sluice/express';
 import fastifySluice from 'json-sluice/fastify';
 import * as web from 'json-sluice/web';
@@ -26,6 +26,11 @@ for await (const [row] of batches('', compile('$', { fields: { n: '@.n' } }))) r
 for (const { value } of selectSync('', '$', { fields: ['id'] })) value.id satisfies unknown;
 for (const { value } of selectSync('', compile('$', { fields: ['id'] }))) value.id satisfies unknown;
 for await (const row of values<{ id: string }>('', '$', { fields: { id: '@.id' } })) row.id satisfies string;
+const filter: Filter = { 'a.b': { $gte: 1n, $not: /x/ }, $or: [{ c: null }, { d: { $elemMatch: { e: [1] } } }] };
+values('', jpath('/a/@short', { matchers: { short: (label) => label.length < 6 } }), { where: filter });
+values('', '$', { where: jpath('/a'), projection: { a: 1, _id: 0 } });
+// @ts-expect-error: a Date has no counterpart in JSON
+values('', '$', { where: { time: new Date() } });
 // @ts-expect-error: there is no such mode
 compile('$', { mode: 'fast' });
 new Response('').body?.pipeThrough(web.extract('$')) satisfies ReadableStream<Uint8Array> | undefined;

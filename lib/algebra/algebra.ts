@@ -20,6 +20,8 @@ export type Step =
   | { readonly kind: 'test'; readonly test: Test }
   /** Along each path in turn, repeats and all. */
   | { readonly kind: 'union'; readonly paths: readonly Path[] }
+  /** To the nodes that all of the paths lead to: to each once, in document order. */
+  | { readonly kind: 'intersection'; readonly paths: readonly Path[] }
   /** Along the body any number of times: to each node once, in document order. */
   | { readonly kind: 'closure'; readonly body: Path };
 
@@ -39,9 +41,14 @@ export interface Origin {
 
 export type Test =
   | { readonly kind: 'exists'; readonly nodes: Nodes }
+  /** There is exactly one node, and it has one of these types. */
+  | { readonly kind: 'is'; readonly nodes: Nodes; readonly types: readonly JsonType[] }
   | { readonly kind: 'not'; readonly test: Test }
   | { readonly kind: 'all' | 'any'; readonly tests: readonly Test[] }
   | { readonly kind: 'equal' | 'less' | 'lessOrEqual'; readonly left: Term; readonly right: Term }
+  /** The term is one of these scalars, or one that the predicate accepts. */
+  | { readonly kind: 'among'; readonly term: Term; readonly values: ReadonlySet<Scalar> }
+  | { readonly kind: 'satisfies'; readonly term: Term; readonly predicate: (value: Scalar) => boolean }
   /** The node is one that this step would select from its parent. */
   | { readonly kind: 'at'; readonly step: Step & { kind: 'member' | 'last' | 'elements' } }
   | {
@@ -51,6 +58,8 @@ export type Test =
       /** The pattern must span the subject rather than occur in it. */
       readonly whole: boolean;
     };
+
+export type JsonType = 'object' | 'array' | 'string' | 'number' | 'boolean' | 'null';
 
 export interface PatternInInput {
   readonly text: Term;
@@ -62,15 +71,31 @@ export type Term =
   | { readonly kind: 'constant'; readonly value: Scalar }
   /** `value` has none unless there is exactly one node. */
   | { readonly kind: 'value' | 'count'; readonly nodes: Nodes }
+  /** The name or the index of the node at hand. The root has none. */
+  | { readonly kind: 'label' }
   | { readonly kind: 'length'; readonly term: Term };
 
 /** What a query asks for. */
 export interface Selection {
   readonly path: Path;
+  /** Its matches are each node once, in document order, whatever the mode. */
+  readonly isSet?: boolean | undefined;
   /** Of its matches, only those that pass come out. */
   readonly where?: Test | undefined;
-  /** What comes out in place of each match. */
+  /** What comes out in place of each match, by one of the two. */
   readonly fields?: readonly Field[] | undefined;
+  readonly pruning?: Pruning | undefined;
+}
+
+/**
+ * A value `without` the targets, which are members, or with `only` the targets and their ancestors. In a `fragment`,
+ * an array that has lost an element becomes an object, keyed by index.
+ */
+export interface Pruning {
+  readonly kind: 'without' | 'only' | 'fragment';
+  readonly targets: Path;
+  /** Containers that stay even if nothing in them does. */
+  readonly shells?: Path | undefined;
 }
 
 export interface Field {
@@ -83,8 +108,42 @@ export interface Field {
 export const CHILDREN: Step = { kind: 'children' };
 /** To the node and all below it. */
 export const DESCENT: Step = { kind: 'closure', body: [CHILDREN] };
+export const ELEMENTS: Step = { kind: 'elements', slice: { start: undefined, end: undefined, step: 1 } };
 export const NEVER: Test = { kind: 'any', tests: [] };
+export const ALWAYS: Test = { kind: 'all', tests: [] };
+/** Of the node at hand. */
+export const VALUE: Term = { kind: 'value', nodes: { path: [] } };
+export const LABEL: Term = { kind: 'label' };
 
 export function isDescent(step: Step): boolean {
   return step.kind === 'closure' && step.body.length === 1 && step.body[0]!.kind === 'children';
+}
+
+// These build tests without the parts that make no difference.
+
+export function all(tests: readonly Test[]): Test {
+  return joined('all', tests, ALWAYS, NEVER);
+}
+
+export function any(tests: readonly Test[]): Test {
+  return joined('any', tests, NEVER, ALWAYS);
+}
+
+export function not(test: Test): Test {
+  return test.kind === 'not' ? test.test : test === NEVER ? ALWAYS : test === ALWAYS ? NEVER : { kind: 'not', test };
+}
+
+/** The path leads to a node that passes the test. */
+export function exists(path: Path, test = ALWAYS): Test {
+  if (path.length === 0 || test === NEVER) return test;
+  return { kind: 'exists', nodes: { path: test === ALWAYS ? path : [...path, { kind: 'test', test }] } };
+}
+
+export function ofType(...types: JsonType[]): Test {
+  return { kind: 'is', nodes: { path: [] }, types };
+}
+
+function joined(kind: 'all' | 'any', given: readonly Test[], neutral: Test, decisive: Test): Test {
+  const tests = given.flatMap((test) => (test.kind === kind ? test.tests : test));
+  return tests.includes(decisive) ? decisive : tests.length > 1 ? { kind, tests } : (tests[0] ?? neutral);
 }

@@ -2,7 +2,7 @@
 // check, negation above all, so meeting it proves nothing. Whatever fails it can be passed over unread.
 
 import type { Nodes, Path, Selection, Term, Test } from './algebra.js';
-import type { Scalar } from './scalars.js';
+import { isLess, type Scalar } from './scalars.js';
 
 export type Demand = Clue | { readonly kind: 'all' | 'any'; readonly parts: readonly Demand[] };
 
@@ -20,6 +20,8 @@ export type Bounds =
   | { readonly type: 'string'; readonly low: string; readonly high: string | undefined }
   | { readonly type: 'literal'; readonly low: boolean | null; readonly high: boolean | null };
 
+/** A larger set is known only by its least and greatest values. */
+const MAX_ALTERNATIVES = 1024;
 const NO_DEMAND: Demand = { kind: 'all', parts: [] };
 
 /** What a document must have to give a result. */
@@ -47,6 +49,7 @@ export function demandOfTest(test: Test, before: Path = []): Demand {
     term.kind === 'value' ? at(term.nodes, bounds) : NO_DEMAND;
   switch (test.kind) {
     case 'exists':
+    case 'is':
       return at(test.nodes);
     case 'all':
       return all(test.tests.map((part) => demandOfTest(part, before)));
@@ -56,6 +59,15 @@ export function demandOfTest(test: Test, before: Path = []): Demand {
       return test.test.kind === 'not' ? demandOfTest(test.test.test, before) : NO_DEMAND;
     case 'pattern':
       return within(test.subject, { type: 'string', low: '', high: undefined });
+    case 'satisfies':
+      return within(test.term, undefined);
+    case 'among': {
+      const each =
+        test.values.size > MAX_ALTERNATIVES
+          ? hullsOf(test.values)
+          : [...test.values].map((value) => boundsOf(value, true, true));
+      return { kind: 'any', parts: each.map((bounds) => within(test.term, bounds)) };
+    }
     case 'at':
       return NO_DEMAND;
     default: {
@@ -91,4 +103,17 @@ function boundsOf(value: Scalar, isLow: boolean, isHigh: boolean): Bounds | unde
   return value.isWellFormed()
     ? { type: 'string', low: isLow ? value : '', high: isHigh ? value : undefined }
     : undefined;
+}
+
+function hullsOf(values: ReadonlySet<Scalar>): (Bounds | undefined)[] {
+  const hulls = new Map<unknown, [Scalar, Scalar]>();
+  for (const value of values) {
+    const type = typeof value === 'string' ? 'string' : typeof value === 'boolean' || value === null ? value : 'number';
+    const [low, high] = hulls.get(type) ?? [value, value];
+    hulls.set(type, [isLess(value, low) ? value : low, isLess(high, value) ? value : high]);
+  }
+  return [...hulls.values()].map((ends) => {
+    const [low, high] = ends.map((end) => boundsOf(end, true, true));
+    return low && high && ({ ...low, high: high.high } as Bounds);
+  });
 }

@@ -24,7 +24,8 @@ function notationOf(step: Step): string {
     case 'test':
       return '';
     case 'union':
-      return `(${step.paths.map((path) => extended('', path)).join('|')})`;
+    case 'intersection':
+      return `(${step.paths.map((path) => extended('', path)).join(step.kind === 'union' ? '|' : '&')})`;
     case 'closure':
       return isDescent(step) ? '..' : `(${extended('', step.body)})*`;
   }

@@ -2,9 +2,40 @@
 
 import type { CharacterSet } from './characters.js';
 
+/** What an anchor can tell about the character on one side of it. */
+export enum Side {
+  Edge,
+  LineBreak,
+  Word,
+  Other,
+}
+
+const SIDES = [Side.Edge, Side.LineBreak, Side.Word, Side.Other];
+
+/** The anchors that look at characters, and where each holds. */
+const BETWEEN = {
+  lineStart: (before: Side) => before <= Side.LineBreak,
+  lineEnd: (_before: Side, after: Side) => after <= Side.LineBreak,
+  boundary: (before: Side, after: Side) => (before === Side.Word) !== (after === Side.Word),
+  noBoundary: (before: Side, after: Side) => (before === Side.Word) === (after === Side.Word),
+};
+
+export type Anchor = 'start' | 'end' | keyof typeof BETWEEN;
+
+/** A negative point is the end of the text. */
+export function sideOf(point: number): Side {
+  if (point < 0) return Side.Edge;
+  if (point === 0x0a || point === 0x0d || point === 0x2028 || point === 0x2029) return Side.LineBreak;
+  return /\w/.test(String.fromCodePoint(point)) ? Side.Word : Side.Other;
+}
+
+export function bitOf(before: Side, after: Side): number {
+  return 1 << (before * SIDES.length + after);
+}
+
 export type Regex =
   | { readonly kind: 'character'; readonly set: CharacterSet }
-  | { readonly kind: 'start' | 'end' }
+  | { readonly kind: Anchor }
   | { readonly kind: 'sequence' | 'choice'; readonly parts: readonly Regex[] }
   | { readonly kind: 'repeat'; readonly body: Regex; readonly min: number; readonly max: number };
 
@@ -17,6 +48,8 @@ export enum Op {
   Fork,
   Start,
   End,
+  /** Goes on if `operand` has the bit of the two sides. */
+  Between,
 }
 
 /** The most instructions that `regex` compiles to. It is never 0, so it also bounds the time to compile. */
@@ -35,10 +68,13 @@ export class Pattern {
   readonly operands: number[] = [0];
   readonly sets: readonly CharacterSet[];
   readonly entry: number;
+  /** What comes next may depend on the character before. */
+  readonly looksBack: boolean;
 
   constructor(regex: Regex) {
     const sets = new Map<CharacterSet, number>();
     this.entry = this.#compile(regex, 0, sets);
+    this.looksBack = this.ops.includes(Op.Between);
     this.sets = [...sets.keys()];
   }
 
@@ -79,8 +115,18 @@ export class Pattern {
         for (let i = 0; i < min; i++) entry = this.#compile(body, entry, sets);
         return entry;
       }
-      default:
+      case 'start':
+      case 'end':
         return this.#emit(regex.kind === 'start' ? Op.Start : Op.End, next);
+      default: {
+        const holds = BETWEEN[regex.kind];
+        const bits = SIDES.flatMap((before) => SIDES.map((after) => (holds(before, after) ? bitOf(before, after) : 0)));
+        return this.#emit(
+          Op.Between,
+          next,
+          bits.reduce((sum, bit) => sum | bit),
+        );
+      }
     }
   }
 

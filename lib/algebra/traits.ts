@@ -8,7 +8,7 @@ export function spanOf(path: Path): number | undefined {
   let span = 0;
   for (const step of path) {
     if (step.kind === 'closure') return undefined;
-    const spans = step.kind === 'union' ? step.paths.map(spanOf) : [step.kind === 'test' ? 0 : 1];
+    const spans = 'paths' in step ? step.paths.map(spanOf) : [step.kind === 'test' ? 0 : 1];
     if (spans.some((each) => each === undefined || each !== spans[0])) return undefined;
     span += spans[0] ?? 1;
   }
@@ -35,7 +35,7 @@ export function goesByLabel(step: Step): boolean {
 /** Whether it leads to each node once, in the order of the document. */
 export function isInOrder(step: Step): boolean {
   if (step.kind === 'elements') return step.slice.step >= 0;
-  if (step.kind !== 'union') return step.kind !== 'closure';
+  if (step.kind !== 'union') return step.kind !== 'closure' && step.kind !== 'intersection';
   let [names, end] = [0, 0];
   return step.paths.every(([only, more]) => {
     if (!only || more || !goesByLabel(only)) return false;
@@ -69,9 +69,17 @@ export function readsValue(question: Test | Term): boolean {
   return 'nodes' in question ? !question.nodes.origin : partsOf(question).some(readsValue);
 }
 
+/** Whether it looks at the children of the node at hand, so that a container's beginning does not settle it. */
+export function readsChildren(question: Test | Term): boolean {
+  if ('nodes' in question) return !question.nodes.origin && question.nodes.path.length > 0;
+  const parts = partsOf(question);
+  const takesWhole = question.kind === 'length' || ('left' in question && parts.every(({ kind }) => kind === 'value'));
+  return parts.some(takesWhole ? readsValue : readsChildren);
+}
+
 /** Whether it looks at where the node at hand stands. */
 export function readsPlace(question: Test | Term): boolean {
-  return question.kind === 'at' || partsOf(question).some(readsPlace);
+  return question.kind === 'at' || question.kind === 'label' || partsOf(question).some(readsPlace);
 }
 
 /** Everything inside it that starts outside the node at hand. */
@@ -79,7 +87,7 @@ export function outerNodesIn(part: Path | Nodes | Test | Term): Nodes[] {
   if ('kind' in part) return 'nodes' in part ? outerNodesIn(part.nodes) : partsOf(part).flatMap(outerNodesIn);
   if ('path' in part) return [...(part.origin ? [part] : []), ...outerNodesIn(part.path)];
   return part.flatMap((step) => {
-    if (step.kind === 'union') return step.paths.flatMap(outerNodesIn);
+    if ('paths' in step) return step.paths.flatMap(outerNodesIn);
     return step.kind === 'test' ? outerNodesIn(step.test) : step.kind === 'closure' ? outerNodesIn(step.body) : [];
   });
 }

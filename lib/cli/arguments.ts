@@ -1,7 +1,9 @@
 import { parseArgs } from 'node:util';
+import { jpath } from '../engine/jpath.js';
 import type { ExtractOptions } from '../engine/options.js';
 import type { QueryInput } from '../engine/query.js';
 import { queryOf } from '../engine/shaping.js';
+import { selectSync } from '../streams/sync.js';
 
 export class UsageError extends Error {}
 
@@ -22,6 +24,8 @@ const FLAGS = {
   drop: { type: 'string', multiple: true },
   where: { type: 'string', short: 'w', multiple: true },
   field: { type: 'string', short: 'f', multiple: true },
+  projection: { type: 'string' },
+  jpath: { type: 'string' },
   output: { type: 'string', short: 'o' },
   'raw-output': { type: 'boolean', short: 'r' },
   'join-output': { type: 'boolean', short: 'j' },
@@ -47,14 +51,21 @@ export function parseArguments(args: string[]): Request | 'help' | 'version' {
   if (flags.help) return 'help';
   if (flags.version) return 'version';
 
-  const { keep, drop, where, field, nested, encoding, validate, paths, take, limit } = flags;
+  const { keep, drop, where, field, projection, nested, encoding, validate, paths, take, limit } = flags;
   if (where && where.length > 1) throw new UsageError('--where is given twice. Join the tests with && or ||.');
-  const isShaped = where !== undefined || field !== undefined;
+  const isShaped = where !== undefined || field !== undefined || projection !== undefined;
   const implied = isShaped && !positionals[0]?.startsWith('$') ? '$' : undefined;
   const hasNone = !isShaped && (keep || drop);
-  const query = flags.query ? pairs('--query', flags.query) : hasNone ? undefined : (implied ?? positionals.shift());
+  if (flags.query && flags.jpath !== undefined) throw new UsageError('--query and --jpath cannot be combined.');
+  const named = flags.query
+    ? pairs('--query', flags.query)
+    : flags.jpath === undefined
+      ? undefined
+      : jpath(flags.jpath);
+  const query = named ?? (hasNone ? undefined : (implied ?? positionals.shift()));
   if (query === undefined && !keep && !drop) throw new UsageError('A query is missing.');
-  if (query !== undefined && keep) throw new UsageError('--keep cannot be combined with --query, --where or --field.');
+  if (query !== undefined && keep)
+    throw new UsageError('--keep cannot be combined with --query, --jpath, --where, --field or --projection.');
   const forMatches = (['output', 'raw-output', 'join-output', 'paths', 'count'] as const).find(
     (flag) => flags[flag] !== undefined,
   );
@@ -65,7 +76,8 @@ export function parseArguments(args: string[]): Request | 'help' | 'version' {
   const skipInvalid = flags['skip-invalid'] ?? false;
   const options = {
     mode: flags.mode ?? (flags.buffered ? 'buffered' : undefined),
-    where: where?.[0],
+    where: where?.[0]?.trimStart().startsWith('{') ? json('--where', where[0]) : where?.[0],
+    projection: projection === undefined ? undefined : json('--projection', projection),
     fields: field && fieldsOf(field),
     escapeFormulas: !flags['no-escape-formulas'],
     nested,
@@ -104,6 +116,15 @@ function fieldsOf(texts: readonly string[]): Map<string, string> {
     }
   }
   return fields;
+}
+
+/** Integers stay exact, as they do in a query. */
+function json(flag: string, text: string): unknown {
+  try {
+    return selectSync(text, '$', { numbers: 'bigint' })[0]!.value;
+  } catch (error) {
+    throw new UsageError(`${flag} takes JSON. ${(error as Error).message.replace(/\. [^.]*\binput: .*/, '.')}`);
+  }
 }
 
 function count(text: string): number {

@@ -5,6 +5,7 @@ import { countRun, extractRun } from '../engine/jobs.js';
 import type { RunOptions } from '../engine/options.js';
 import { compile, compilePaths } from '../engine/query.js';
 import type { MultiProcess } from '../engine/run.js';
+import { UNSHAPED } from '../engine/shaping.js';
 import { LINE_FEED } from '../support/ascii.js';
 import { parseArguments, type Request, UsageError } from './arguments.js';
 import { displayName, readFile } from './files.js';
@@ -103,7 +104,7 @@ function processFor({ action, query, keep, drop }: Request, options: RunOptions)
 
 function explanation({ query, keep, drop, options }: Request): string {
   const unions = [drop, keep].flatMap((paths) =>
-    paths ? compilePaths(paths, { ...options, nested: 'outermost', where: undefined, fields: undefined }) : [],
+    paths ? compilePaths(paths, { ...options, ...UNSHAPED, nested: 'outermost' }) : [],
   );
   const parts = unions.map((compiled) => explain(compiled, compiled.plan('union')));
   return [...parts, ...(query === undefined ? [] : [compile(query, options).explain()])].join('\n\n');

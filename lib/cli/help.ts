@@ -8,8 +8,11 @@ be gzipped. A FILE of - is standard input.
 
 What to write:
   -w, --where TEST        only the matches that pass, such as '@.status >= 500'
+                          or MongoDB's '{"status": {"$gte": 500}}'
   -f, --field FIELDS      a row for each match: a.b,c or NAME=QUERY; may be
                           repeated. With -w or -f, the query is $ by default
+      --projection JSON   each match pruned as by MongoDB, such as '{"a.b": 1}'
+      --jpath QUERY       a query in JPath, in place of QUERY
   -q, --query NAME=QUERY  a named query; several run in one pass
       --keep QUERY        the documents with only the matches; may be repeated
       --drop QUERY        the documents without the matches; may be repeated,

@@ -16,7 +16,7 @@ export function describe(error: Error): string {
     .replace(/\blimits\.(\w+)/, '--limit $1')
     .replace(/^output: '(\w+)' needs fields/, '--output $1 needs --field')
     .replace(/fields: \{ (\w+): ('.*') \}/, '--field $1=$2')
-    .replace(/^where and fields/, '--where and --field')
+    .replace(/^where, fields and projection/, '--where, --field and --projection')
     .replace(/^onInvalid/, '--skip-invalid');
   return [...lines, advice].join('\n');
 }

@@ -4,6 +4,7 @@ import { dropRun, keepRun } from './jobs.js';
 import type { RunOptions } from './options.js';
 import type { Paths } from './query.js';
 import type { MultiProcess } from './run.js';
+import { UNSHAPED } from './shaping.js';
 
 /** Runs a job on what is left after `drop`, so that the job cannot reach what was dropped. */
 export function afterDrop<Out>(
@@ -14,7 +15,7 @@ export function afterDrop<Out>(
   if (paths === undefined) return job(options);
   const input = options.input === 'jsonc' ? 'json' : options.input;
   const second = job({ ...options, input, encoding: undefined, onInvalid: undefined });
-  return chain(dropRun(paths, { ...options, take: undefined, where: undefined, fields: undefined }), second);
+  return chain(dropRun(paths, { ...options, ...UNSHAPED, take: undefined }), second);
 }
 
 /** `drop` and then `keep`, of which at least one is given. */

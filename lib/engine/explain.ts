@@ -3,6 +3,7 @@ import type { Plan } from '../plan/plan.js';
 import type { Nested } from '../transducer/nested.js';
 import type { Mode } from './options.js';
 import type { Shaping } from './shaping.js';
+import type { Statement } from './statement.js';
 
 const INNER_MATCHES = {
   error: 'a match inside a match of the same query is an error',
@@ -11,21 +12,21 @@ const INNER_MATCHES = {
 };
 
 interface Subject {
-  readonly texts: readonly string[];
+  readonly statements: readonly Statement[];
   readonly names: readonly string[] | undefined;
   readonly shaping: Shaping;
   readonly mode: Mode;
   readonly nesting: Nested;
 }
 
-export function explain({ texts, names, shaping, mode, nesting }: Subject, plan: Plan): string {
+export function explain({ statements, names, shaping, mode, nesting }: Subject, plan: Plan): string {
   return [
     `mode: ${mode}`,
     `states: ${plan.machine.states.length}`,
     `nested: ${nesting} (${INNER_MATCHES[nesting]})`,
-    ...texts.flatMap((text, i) => [
+    ...statements.flatMap(({ text }, i) => [
       `query${names ? ` ${JSON.stringify(names[i])}` : ''}: ${text}`,
-      ...[...shaping.where.map((where) => `where: ${where}`), ...explainQuery(plan, i)].map((line) => `  ${line}`),
+      ...[...shaping.where.map((where) => `where: ${where.text}`), ...explainQuery(plan, i)].map((line) => `  ${line}`),
     ]),
   ].join('\n');
 }

@@ -1,3 +1,4 @@
+import type { Filter, Projection } from '../languages/mongo/index.js';
 import type { InputError, LimitError } from '../support/errors.js';
 import { isCount, type Limits } from '../support/limits.js';
 import { nearest, warnOnce } from '../support/warnings.js';
@@ -20,10 +21,12 @@ export type Fields = readonly string[] | Readonly<Record<string, string>>;
 
 /** What to do with each match of a single query. */
 export interface RecordOptions<F extends Fields = Fields> {
-  /** Only the matches that pass come out. An RFC 9535 logical expression, in which `@` is the match. */
-  readonly where?: string | undefined;
+  /** Only the matches that pass come out. An RFC 9535 test on `@`, a MongoDB filter, or a `jpath(…)`. */
+  readonly where?: string | Filter | { explain(): string } | undefined;
   /** Each value becomes a row with these members. A query begins with `@`, the match, or with `$`. */
   readonly fields?: F | undefined;
+  /** Each value is pruned as MongoDB's `find` would. */
+  readonly projection?: Projection | undefined;
 }
 
 export interface CompileOptions {
@@ -88,6 +91,7 @@ const KEYS: readonly string[] = [
   'output',
   'where',
   'fields',
+  'projection',
   'escapeFormulas',
   'size',
 ] satisfies (keyof RunOptions)[];

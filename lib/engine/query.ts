@@ -1,13 +1,14 @@
 import type { Selection } from '../algebra/algebra.js';
-import { lowerQuery } from '../languages/jsonpath/index.js';
-import { type Plan, planFor } from '../plan/plan.js';
+import { planFor } from '../plan/index.js';
+import type { Plan } from '../plan/plan.js';
 import { QueryError } from '../support/errors.js';
 import { compileAlike, type Limits, resolveLimits } from '../support/limits.js';
 import { warnOnce } from '../support/warnings.js';
 import { NESTED, type Nested } from '../transducer/nested.js';
 import { explain } from './explain.js';
 import { type CompileOptions, checkKeys, type Fields, MODES, type Mode, oneOf, type RecordOptions } from './options.js';
-import { isSameShaping, lowerShaping, NO_SHAPING, type Shaping, shapingOf } from './shaping.js';
+import { isSameShaping, lowerShaping, NO_SHAPING, type Shaping, shapingOf, whereOf } from './shaping.js';
+import { jsonPathStatement, type QueryStatement, type Statement, selectionOf } from './statement.js';
 
 declare const NAMES: unique symbol;
 declare const FIELDS: unique symbol;
@@ -37,11 +38,14 @@ export function compile<const Q extends QueryInput, const F extends Fields = Fie
   query: Q,
   options: CompileOptions & RecordOptions<F> = {},
 ): Query<NameOf<Q>, F> {
-  const compiled = compileQuery(query, options);
+  return handleFor(compileQuery(query, options)) as Query<NameOf<Q>, F>;
+}
+
+export function handleFor(compiled: CompiledQuery): Query {
   compiled.plan('list');
   const handle = Object.freeze({ explain: () => compiled.explain() });
   behind.set(handle, compiled);
-  return handle as Query<NameOf<Q>, F>;
+  return handle as Query;
 }
 
 /** A caller gets only a handle, through which nothing can be changed. */
@@ -61,7 +65,7 @@ type Options = CompileOptions & RecordOptions;
 
 export class CompiledQuery implements Query {
   declare readonly [NAMES]: string;
-  readonly texts: readonly string[];
+  readonly statements: readonly QueryStatement[];
   readonly selections: readonly Selection[];
   readonly names: readonly string[] | undefined;
   readonly mode: Mode;
@@ -76,10 +80,10 @@ export class CompiledQuery implements Query {
   #variant: CompiledQuery | undefined;
 
   constructor(
-    fields: Pick<CompiledQuery, 'texts' | 'selections' | 'names' | 'doubts'> & Settled,
+    fields: Pick<CompiledQuery, 'statements' | 'selections' | 'names' | 'doubts'> & Settled,
     plans: Partial<Record<Purpose, Plan>> = {},
   ) {
-    this.texts = fields.texts;
+    this.statements = fields.statements;
     this.selections = fields.selections;
     this.shaping = fields.shaping;
     this.names = fields.names;
@@ -102,7 +106,8 @@ export class CompiledQuery implements Query {
   plan(purpose: Purpose): Plan {
     const goal = purpose === 'union' ? 'union' : this.mode === 'exact' ? 'exact' : 'cheap';
     for (const { message } of this.doubts) warnOnce(message);
-    const selections = purpose === 'list' ? this.selections : this.selections.map(({ path }) => ({ path }));
+    const selections =
+      purpose === 'list' ? this.selections : this.selections.map(({ path, isSet }) => ({ path, isSet }));
     this.#plans[purpose] ??= planFor(selections, goal, this.limits);
     return this.#plans[purpose];
   }
@@ -118,7 +123,7 @@ export class CompiledQuery implements Query {
     const serves = ({ mode, limits, shaping }: Settled) =>
       mode === settled.mode && compileAlike(limits, settled.limits) && isSameShaping(shaping, settled.shaping);
     if (!serves(this) && !(this.#variant && serves(this.#variant))) {
-      this.#variant = build(this.texts, this.names, settled);
+      this.#variant = build(this.statements, this.names, settled);
     }
     const base = serves(this) ? this : this.#variant!;
     return new CompiledQuery({ ...base, ...settled }, base.#plans);
@@ -129,13 +134,17 @@ type Settled = Pick<CompiledQuery, 'mode' | 'nested' | 'limits' | 'shaping'>;
 
 export function compileQuery(query: QueryInput, options: Options): CompiledQuery {
   if (isCompiled(query)) return (behind.get(query) ?? (query as CompiledQuery)).with(options);
-  if (typeof query === 'string') return build([query], undefined, settleOptions(options));
+  if (typeof query === 'string') return compileStatement(jsonPathStatement(query), options);
   if (!isRecord(query) || !Object.values(query).every((text) => typeof text === 'string')) {
     throw new TypeError(
       `A query must be a string, the result of compile(), or an object of named query strings.${hintFor(query)}`,
     );
   }
-  return build(Object.values(query), Object.keys(query), settleOptions(options));
+  return build(Object.values(query).map(jsonPathStatement), Object.keys(query), settleOptions(options));
+}
+
+export function compileStatement(statement: QueryStatement, options: Options): CompiledQuery {
+  return build([statement], undefined, settleOptions(options));
 }
 
 /** A promise or a Set has no members of its own either, and would pass for no queries at all. */
@@ -156,7 +165,7 @@ export function compilePaths(paths: Paths, options: Options): CompiledQuery {
   const buffering = parts.find(({ mode }) => mode !== 'low-latency');
   return unshaped(
     new CompiledQuery({
-      texts: parts.flatMap(({ texts }) => texts),
+      statements: parts.flatMap(({ statements }) => statements),
       selections: parts.flatMap(({ selections }) => selections),
       doubts: parts.flatMap(({ doubts }) => doubts),
       names: undefined,
@@ -166,8 +175,8 @@ export function compilePaths(paths: Paths, options: Options): CompiledQuery {
 }
 
 function unshaped(compiled: CompiledQuery): CompiledQuery {
-  if (compiled.shaping === NO_SHAPING) return compiled;
-  throw new TypeError('where and fields act on matches, and do not go with keep or drop. Put a filter in the query.');
+  if (compiled.shaping === NO_SHAPING && !compiled.selections.some(({ pruning }) => pruning)) return compiled;
+  throw new TypeError('where, fields, projection and a cut act on matches, and do not go with keep or drop.');
 }
 
 export function refuseSecondPath(options: unknown): void {
@@ -176,11 +185,11 @@ export function refuseSecondPath(options: unknown): void {
 }
 
 /** Refuses what `drop` cannot do, and what would leave in more than the caller thinks. */
-export function checkRedaction({ texts, selections, doubts }: CompiledQuery): void {
+export function checkRedaction({ statements, selections, doubts }: CompiledQuery): void {
   if (doubts[0]) throw doubts[0];
-  const root = texts.find((_, i) => selections[i]!.path.length === 0);
+  const root = statements.find((_, i) => selections[i]!.path.length === 0);
   if (root) {
-    throw new QueryError(root, 0, {
+    throw new QueryError(root.text, 0, {
       cause: 'The root cannot be dropped',
       advice: 'Name what to remove from it, as in $.password.',
     });
@@ -189,19 +198,33 @@ export function checkRedaction({ texts, selections, doubts }: CompiledQuery): vo
 
 function settleOptions(options: Options, defaults?: Settled): Settled {
   checkKeys(options);
+  const limits = resolveLimits(options.limits, defaults?.limits);
+  const where = options.where === undefined ? undefined : statementOf(options.where, limits);
   return {
     mode: oneOf('mode', options.mode, MODES) ?? defaults?.mode ?? 'low-latency',
     nested: oneOf('nested', options.nested, NESTED) ?? defaults?.nested,
-    limits: resolveLimits(options.limits, defaults?.limits),
-    shaping: shapingOf(options, defaults?.shaping ?? NO_SHAPING),
+    limits,
+    shaping: shapingOf(where, options, defaults?.shaping ?? NO_SHAPING, limits),
   };
 }
 
-function build(texts: readonly string[], names: readonly string[] | undefined, settled: Settled): CompiledQuery {
+function statementOf(where: unknown, limits: Limits): Statement {
+  if (!isCompiled(where)) return whereOf(where, limits);
+  const { statements, shaping } = compileQuery(where, {});
+  if (statements[0]?.language === 'jpath' && shaping === NO_SHAPING) return statements[0];
+  throw new TypeError('A query that is given as where must come from jpath(), and have no where or fields of its own.');
+}
+
+function build(
+  statements: readonly QueryStatement[],
+  names: readonly string[] | undefined,
+  settled: Settled,
+): CompiledQuery {
   const { mode, limits, shaping } = settled;
-  if (names && shaping !== NO_SHAPING) throw new TypeError('where and fields need a single query, not named ones.');
-  const paths = texts.map((text) => lowerQuery(text, limits, mode === 'low-latency'));
-  const shaped = paths.map(({ meaning }, i) => lowerShaping(shaping, meaning, texts[i]!, limits));
-  const doubts = [...paths, ...shaped].flatMap((each) => each.doubts);
-  return new CompiledQuery({ texts, selections: shaped.map(({ meaning }) => meaning), names, doubts, ...settled });
+  if (names && shaping !== NO_SHAPING)
+    throw new TypeError('where, fields and projection need a single query, not named ones.');
+  const plain = statements.map((statement) => selectionOf(statement, limits, mode === 'low-latency'));
+  const shaped = plain.map(({ meaning }, i) => lowerShaping(shaping, meaning, statements[i]!, limits));
+  const doubts = [...plain, ...shaped].flatMap((each) => each.doubts);
+  return new CompiledQuery({ statements, selections: shaped.map(({ meaning }) => meaning), names, doubts, ...settled });
 }

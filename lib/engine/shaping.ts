@@ -1,47 +1,96 @@
-// `where` and `fields`, from what a caller gives to the algebra.
+// `where`, `fields` and `projection`, from what a caller gives to the algebra.
 
-import type { Path, Selection, Test } from '../algebra/algebra.js';
-import { lowerField, lowerTest } from '../languages/jsonpath/index.js';
+import { all, type Selection } from '../algebra/algebra.js';
+import { lowerField } from '../languages/jsonpath/index.js';
 import type { Lowered } from '../languages/lowered.js';
+import { lowerFilter, lowerProjection } from '../languages/mongo/index.js';
 import { normalizedPath } from '../support/labels.js';
 import type { Limits } from '../support/limits.js';
 import type { Fields, RecordOptions } from './options.js';
+import {
+  isSameStatement,
+  jsonPathStatement,
+  type MongoStatement,
+  mongoStatement,
+  type QueryStatement,
+  type Statement,
+  testOf,
+} from './statement.js';
 
 type Pair = readonly [name: string, query: string];
 
 /** A copy of the options, which their owner cannot change. */
 export interface Shaping {
   /** A match has to pass them all. */
-  readonly where: readonly string[];
+  readonly where: readonly Statement[];
   readonly fields: readonly Pair[] | undefined;
+  readonly projection: MongoStatement | undefined;
 }
 
-export const NO_SHAPING: Shaping = { where: [], fields: undefined };
+export const NO_SHAPING: Shaping = { where: [], fields: undefined, projection: undefined };
 
-/** A call's `where` adds to a compiled query's, and its `fields` replace those. Returns `base` if nothing changes. */
-export function shapingOf({ where, fields }: RecordOptions, base: Shaping): Shaping {
-  if (where === undefined && fields === undefined) return base;
-  if (where !== undefined && typeof where !== 'string') {
-    throw new TypeError("where must be a string, as in '@.status >= 500'.");
+/** For a run that comes before the one that these options are meant for. */
+export const UNSHAPED = { where: undefined, fields: undefined, projection: undefined };
+
+export function whereOf(where: unknown, limits: Limits): Statement {
+  if (typeof where === 'string') return jsonPathStatement(where);
+  if (typeof where !== 'object') {
+    throw new TypeError(
+      "where must be a string such as '@.status >= 500', a MongoDB filter, or the result of jpath().",
+    );
   }
+  lowerFilter(where, limits);
+  return mongoStatement(where);
+}
+
+/** A call's `where` adds to a compiled query's, and the other two replace its own. Returns `base` if nothing changes. */
+export function shapingOf(
+  where: Statement | undefined,
+  { fields, projection }: RecordOptions,
+  base: Shaping,
+  limits: Limits,
+): Shaping {
+  if (where === undefined && fields === undefined && projection === undefined) return base;
+  if (fields !== undefined && projection !== undefined)
+    throw new TypeError('fields and projection cannot be combined.');
+  if (projection !== undefined) lowerProjection(projection, limits);
+  const isKept = fields === undefined && projection === undefined;
   const shaping = {
-    where: where === undefined || base.where.includes(where) ? base.where : [...base.where, where],
-    fields: fields === undefined ? base.fields : pairsOf(fields),
+    where: !where || base.where.some((known) => isSameStatement(known, where)) ? base.where : [...base.where, where],
+    fields: isKept ? base.fields : fields === undefined ? undefined : pairsOf(fields),
+    projection: isKept ? base.projection : projection === undefined ? undefined : mongoStatement(projection),
   };
   return isSameShaping(shaping, base) ? base : shaping;
 }
 
 export function isSameShaping(a: Shaping, b: Shaping): boolean {
-  return a === b || JSON.stringify(a) === JSON.stringify(b);
+  const isSameWhere =
+    a.where.length === b.where.length && a.where.every((each, i) => isSameStatement(each, b.where[i]));
+  return (
+    isSameWhere && isSameStatement(a.projection, b.projection) && JSON.stringify(a.fields) === JSON.stringify(b.fields)
+  );
 }
 
-/** `main` is the text of the query that `path` was lowered from. */
-export function lowerShaping(shaping: Shaping, path: Path, main: string, limits: Limits): Lowered<Selection> {
-  const tests = shaping.where.map((text) => lowerTest(text, limits));
-  const fields = shaping.fields?.map(([name, text]) => lowerField(name, text, main, limits));
-  const all: Test = { kind: 'all', tests: tests.map(({ meaning }) => meaning) };
+/** `selection` is the meaning of `main`. */
+export function lowerShaping(
+  shaping: Shaping,
+  selection: Selection,
+  main: QueryStatement,
+  limits: Limits,
+): Lowered<Selection> {
+  if (selection.pruning && (shaping.fields ?? shaping.projection)) {
+    throw new TypeError('A JPath query with a cut cannot be combined with fields or projection.');
+  }
+  const tests = shaping.where.map((statement) => testOf(statement, limits));
+  const shared = main.language === 'jsonpath' ? main.text : '$';
+  const fields = shaping.fields?.map(([name, text]) => lowerField(name, text, shared, limits));
   return {
-    meaning: { path, where: tests.length > 1 ? all : tests[0]?.meaning, fields: fields?.map(({ meaning }) => meaning) },
+    meaning: {
+      ...selection,
+      where: tests.length > 0 ? all(tests.map(({ meaning }) => meaning)) : undefined,
+      fields: fields?.map(({ meaning }) => meaning),
+      pruning: selection.pruning ?? (shaping.projection && lowerProjection(shaping.projection.value, limits)),
+    },
     doubts: [...tests, ...(fields ?? [])].flatMap(({ doubts }) => doubts),
   };
 }

@@ -42,7 +42,7 @@ export class Conditions {
     const slot = slotOf(tape.role(node).conditions, condition);
     const note = slot < 0 ? 0 : tape.note(node, slot);
     if (note !== 0) return (note & Note.Passed) !== 0;
-    if (tape.isOpen(node) && holding.conditions[condition]!.readsValue) return undefined;
+    if (tape.isOpen(node) && holding.conditions[condition]!.readsChildren) return undefined;
     return this.#decide(condition, node, slot, 0);
   }
 

@@ -9,6 +9,8 @@ export class Covers {
   /** By query. The end is Infinity while the result is open. */
   readonly #starts: number[] = [];
   readonly #ends: number[] = [];
+  /** By query, the start of the last result, inner or outer. */
+  readonly #lasts: number[] = [];
   #openCount = 0;
 
   constructor(tape: Tape, nested: Nested) {
@@ -29,6 +31,9 @@ export class Covers {
   /** For results in document order, each in its turn. */
   admit(query: number, node: number): boolean {
     const tape = this.#tape;
+    // Two routes of a query may lead to the same node.
+    if (this.#lasts[query] === tape.start(node)) return false;
+    this.#lasts[query] = tape.start(node);
     if (this.admitsAll) return true;
     if (this.#isInside(query, node)) return admitsInner(this.#nested);
     this.#starts[query] = tape.start(node);
@@ -53,6 +58,7 @@ export class Covers {
 
   restart(): void {
     this.#ends.fill(0);
+    this.#lasts.fill(-1);
   }
 
   #isInside(query: number, node: number): boolean {

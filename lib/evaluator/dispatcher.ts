@@ -170,7 +170,7 @@ export class Dispatcher {
     const route = this.#routes[number]!;
     if (tape.isOpen(node)) {
       const isPlain = route.conditions.length === 0 && route.where === undefined;
-      const mayFlow = !route.fields && this.flowsBefore >= 0 && (isPlain || tape.start(node) < this.flowsBefore);
+      const mayFlow = !route.isBuilt && this.flowsBefore >= 0 && (isPlain || tape.start(node) < this.flowsBefore);
       if (mayFlow && !this.isFlowing) this.#outlet.begin(route.query, node);
       this.isFlowing ||= mayFlow;
       return Outcome.Waits;
@@ -198,7 +198,7 @@ export class Dispatcher {
     const { tape } = this.#context;
     const route = this.#routes[number]!;
     const { move, list } = this.#courses[number]!;
-    const isReady = this.#isSalvaging && !route.fields;
+    const isReady = this.#isSalvaging && !route.isBuilt;
     if (!this.#listed && !isReady && (tape.isOpen(node) || !this.#hasOrigins(node, number))) return Outcome.Waits;
     this.#context.round++;
     if (move) return this.#expand(node, number, move);

@@ -24,6 +24,7 @@ import { Dispatcher } from './dispatcher.js';
 import { Dropping, Keeping } from './marking.js';
 import { Origins } from './origins.js';
 import { Listing, type Outlet } from './outlet.js';
+import { Pruner } from './pruning.js';
 import { Recorder } from './recorder.js';
 import { Reviewer } from './reviewer.js';
 import { Rows, type RowWriter } from './rows.js';
@@ -37,8 +38,8 @@ export type Destination =
   | { readonly kind: 'keep' | 'drop'; readonly listener: Listener };
 
 /** What the kernel has to be told. */
-export function flagsFor({ roles }: Holding, destination: Destination): number {
-  const names = traces(destination) || roles.some(({ isSpelled }) => isSpelled) ? Flag.Trace : 0;
+export function flagsFor(holding: Holding, destination: Destination): number {
+  const names = traces(holding, destination) || holding.roles.some(({ isSpelled }) => isSpelled) ? Flag.Trace : 0;
   const records = 'listener' in destination ? Flag.Records : 0;
   return Flag.Tape | names | records | (destination.kind === 'drop' ? Flag.CaptureAll : 0);
 }
@@ -66,17 +67,22 @@ export function createEvaluator(
   const reviewer = new Reviewer(parts, dispatcher, brake);
   const shortcut =
     destination.kind === 'rows' && !destination.paths ? Shortcut.for(holding, destination.writer) : undefined;
-  return new Recorder(parts, { scanner, dispatcher, reviewer, brake, traces: traces(destination), shortcut });
+  return new Recorder(parts, { scanner, dispatcher, reviewer, brake, traces: traces(holding, destination), shortcut });
 }
 
-function traces(destination: Destination): boolean {
+function traces({ routes }: Holding, destination: Destination): boolean {
+  if (routes.some(({ pruning }) => pruning && pruning.kind !== 'without')) return true;
   return 'paths' in destination ? destination.paths : destination.kind === 'keep';
 }
 
 function outletFor(destination: Destination, context: Context, tests: Tests, origins: Origins): Outlet {
   switch (destination.kind) {
-    case 'matches':
-      return new Listing(context.tape, destination.writer);
+    case 'matches': {
+      const pruning = context.holding.routes[0]?.pruning;
+      return pruning
+        ? new Pruner(context, tests, pruning, destination.writer)
+        : new Listing(context.tape, destination.writer);
+    }
     case 'rows':
       return new Rows(context, tests, origins, context.holding.routes[0]!.fields!, destination.writer);
     case 'keep':

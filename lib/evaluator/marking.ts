@@ -5,8 +5,6 @@ import { Listing, Outlet } from './outlet.js';
 import { NONE, type Tape } from './tape.js';
 
 const QUERIES = [0];
-/** Two quotes and a colon. */
-const NAME_PUNCTUATION = 3;
 
 /** The listener hears the results, and the containers around them. */
 export class Keeping extends Listing {
@@ -78,7 +76,7 @@ export class Dropping extends Outlet {
   }
 
   override flush(to: number, first: number): void {
-    const end = first === NONE || this.#isInResult ? to : Math.min(to, this.#startOfMember(first));
+    const end = first === NONE || this.#isInResult ? to : Math.min(to, this.tape.fromName(first));
     if (end <= this.cursor) return;
     if (!this.#isInResult) this.#listener.text(this.tape.text, this.cursor, end);
     this.cursor = end;
@@ -91,11 +89,5 @@ export class Dropping extends Outlet {
   override endRecord(): void {
     this.flush(this.tape.heard, NONE);
     this.#listener.endRecord();
-  }
-
-  #startOfMember(node: number): number {
-    const { tape } = this;
-    const hasName = node > 0 && tape.isObject(tape.parent(node));
-    return tape.from(node) - (hasName ? tape.label(node) + NAME_PUNCTUATION : 0);
   }
 }

@@ -1,7 +1,9 @@
 // Runs patterns as a lazy DFA. A state is the set of a pattern's threads between two characters, and is made when a
 // text first leads to it. A known transition costs one look-up; an unknown one costs a step for each thread.
 
-import { Op, type Pattern } from '../algebra/pattern.js';
+import { bitOf, Op, type Pattern, Side, sideOf } from '../algebra/pattern.js';
+import { BACKSLASH } from '../support/ascii.js';
+import { unescapeJson } from '../support/bytes.js';
 import { Cache } from '../support/cache.js';
 import { LimitError, Unplaced } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
@@ -14,6 +16,10 @@ const MAX_INPUT_PATTERNS = 16;
 const SPARE_STEPS = 2 ** 25;
 
 const ASCII = 128;
+/** By the letter behind a backslash, the character that the two stand for, or 0. */
+const ESCAPED = new Uint8Array(ASCII);
+for (const letter of '"\\/bfnrt') ESCAPED[letter.charCodeAt(0)] = unescapeJson(`\\${letter}`).charCodeAt(0);
+
 const STATE_BYTES = ASCII * 4 + 256;
 const ENTRY_BYTES = 32;
 /** In steps: making a state beside its threads, and compiling a character of a pattern or an instruction. */
@@ -32,6 +38,8 @@ interface State {
   readonly threads: Int32Array;
   /** The number of the state in which its search began, which stands for the pattern and for `whole`. */
   readonly origin: number;
+  /** The character that led to it, as far as the pattern cares. */
+  readonly before: Side;
   /** The transitions that `#table` has no room for. */
   others: Map<number, number> | undefined;
   /** An earlier state with the same hash, or UNKNOWN. */
@@ -107,12 +115,34 @@ export class Matcher {
     return state === MATCHED;
   }
 
+  /** The same for the valid JSON between a string's quotes. It gives up at a \u. Benchmark: "a pattern". */
+  testSpelling(pattern: Pattern, whole: boolean, bytes: Uint8Array, from: number, to: number): boolean | undefined {
+    let state = this.#originOf(pattern, whole);
+    let at = from;
+    while (state > 0) {
+      let point = at < to ? bytes[at++]! : END;
+      if (point === BACKSLASH) {
+        point = ESCAPED[bytes[at++]!]!;
+        if (point === 0) return undefined;
+      } else if (point >= ASCII) {
+        const more = Math.clz32(~point << 24) - 1;
+        point &= 0x3f >> more;
+        for (let i = 0; i < more; i++) point = (point << 6) | (bytes[at++]! & 0x3f);
+      }
+      const known =
+        point >= 0 && point < ASCII ? this.#table[state * ASCII + point] : this.#states[state]!.others?.get(point);
+      state = known || this.#learn(pattern, whole, state, point);
+    }
+    this.#spend(at - from);
+    return state === MATCHED;
+  }
+
   #originOf(pattern: Pattern, whole: boolean): number {
     const known = this.#origins.get(pattern)?.[Number(whole)];
     if (known) return known;
     if (this.#bytes > MAX_STATE_BYTES) this.#forget();
     const origins = this.#origins.get(pattern) ?? [UNKNOWN, UNKNOWN];
-    const origin = this.#add(Int32Array.of(pattern.entry), Math.max(this.#states.length, 1), UNKNOWN);
+    const origin = this.#add(Int32Array.of(pattern.entry), Math.max(this.#states.length, 1), Side.Edge, UNKNOWN);
     origins[Number(whole)] = origin;
     this.#origins.set(pattern, origins);
     this.#bytes += pattern.ops.length * ENTRY_BYTES;
@@ -121,12 +151,13 @@ export class Matcher {
 
   #learn(pattern: Pattern, whole: boolean, from: number, point: number): number {
     const state = this.#states[from]!;
-    const count = this.#advance(pattern, whole, state.threads, state.origin === from, point);
+    const side = pattern.looksBack ? sideOf(point) : Side.Other;
+    const count = this.#advance(pattern, whole, state, point, side);
     if (count > 0 && this.#bytes > MAX_STATE_BYTES) {
       this.#forget();
-      return this.#intern(count, this.#originOf(pattern, whole));
+      return this.#intern(count, this.#originOf(pattern, whole), side);
     }
-    const to = count > 0 ? this.#intern(count, state.origin) : count || FAILED;
+    const to = count > 0 ? this.#intern(count, state.origin, side) : count || FAILED;
     if (point >= 0 && point < ASCII) {
       this.#table[from * ASCII + point] = to;
     } else if (this.#bytes <= MAX_STATE_BYTES) {
@@ -138,7 +169,7 @@ export class Matcher {
   }
 
   /** Moves every thread over `point`. Returns MATCHED, or how many are now in `#survivors`. */
-  #advance(pattern: Pattern, whole: boolean, threads: Int32Array, isAtStart: boolean, point: number): number {
+  #advance(pattern: Pattern, whole: boolean, { threads, before }: State, point: number, after: Side): number {
     const { ops, next, operands, sets, entry } = pattern;
     if (this.#visited.length < ops.length) this.#makeRoom(ops.length);
     const [visited, survived, asked] = [this.#visited, this.#survived, this.#asked];
@@ -171,7 +202,9 @@ export class Matcher {
         stack[top++] = operand;
       } else if (op === Op.Accept) {
         if (!whole || point === END) count = MATCHED;
-      } else if (op === Op.Start ? isAtStart : point === END) {
+      } else if (
+        op === Op.Between ? operand & bitOf(before, after) : op === Op.Start ? before === Side.Edge : point === END
+      ) {
         stack[top++] = to;
       }
     }
@@ -180,7 +213,7 @@ export class Matcher {
   }
 
   /** The state of the survivors. Their order does not count, for the hash or for the comparison. */
-  #intern(count: number, origin: number): number {
+  #intern(count: number, origin: number, before: Side): number {
     const threads = this.#survivors.subarray(0, count);
     let hash = origin;
     for (let i = 0; i < count; i++) {
@@ -191,18 +224,18 @@ export class Matcher {
     for (let number = first; number !== UNKNOWN; number = this.#states[number]!.rival) {
       const state = this.#states[number]!;
       this.#spend(count);
-      if (state.origin !== origin || state.threads.length !== count) continue;
+      if (state.origin !== origin || state.before !== before || state.threads.length !== count) continue;
       if (state.threads.every((at) => this.#survived[at] === this.#round)) return number;
     }
-    const number = this.#add(threads.slice(), origin, first);
+    const number = this.#add(threads.slice(), origin, before, first);
     this.#byHash.set(hash, number);
     return number;
   }
 
-  #add(threads: Int32Array, origin: number, rival: number): number {
+  #add(threads: Int32Array, origin: number, before: Side, rival: number): number {
     this.#spend(STATE_COST);
     const number = Math.max(this.#states.length, 1);
-    this.#states[number] = { threads, origin, others: undefined, rival };
+    this.#states[number] = { threads, origin, before, others: undefined, rival };
     this.#bytes += STATE_BYTES + threads.byteLength;
     if (this.#table.length <= number * ASCII) {
       const table = new Int32Array(number * ASCII * 2);

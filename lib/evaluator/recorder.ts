@@ -63,7 +63,8 @@ export class Recorder implements MarkReader {
 
   read(): Backlog {
     if (this.#next < 0) this.#beginWindow();
-    const { marks, markCount, text, textLength, windowPlace } = this.#scanner;
+    let { marks } = this.#scanner;
+    const { markCount, text, textLength, windowPlace } = this.#scanner;
     const tape = this.#tape;
     const reviewer = this.#reviewer;
     const { offset } = windowPlace;
@@ -90,7 +91,10 @@ export class Recorder implements MarkReader {
         }
         node = tape.add(marks, mark, role, offset, base);
         end = marks[mark + NodeWord.EndOffset]!;
-        if (traces || role.stirs || role.isSpelled) this.#begin(node, role, marks[mark + 1]!);
+        if (traces || role.stirs || role.isSpelled) {
+          this.#begin(node, role, marks[mark + 1]!);
+          ({ marks } = this.#scanner);
+        }
         mark += NodeWord.Count;
       } else if (kind === Mark.End) {
         end = marks[mark + 1]!;
@@ -107,6 +111,8 @@ export class Recorder implements MarkReader {
       this.#at = end;
       this.#next = mark;
       if (role.stirs && !this.#stir(node, role)) return this.#stirOn(node);
+      // A test may call the caller's code, which may start another stream and so move the marks.
+      ({ marks } = this.#scanner);
       this.#leave(node);
       if (reviewer.isUrgent) return reviewer.review(offset + end, 0);
     }

@@ -1,5 +1,6 @@
 // Reads scalars from the tape's text, which is valid JSON.
 
+import type { JsonType } from '../algebra/algebra.js';
 import { parseNumber, type Scalar } from '../algebra/scalars.js';
 import { BACKSLASH, DOT, LETTER_N, LETTER_T, MINUS, NINE, QUOTE, ZERO } from '../support/ascii.js';
 import { decode, unescapeJson } from '../support/bytes.js';
@@ -13,6 +14,12 @@ export function scalarAt(tape: Tape, node: number): Scalar {
   if (first === QUOTE) return unescapeJson(decode(tape.text.bytes, tape.from(node) + 1, tape.to(node) - 1));
   if (first <= NINE) return numberIn(tape.text.bytes, tape.from(node), tape.to(node));
   return first === LETTER_N ? null : first === LETTER_T;
+}
+
+export function typeAt(tape: Tape, node: number): JsonType {
+  const first = tape.firstByte(node);
+  if (first <= NINE) return first === QUOTE ? 'string' : 'number';
+  return tape.isArray(node) ? 'array' : tape.isObject(node) ? 'object' : first === LETTER_N ? 'null' : 'boolean';
 }
 
 /** Whether the node is the string `text`, whose bytes are `utf8`. Only one with an escape is decoded. */

@@ -3,7 +3,12 @@
 import { isDescent, type Path, type Step, type Test } from '../algebra/algebra.js';
 import { scanOf } from './children.js';
 import type { Check, Context } from './context.js';
+import { Memo } from './memo.js';
 import { NONE, type Tape } from './tape.js';
+
+/** What a node costs in a list, and how many of those a list costs beside them. */
+const NODE_BYTES = 8;
+const ENTRY_NODES = 10;
 
 export type Move = (from: readonly number[]) => readonly number[];
 
@@ -34,6 +39,13 @@ export function moveOf(scope: Scope, path: Path): Move {
     if (step.kind === 'union') {
       const moves = step.paths.map((each) => along(each, isRepeated));
       return (from) => toSet(moves.flatMap((move) => move(from)));
+    }
+    if (step.kind === 'intersection') {
+      const common = intersectionOf(
+        context,
+        step.paths.map((each) => moveOf(scope, each)),
+      );
+      return (from) => toSet(from.flatMap(common));
     }
     if (step.kind !== 'closure') {
       const scan = scanOf(context, step, scope.isTested);
@@ -83,6 +95,27 @@ export function outermost(tape: Tape, nodes: readonly number[]): number[] {
     covered = tape.next(node);
     return true;
   });
+}
+
+/** An intersection has to be taken for each node apart. With a table of them, nesting does not multiply the work. */
+function intersectionOf(context: Context, moves: readonly Move[]): (node: number) => readonly number[] {
+  const memo = new Memo(context);
+  const byNode = new Map<number, readonly number[]>();
+  context.register(byNode);
+  const compute = (node: number) => {
+    let common = moves[0]!([node]);
+    for (let i = 1; i < moves.length && common.length > 0; i++) {
+      const others = new Set(moves[i]!([node]));
+      common = common.filter((each) => others.has(each));
+    }
+    context.spend((common.length - (byNode.get(node)?.length ?? -ENTRY_NODES)) * NODE_BYTES);
+    byNode.set(node, common);
+    return node;
+  };
+  return (node) => {
+    if (!memo.has(node)) memo.fill(node, compute);
+    return byNode.get(memo.get(node))!;
+  };
 }
 
 function descend(context: Context, from: readonly number[]): number[] {

@@ -24,7 +24,7 @@ export function sweep(parts: Parts, isFlowing: boolean): number {
   if (tape.current !== NONE) keep(tape, needs, tape.current, 0);
   agenda.forEach((node, number, stage) => {
     const route = stage === Stage.PivotEnd || (entries === 0 && isFlowing) ? undefined : holding.routes[number]!;
-    const reads = route && (route.fields || (route.rest.length > 0 && stage < Stage.Result));
+    const reads = route && (route.isBuilt || (route.rest.length > 0 && stage < Stage.Result));
     keep(tape, needs, node, reads ? Need.Reads : route ? Need.Text : 0);
     entries++;
   });

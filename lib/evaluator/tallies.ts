@@ -36,6 +36,7 @@ function through(scope: Scope, step: Step, next: Count): Count {
       const counts = step.paths.map((path) => tallyOf(scope, path, shared));
       return (node) => counts.reduce((total, count) => add(total, count(node)), 0);
     }
+    case 'intersection':
     case 'closure': {
       if (isDescent(step)) return throughDescent(context, next);
       const [move, shared] = [moveOf(scope, [step]), remembered(context, next)];
@@ -43,8 +44,10 @@ function through(scope: Scope, step: Step, next: Count): Count {
     }
     case 'last': {
       const scan = scanOf(context, step, scope.isTested);
+      // The commonest step of all has a loop of its own.
+      const name = context.redacts || context.holding.isCoarse ? undefined : context.holding.names.get(step.name);
       return (node) => {
-        const child = scan(node, node + 1);
+        const child = name === undefined || tape.isOpen(node) ? scan(node, node + 1) : tape.lastMember(node, name);
         return child === NONE ? 0 : next(child);
       };
     }

@@ -31,6 +31,8 @@ const COUNT = 7;
 const INTS = 16;
 const FLOATS = 8;
 export const ROW_BYTES = 64;
+/** Two quotes and a colon. */
+const NAME_PUNCTUATION = 3;
 const FEWEST_ROWS = 16;
 
 /**
@@ -190,6 +192,12 @@ export class Tape {
 
   from(node: number): number {
     return this.#ints[node * INTS + FROM]!;
+  }
+
+  /** Where a member's name begins, if that was captured too. */
+  fromName(node: number): number {
+    const hasName = node > 0 && this.isObject(this.parent(node));
+    return this.from(node) - (hasName ? this.label(node) + NAME_PUNCTUATION : 0);
   }
 
   to(node: number): number {

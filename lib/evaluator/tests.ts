@@ -4,11 +4,12 @@ import type { Nodes, PatternInInput, Term, Test } from '../algebra/algebra.js';
 import { Pattern } from '../algebra/pattern.js';
 import { countCodePoints, isLess, type Scalar } from '../algebra/scalars.js';
 import { outerNodesIn, readsPlace, readsValue } from '../algebra/traits.js';
+import { QUOTE } from '../support/ascii.js';
 import { encode } from '../support/bytes.js';
 import { placeCheck } from './children.js';
 import type { Check, Context, Truth } from './context.js';
 import { type Origins, PENDING } from './origins.js';
-import { isString, scalarAt } from './scalars.js';
+import { isString, scalarAt, typeAt } from './scalars.js';
 import type { Scope } from './sets.js';
 import { Shapes } from './shapes.js';
 import { sizeOf, type Tally, tallyOf } from './tallies.js';
@@ -74,26 +75,13 @@ export class Tests {
     }
   }
 
-  /** The one node that `nodes` are, if it has ended, or NONE. */
+  /** The one node that `nodes` are, or NONE. A scalar counts only once it has ended. */
   soleOf(nodes: Nodes): (node: number) => number {
-    const context = this.#context;
-    const { tape, holding } = context;
+    if (!nodes.origin && nodes.path.length === 0) return (node) => (this.#isKnown(node) ? node : NONE);
     const tally = this.#tally(nodes);
-    const sole = (node: number) => {
-      const found = tally(node);
-      if (found >= 0) return NONE;
-      if (!tape.isOpen(~found)) return ~found;
-      context.doubt = true;
-      return NONE;
-    };
-    const names = nodes.path.map((step) => (step.kind === 'last' ? holding.names.get(step.name) : undefined));
-    if (nodes.origin || names.includes(undefined) || holding.isCoarse || context.redacts) return sole;
-    // Most paths are a few names, and are asked of a node that has ended. Benchmark: "CSV of every record".
     return (node) => {
-      if (tape.isOpen(node)) return sole(node);
-      let found = node;
-      for (let i = 0; i < names.length && found !== NONE; i++) found = tape.lastMember(found, names[i]!);
-      return found;
+      const found = tally(node);
+      return found < 0 && this.#isKnown(~found) ? ~found : NONE;
     };
   }
 
@@ -103,9 +91,26 @@ export class Tests {
       const tally = this.#tally(test.nodes);
       return (node) => tally(node) !== 0;
     }
+    if (test.kind === 'is') {
+      const tally = this.#tally(test.nodes);
+      return (node) => {
+        const found = tally(node);
+        return found < 0 && test.types.includes(typeAt(tape, ~found));
+      };
+    }
+    if (test.kind === 'among' || test.kind === 'satisfies') {
+      const valueAt = this.#term(test.term);
+      const accepts = test.kind === 'among' ? (value: Scalar) => test.values.has(value) : test.predicate;
+      return (node) => {
+        const value = valueAt(node);
+        return value !== undefined && !isContainer(value) && accepts(value);
+      };
+    }
     if (test.kind === 'pattern') {
-      const { source, whole } = test;
-      const subjectOf = this.#term(test.subject);
+      const { subject: term, source, whole } = test;
+      if (term.kind === 'value' && !term.nodes.origin && source instanceof Pattern)
+        return this.#matching(term.nodes, source, whole);
+      const subjectOf = this.#term(term);
       const patternOf = source instanceof Pattern ? () => source : this.#patternOf(source);
       return (node) => {
         const subject = subjectOf(node);
@@ -133,6 +138,18 @@ export class Tests {
     };
   }
 
+  /** Most strings need not be decoded for a pattern. */
+  #matching(nodes: Nodes, pattern: Pattern, whole: boolean): (node: number) => boolean {
+    const { tape, matcher } = this.#context;
+    const sole = this.soleOf(nodes);
+    return (node) => {
+      const found = sole(node);
+      if (found === NONE || tape.firstByte(found) !== QUOTE) return false;
+      const result = matcher.testSpelling(pattern, whole, tape.text.bytes, tape.from(found) + 1, tape.to(found) - 1);
+      return result ?? matcher.test(pattern, whole, scalarAt(tape, found) as string);
+    };
+  }
+
   #patternOf({ text, compile }: PatternInInput): (node: number) => Pattern | undefined {
     const textOf = this.#term(text);
     return (node) => {
@@ -144,12 +161,13 @@ export class Tests {
   #term(term: Term): (node: number) => Value {
     const { tape } = this.#context;
     if (term.kind === 'constant') return () => term.value;
+    if (term.kind === 'label') return (node) => (node === 0 ? undefined : tape.trails[node]!.label);
     if (term.kind === 'length') {
       const valueAt = this.#term(term.term);
       return this.#once(term, (node) => {
         const value = valueAt(node);
         if (typeof value === 'string') return countCodePoints(value);
-        return isContainer(value) ? tape.count(value.node) : undefined;
+        return isContainer(value) && this.#hasEnded(value.node) ? tape.count(value.node) : undefined;
       });
     }
     if (term.kind === 'count') {
@@ -195,13 +213,24 @@ export class Tests {
     };
   }
 
+  #isKnown(node: number): boolean {
+    return this.#context.tape.isContainer(node) || this.#hasEnded(node);
+  }
+
+  #hasEnded(node: number): boolean {
+    const isOpen = this.#context.tape.isOpen(node);
+    this.#context.doubt ||= isOpen;
+    return !isOpen;
+  }
+
   #isEqual(a: Value, b: Value): boolean {
     if (!isContainer(a) || !isContainer(b)) return a === b;
+    if (!this.#hasEnded(a.node) || !this.#hasEnded(b.node)) return false;
     this.#shapes ??= new Shapes(this.#context);
     return this.#shapes.of(a.node) === this.#shapes.of(b.node);
   }
 }
 
-function isContainer(value: Value): value is { node: number } {
+function isContainer(value: Value): value is { readonly node: number } {
   return typeof value === 'object' && value !== null;
 }

@@ -44,6 +44,7 @@ const SHARED = [
   'paths',
   'where',
   'fields',
+  'projection',
 ];
 
 const KEYS = {
@@ -66,12 +67,14 @@ export function checkKeys(name: keyof typeof KEYS, options: object): void {
  * the route's `select` or `extract`.
  */
 export function separate<O extends StreamOptions & RecordOptions>(
-  { mode, nested, limits, where, fields, ...running }: O,
+  { mode, nested, limits, where, fields, projection, ...running }: O,
   query: QueryInput | undefined,
 ) {
-  if (query === undefined && (where ?? fields) !== undefined) {
-    throw new TypeError("where and fields act on the matches of a route's select or extract, and it has neither.");
+  if (query === undefined && (where ?? fields ?? projection) !== undefined) {
+    throw new TypeError(
+      "where, fields and projection act on the matches of a route's select or extract, and it has neither.",
+    );
   }
   const compiling: CompileOptions = { mode, nested, limits };
-  return { compiling, listing: { ...compiling, where, fields }, running };
+  return { compiling, listing: { ...compiling, where, fields, projection }, running };
 }

@@ -10,7 +10,7 @@ export function explainQuery({ holding }: Plan, query: number): string[] {
   const reads = new Set(routes.flatMap((route) => route.reads));
   const holds = new Set(routes.flatMap((route) => holdingsOf(route, holding!)));
   if (holding?.isCoarse) holds.add('all of each value that is read, since a finer automaton would be too large');
-  if (holding && holds.size === 0) holds.add('a match that comes while an earlier one of another query is held');
+  if (holding && holds.size === 0) holds.add('only a scalar until it is tested, and a match behind one that is held');
   return [
     ...[...new Set(routes.map(({ text }) => text))].map((text) => `finds: ${text}`),
     ...(reads.size > 0 ? [`reads: ${[...reads].join(', ')}`] : []),
@@ -19,11 +19,11 @@ export function explainQuery({ holding }: Plan, query: number): string[] {
 }
 
 function holdingsOf(route: Route, holding: Holding): string[] {
-  const { text, head, rest, turn, fields, where } = route;
+  const { text, head, rest, turn, fields, where, isBuilt } = route;
   const conditions = [...route.conditions, ...(where === undefined ? [] : [where])].map(
     (number) => holding.conditions[number]!,
   );
-  const wanted = fields ? 'the fields of each match' : rest.length > 0 ? 'what is read' : 'the matches';
+  const wanted = fields ? 'the fields of each match' : isBuilt || rest.length > 0 ? 'what is read' : 'the matches';
   const outer = [...conditions.map(({ test }) => test), rest, ...(fields ?? []).map(({ nodes }) => nodes)].flatMap(
     outerNodesIn,
   );
@@ -38,17 +38,19 @@ function holdingsOf(route: Route, holding: Holding): string[] {
     ...(rest.length > 0
       ? [`what is read in each ${text}, until it ends, since ${extended('@', rest)} is followed on that`]
       : []),
-    ...(fields && rest.length === 0 ? [`the fields of each ${text}, until it ends`] : []),
+    ...(isBuilt && rest.length === 0
+      ? [`${fields ? 'the fields of' : 'what is read in'} each ${text}, until it ends`]
+      : []),
     ...outer.map((nodes) => forOrigin(nodes, ancestor(nodes.origin!.depth))),
   ];
 }
 
-function forCondition({ test, readsValue, text }: Condition, wanted: string): string[] {
+function forCondition({ test, readsChildren, text }: Condition, wanted: string): string[] {
   const lookahead = lookaheadIn(test);
   const window =
     lookahead === Infinity ? 'all elements' : lookahead === 1 ? 'the last element' : `the last ${lookahead} elements`;
   return [
-    ...(readsValue ? [`${wanted} in each ${text}, until it ends, or is past 1 MiB and its test is decided`] : []),
+    ...(readsChildren ? [`${wanted} in each ${text}, until it ends, or is past 1 MiB and its test is decided`] : []),
     ...(lookahead > 0 ? [`${wanted} in ${window} so far, since ${text} counts from the end`] : []),
   ];
 }

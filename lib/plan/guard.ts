@@ -11,7 +11,7 @@ import type { Spot } from './tracks.js';
 
 /** The kernel has a bit for each clause, and tries a state's clues in turn. */
 const MAX_CLAUSES = 16;
-const MAX_CLUES = 16;
+const MAX_CLUES = 64;
 
 /** A guard whose clues are in the NFA. */
 export interface LaidGuard {

@@ -1,4 +1,14 @@
-import { CHILDREN, DESCENT, type Nodes, type Origin, type Path, type Term, type Test } from '../algebra/algebra.js';
+import {
+  CHILDREN,
+  DESCENT,
+  ELEMENTS,
+  type Nodes,
+  type Origin,
+  type Path,
+  type Pruning,
+  type Term,
+  type Test,
+} from '../algebra/algebra.js';
 import { outerNodesIn, partsOf } from '../algebra/traits.js';
 import { Capture } from '../kernel/layout.js';
 import { type Trait, Traits } from './roles.js';
@@ -43,7 +53,7 @@ export class Reads {
       this.nodes(question.nodes, at, asker, question.kind === 'value' ? need : 'presence');
     } else if (question.kind === 'length') {
       this.test(question.term, at, asker, 'length');
-    } else if (question.kind === 'at' && question.step.kind !== 'elements') {
+    } else if (question.kind === 'label' || (question.kind === 'at' && question.step.kind !== 'elements')) {
       this.mark(at, { isSpelled: true });
     } else {
       const parts = partsOf(question);
@@ -61,6 +71,7 @@ export class Reads {
       return;
     }
     this.#want(start, keeper, 'structure');
+    this.mark(start, { isSpelled: true });
     for (const outer of outerNodesIn(path)) this.nodes(outer, at, asker, need);
   }
 
@@ -70,6 +81,17 @@ export class Reads {
       if (step.kind === 'test') this.test(step.test, spot, asker);
       else if ('name' in step) this.#pin(spot, asker, { name: this.#numberOf(step.name) });
       else if (step.kind === 'elements' || step.kind === 'children') this.#pin(spot, asker, {});
+    });
+  }
+
+  pruning({ kind, targets, shells }: Pruning, at: Spot, asker: Spot): void {
+    this.nodes({ path: [] }, at, asker, kind === 'without' ? 'text' : 'scalar');
+    this.nodes({ path: targets }, at, asker, kind === 'without' ? 'presence' : 'text');
+    if (shells) this.nodes({ path: shells }, at, asker, 'presence');
+    if (kind !== 'fragment' || this.#isCoarse) return;
+    // Whether an array has lost an element shows only if all are counted.
+    this.tracks.lay(at, targets, (step, before, spot) => {
+      if (step.kind !== 'test') this.mark(this.tracks.lay(step.kind === 'closure' ? spot : before, [ELEMENTS]), {});
     });
   }
 

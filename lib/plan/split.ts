@@ -9,6 +9,8 @@
 import type { Path, Step, Test } from '../algebra/algebra.js';
 import { goesByLabel, isInOrder, spanOf } from '../algebra/traits.js';
 
+const MAX_ROUTES = 32;
+
 export interface Split {
   readonly head: Path;
   readonly rest: Path;
@@ -16,7 +18,20 @@ export interface Split {
   readonly turn?: { readonly rank: number; readonly isBackward: boolean } | undefined;
 }
 
-export function splitSet(path: Path): Split {
+/** A union that would end the head becomes a route for each of its paths, while that makes no more than `most`. */
+export function splitSet(path: Path, most = MAX_ROUTES): Split[] {
+  const { head, rest } = cutSet(path);
+  const [step, ...after] = rest;
+  if (step?.kind !== 'union' || goesByLabel(step) || step.paths.length > most) return [{ head, rest }];
+  let spare = most - step.paths.length;
+  return step.paths.flatMap((each) => {
+    const splits = splitSet([...head, ...each, ...after], spare + 1);
+    spare -= splits.length - 1;
+    return splits;
+  });
+}
+
+function cutSet(path: Path): Split {
   let [hasSlack, isFloating] = [false, false];
   return cut(path, (step) => {
     const varies = spanOf([step]) === undefined;
@@ -42,7 +57,7 @@ export function splitList(path: Path): Split[] {
 
 /** Has no pivot, and ends the head at its first condition. */
 export function splitCoarsely(path: Path, isList: boolean): Split {
-  const { head } = isList ? cut(path, isInOrder) : splitSet(path);
+  const { head } = isList ? cut(path, isInOrder) : cutSet(path);
   const end = head.findIndex((step) => !goesByLabel(step)) + 1 || head.length;
   return { head: path.slice(0, end), rest: path.slice(end) };
 }

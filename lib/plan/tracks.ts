@@ -19,7 +19,7 @@ export interface Spot {
 /** Is told of each step that is laid, inside unions and closures too. */
 export type Observer = (step: Step, from: Spot, to: Spot) => void;
 
-/** Lays paths into an NFA by their labels. Tests are left out, and a slice from the end becomes every index. */
+/** Lays paths into an NFA by their labels. Tests are left out, an intersection becomes a union, and a slice from the end becomes every index. */
 export class Tracks {
   readonly nfa = new Nfa();
   readonly root: Spot = { position: 0, depth: 0, slack: 0, text: '$' };
@@ -43,7 +43,7 @@ export class Tracks {
       slack: from.slack + Number(span === undefined),
       text: extended(from.text, [step]),
     };
-    if (step.kind === 'union') {
+    if ('paths' in step) {
       for (const path of step.paths) nfa.shortcut(this.lay(from, path, observe).position, to.position);
     } else if (step.kind === 'closure') {
       nfa.shortcut(from.position, to.position);

@@ -20,7 +20,9 @@ export function selectTokens(query: QueryInput, options: TokenOptions = {}): Tra
     throw new TypeError("selectTokens supports only mode: 'low-latency'. The other modes need bytes.");
   }
   const compiled = compileQuery(query, { ...options, mode: 'low-latency' });
-  if (compiled.shaping !== NO_SHAPING) throw new TypeError('selectTokens does not support where or fields.');
+  if (compiled.shaping !== NO_SHAPING || compiled.plan('union').holding) {
+    throw new TypeError('selectTokens goes by labels alone, so it takes no where, fields, projection or JPath test.');
+  }
   const selector = new TokenSelector(compiled.plan('union').machine, compiled.nesting, compiled.limits);
   return new Pump(new TokenProcess(selector), { objectMode: true, signal: options.signal });
 }

@@ -8,7 +8,8 @@ export type LimitName =
   | 'maxQueryLength'
   | 'maxQueryDepth'
   | 'maxPatternSize'
-  | 'maxPatternSteps';
+  | 'maxPatternSteps'
+  | 'maxFilterValues';
 
 export type QueryErrorCode = 'QUERY_SYNTAX' | 'QUERY_NOT_LOW_LATENCY';
 export type InputErrorCode = 'INVALID_JSON' | 'TRUNCATED_INPUT' | 'INVALID_ENCODING' | 'NESTED_MATCH' | 'REPEATED_NAME';

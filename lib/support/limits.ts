@@ -22,10 +22,12 @@ export interface Limits extends Readonly<Record<LimitName, number>> {
   readonly maxPatternSize: number;
   /** Steps that patterns may take for each byte of input, beyond a fixed allowance for each stream. Default: 256. */
   readonly maxPatternSteps: number;
+  /** Values in the lists of a MongoDB filter, and instructions in its patterns. Default: 1,000,000. */
+  readonly maxFilterValues: number;
 }
 
 /** A program that spells out every limit of 0.1.0 still has a complete set. */
-export type PublicLimits = Omit<Limits, 'maxPatternSteps'> & Partial<Limits>;
+export type PublicLimits = Omit<Limits, 'maxPatternSteps' | 'maxFilterValues'> & Partial<Limits>;
 
 const MiB = 2 ** 20;
 
@@ -40,9 +42,17 @@ export const DEFAULT_LIMITS: Limits = {
   maxQueryDepth: 128,
   maxPatternSize: 10_000,
   maxPatternSteps: 256,
+  maxFilterValues: 1_000_000,
 };
 
-const COMPILE_LIMITS = ['maxStates', 'maxTransitions', 'maxQueryLength', 'maxQueryDepth', 'maxPatternSize'] as const;
+const COMPILE_LIMITS = [
+  'maxStates',
+  'maxTransitions',
+  'maxQueryLength',
+  'maxQueryDepth',
+  'maxPatternSize',
+  'maxFilterValues',
+] as const;
 
 /** What the platform can bear. A larger limit, `Infinity` included, means this much. */
 const CEILINGS: Partial<Limits> = {
@@ -52,6 +62,7 @@ const CEILINGS: Partial<Limits> = {
   maxTransitions: 2 ** 24, // V8's largest Map
   maxQueryLength: 2 ** 16, // the kernel's room for a name that a chunk boundary cuts
   maxQueryDepth: 256, // the call stack
+  maxFilterValues: 2 ** 24, // V8's largest Set
   maxPatternSteps: 2 ** 32, // more than any pattern that fits in memory takes
 };
 

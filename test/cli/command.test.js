@@ -24,6 +24,8 @@ test.each([
   [['-w', '@.b.c == 1', '-f', 'b.c,x', '-f', '0=@.a[0]', '-o', 'csv'], 'b.c,x,0\n1.0,,1\n'],
   [['$.a[*]', '-w', '@ != 1', '--count'], '1\n'],
   [['--drop', '$..c', '-f', 'b'], '{"b":{}}\n'],
+  [['-w', '{"a": {"$in": [1]}}', '--projection', '{"b.c": 1}'], '{"b":{"c":1.0}}\n'],
+  [['--jpath', '/a/>0'], '"é"\n'],
   [['-j', '$.a[*]'], '1é'],
   [['-b', '$.a[-1]'], '"é"\n'],
   [['--version'], `${manifest.version}\n`],
@@ -81,6 +83,7 @@ test.each([
   [['$', '-o', 'csv'], /--output csv needs --field/],
   [['-f', 'a[0]'], /--field first=/],
   [['-w', '@.a', '--keep', '$.a'], /cannot be combined/],
+  [['-w', '{a: 1}'], /--where takes JSON/],
   [['--drop', '$'], /root cannot be dropped/],
 ])('%j exits 2 without a stack trace', async (args, message) => {
   const { status, stderr } = await run(args);

@@ -144,6 +144,7 @@ test.each([
   [() => select({ a: '$.a' }, { where: '@.b' }), /single query/],
   [() => selectTokens('$', { where: '@.b' }), /selectTokens/],
   [() => select('$', { where: () => true }), /where must be/],
+  [() => select('$', { where: compile('$.a') }), /jpath/],
   [() => select('$', { fields: 'a' }), /fields must be/],
   [() => select('$', { fields: [] }), /fields must be/],
   [() => select('$', { fields: ['a', 'a'] }), /twice/],

@@ -5,7 +5,7 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { CHILDREN, DESCENT } from '../../lib/algebra/algebra.js';
 import { CompiledQuery, compilePaths, compileQuery } from '../../lib/engine/query.js';
 import { Reviewer } from '../../lib/evaluator/reviewer.js';
-import { holdingPlan } from '../../lib/plan/plan.js';
+import { holdingPlan } from '../../lib/plan/index.js';
 import { chunkings, compact, documents, name } from '../support/documents.js';
 import { dropped, kept, outermost } from '../support/oracle.js';
 import { anyQueries, anyTests, lowLatencyQueries, ownFields } from '../support/queries.js';

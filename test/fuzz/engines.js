@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { parser } from 'stream-json/parser.js';
 import { streamValues } from 'stream-json/streamers/stream-values.js';
-import { SluiceError } from '../../dist/index.js';
+import { SluiceError, values } from '../../dist/index.js';
 import { selectTokens } from '../../dist/tokens.js';
 
 export const tokensOf = (bytes) => parser.asStream({ streamValues: false }).end(bytes).toArray();
@@ -27,4 +27,13 @@ export function outcome(run, chunks, between = () => {}) {
     assert.ok(error instanceof SluiceError, error);
     return { items, error: error.message };
   }
+}
+
+export async function valuesInPieces(bytes, size, query) {
+  const pieces = Array.from({ length: Math.ceil(bytes.length / size) }, (_, i) =>
+    bytes.subarray(i * size, (i + 1) * size),
+  );
+  const found = [];
+  for await (const value of values(pieces, query)) found.push(value);
+  return found;
 }

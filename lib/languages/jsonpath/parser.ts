@@ -1,7 +1,7 @@
 import { LimitError } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
+import { Lexer } from '../lexer.js';
 import type { Comparator, Expression, ParsedQuery, Segment, Selector } from './ast.js';
-import { Lexer } from './lexer.js';
 import { checkTypes, FUNCTION_NAMES, isFunctionName } from './types.js';
 
 const COMPARATOR = /[=!<>]=|[<>]/y;

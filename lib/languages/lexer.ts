@@ -1,4 +1,4 @@
-import { QueryError } from '../../support/errors.js';
+import { QueryError } from '../support/errors.js';
 
 const BLANKS = /[ \t\n\r]*/y;
 const SHORTHAND_NAME = /[A-Za-z_\u0080-\ud7ff\ue000-\u{10ffff}][\w\u0080-\ud7ff\ue000-\u{10ffff}]*/uy;

@@ -1,0 +1,149 @@
+import { ALWAYS, all, any, ELEMENTS, exists, NEVER, not, ofType, type Test, VALUE } from '../../algebra/algebra.js';
+import type { Limits } from '../../support/limits.js';
+import { isDocument, isRegExp, Place } from './place.js';
+import { ELEMENT, type Subject, subjectAt } from './subject.js';
+import { equalTo, matching, ofBsonType, ofSize, ordered, scalarOf, withRemainder } from './values.js';
+
+type Value = null | boolean | number | bigint | string | readonly Value[] | { readonly [name: string]: Value };
+
+interface Operators {
+  readonly $eq?: Value;
+  readonly $ne?: Value;
+  readonly $gt?: Value;
+  readonly $gte?: Value;
+  readonly $lt?: Value;
+  readonly $lte?: Value;
+  readonly $in?: readonly (Value | RegExp)[];
+  readonly $nin?: readonly (Value | RegExp)[];
+  readonly $exists?: boolean | number;
+  readonly $type?: string | number | readonly (string | number)[];
+  readonly $all?: readonly (Value | RegExp | Pick<Operators, '$elemMatch'>)[];
+  readonly $size?: number;
+  readonly $elemMatch?: Operators | Filter;
+  readonly $regex?: string | RegExp;
+  readonly $options?: string;
+  readonly $mod?: readonly (number | bigint)[];
+  readonly $not?: Operators | RegExp;
+}
+
+/** A MongoDB filter. Each key is a dotted path, or `$and`, `$or` or `$nor`. */
+export interface Filter {
+  readonly [path: string]: Value | RegExp | Operators | readonly Filter[] | undefined;
+}
+
+const CONNECTIVES = new Map<string, (tests: Test[]) => Test>([
+  ['$and', all],
+  ['$or', any],
+  ['$nor', (tests) => not(any(tests))],
+]);
+
+/** What mongoexport writes for the types that JSON lacks. These are names, and no operators. */
+const WRAPPER =
+  /^\$(oid|date|number(Int|Long|Double|Decimal)|binary|uuid|timestamp|regularExpression|m(in|ax)Key|undefined|symbol|code|scope|dbPointer|ref|id|db)(\.|$)/;
+
+const isOperator = (key: string) => key.startsWith('$') && !WRAPPER.test(key);
+
+export function lowerFilter(filter: unknown, limits: Limits): Test {
+  return filterAt(filter, new Place(limits, 'where'));
+}
+
+function filterAt(filter: unknown, place: Place): Test {
+  if (!isDocument(filter)) place.expected('a filter, which is an object,', filter);
+  return all(
+    Object.entries(filter).map(([key, value]) => {
+      const here: Place = place.into(key);
+      if (!isOperator(key)) return condition(subjectAt(key), value, here);
+      const connect =
+        CONNECTIVES.get(key) ??
+        here.refuse(`The operator ${key} is not supported here`, 'A filter has dotted paths, $and, $or and $nor.');
+      if (!Array.isArray(value) || value.length === 0) here.expected('an array of filters', value);
+      return connect(Array.from(value, (part, i) => filterAt(part, here.into(i))));
+    }),
+  );
+}
+
+function hasOperators(value: unknown): value is Readonly<Record<string, unknown>> {
+  return isDocument(value) && Object.keys(value).some(isOperator);
+}
+
+function condition(subject: Subject, value: unknown, place: Place): Test {
+  if (isRegExp(value)) return subject.orElement(matching(value, '', place));
+  if (!hasOperators(value)) return equal(subject, value, place);
+  return all(Object.keys(value).map((key) => operator(subject, key, value, place.into(key))));
+}
+
+function equal(subject: Subject, value: unknown, place: Place): Test {
+  const test = subject.orElement(equalTo(value, place));
+  return value === null ? any([test, subject.isMissing()]) : test;
+}
+
+function operator(subject: Subject, key: string, siblings: Readonly<Record<string, unknown>>, place: Place): Test {
+  const value = siblings[key];
+  const list = () => (Array.isArray(value) ? value : place.expected('an array', value));
+  switch (key) {
+    case '$eq':
+      return equal(subject, value, place);
+    case '$ne':
+      return not(equal(subject, value, place));
+    case '$gt':
+    case '$gte':
+    case '$lt':
+    case '$lte':
+      return value === null && key.endsWith('e')
+        ? equal(subject, null, place)
+        : subject.orElement(ordered(key, value, place));
+    case '$in':
+      return among(subject, list(), place);
+    case '$nin':
+      return not(among(subject, list(), place));
+    case '$exists':
+      if (scalarOf(value) === undefined || typeof value === 'string') place.expected('true or false', value);
+      return value ? subject.itself(ALWAYS) : not(subject.itself(ALWAYS));
+    case '$type':
+      return subject.orElement(any(Array.from([value].flat(), (type, i) => ofBsonType(type, place.into(i)))));
+    case '$all':
+      return list().length === 0
+        ? NEVER
+        : all(Array.from(list(), (part, i) => condition(subject, part, place.into(i))));
+    case '$size':
+      if (!Number.isInteger(value) || (value as number) < 0) place.expected('a whole number from 0', value);
+      return subject.itself(ofSize(value as number));
+    case '$elemMatch':
+      return subject.itself(exists([ELEMENTS], element(value, place)));
+    case '$regex':
+      return subject.orElement(matching(value, Object.hasOwn(siblings, '$options') ? siblings.$options : '', place));
+    case '$options':
+      return Object.hasOwn(siblings, '$regex') ? ALWAYS : place.refuse('$options needs a $regex beside it');
+    case '$mod':
+      return subject.orElement(withRemainder(value, place));
+    case '$not':
+      if (!isRegExp(value) && !hasOperators(value)) place.expected('operators or a RegExp', value);
+      return not(condition(subject, value, place));
+    default:
+      return place.refuse(
+        isOperator(key)
+          ? `The operator ${key} is not supported`
+          : `The name ${JSON.stringify(key)} stands among operators`,
+      );
+  }
+}
+
+/** Operators apply to the element itself, and a filter to one that is an object. */
+function element(value: unknown, place: Place): Test {
+  const isCondition = hasOperators(value) && !Object.keys(value).some((key) => CONNECTIVES.has(key));
+  return isCondition ? condition(ELEMENT, value, place) : all([ofType('object'), filterAt(value, place)]);
+}
+
+function among(subject: Subject, list: readonly unknown[], place: Place): Test {
+  place.count(list.length);
+  const scalars = Array.from(list, scalarOf);
+  const others = scalars.flatMap((scalar, i) => {
+    if (scalar !== undefined) return [];
+    const [value, here] = [list[i], place.into(i)];
+    if (hasOperators(value)) here.refuse('An operator cannot stand in a list of values');
+    return isRegExp(value) ? matching(value, '', here) : equalTo(value, here);
+  });
+  const values = new Set(scalars.filter((scalar) => scalar !== undefined));
+  const test = subject.orElement(any([{ kind: 'among', term: VALUE, values }, ...others]));
+  return values.has(null) ? any([test, subject.isMissing()]) : test;
+}

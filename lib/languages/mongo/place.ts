@@ -1,0 +1,82 @@
+import { LimitError, QueryError } from '../../support/errors.js';
+import type { Limits } from '../../support/limits.js';
+
+/** Where a value stands in a filter or a projection. Those may come from a client, so each step in is accounted for. */
+export class Place {
+  readonly limits: Limits;
+  readonly #parent: Place | undefined;
+  readonly #key: string | number;
+  readonly #depth: number;
+  readonly #spent: { length: number; values: number };
+
+  constructor(limits: Limits, key: string | number, parent?: Place) {
+    this.limits = limits;
+    this.#parent = parent;
+    this.#key = key;
+    this.#depth = parent ? parent.#depth + String(key).split('.').length : 0;
+    this.#spent = parent ? parent.#spent : { length: 0, values: 0 };
+  }
+
+  /** For what adds a test. */
+  into(key: string | number): Place {
+    const { maxQueryLength, maxQueryDepth } = this.limits;
+    this.#spent.length += typeof key === 'string' ? key.length + 1 : 1;
+    if (this.#spent.length > maxQueryLength) {
+      throw new LimitError(
+        'maxQueryLength',
+        `The names and operators in ${this.#root} take more than ${maxQueryLength} characters`,
+      );
+    }
+    const place = new Place(this.limits, key, this);
+    if (place.#depth > maxQueryDepth)
+      throw new LimitError('maxQueryDepth', `${this.#root} is more than ${maxQueryDepth} levels deep`);
+    return place;
+  }
+
+  /** For what only adds to a set. */
+  count(values: number): void {
+    const { maxFilterValues } = this.limits;
+    this.#spent.values += values;
+    if (this.#spent.values > maxFilterValues) {
+      throw new LimitError('maxFilterValues', `The lists in a filter have more than ${maxFilterValues} values`);
+    }
+  }
+
+  refuse(cause: string, advice?: string): never {
+    const text = this.#text;
+    throw new QueryError(text, this.#parent ? this.#parent.#text.length + 1 : 0, { cause, advice });
+  }
+
+  /** For a value that has no counterpart in JSON, or is not what belongs here. */
+  expected(what: string, value: unknown): never {
+    const advice = value instanceof Date ? 'Give it as the input spells it, such as date.toISOString().' : undefined;
+    return this.refuse(`Expected ${what} but found ${describe(value)}`, advice);
+  }
+
+  get #root(): string {
+    return this.#parent ? this.#parent.#root : String(this.#key);
+  }
+
+  get #text(): string {
+    const key = this.#key;
+    return this.#parent ? this.#parent.#text + (typeof key === 'number' ? `[${key}]` : `.${key}`) : String(key);
+  }
+}
+
+/** Only own members count, and a prototype from another realm is as good as ours. */
+export function isDocument(value: unknown): value is Readonly<Record<string, unknown>> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+export function isRegExp(value: unknown): value is RegExp {
+  return Object.prototype.toString.call(value) === '[object RegExp]';
+}
+
+function describe(value: unknown): string {
+  if (value === undefined || value === null || Number.isNaN(value)) return String(value);
+  if (Array.isArray(value)) return value.length === 0 ? 'an empty array' : 'an array';
+  if (isDocument(value)) return 'an object';
+  return `a ${typeof value === 'object' ? (value.constructor?.name ?? 'class instance') : typeof value}`;
+}

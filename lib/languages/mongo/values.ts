@@ -1,0 +1,125 @@
+// Tests on one value, which know nothing of dotted paths or of an array standing for its elements.
+
+import {
+  all,
+  any,
+  exists,
+  type JsonType,
+  LABEL,
+  NEVER,
+  not,
+  ofType,
+  type Step,
+  type Test,
+  VALUE,
+} from '../../algebra/algebra.js';
+import type { Scalar } from '../../algebra/scalars.js';
+import { sliceOfIndex } from '../../algebra/slices.js';
+import { compileRegExp } from '../patterns/javascript.js';
+import { isDocument, isRegExp, type Place } from './place.js';
+
+export type Order = '$gt' | '$gte' | '$lt' | '$lte';
+
+const isInt = (value: Scalar) => typeof value === 'number' && (value | 0) === value;
+const isWhole = (value: Scalar) => typeof value === 'bigint' || Number.isInteger(value);
+const satisfying = (predicate: (value: Scalar) => boolean): Test => ({ kind: 'satisfies', term: VALUE, predicate });
+
+/** By alias and by number. JSON has one kind of number, so the BSON types of numbers go by value. */
+const TYPES: readonly (readonly [string, number | undefined, Test])[] = [
+  ['double', 1, satisfying((value) => typeof value === 'number' && !isWhole(value))],
+  ['int', 16, satisfying(isInt)],
+  ['long', 18, satisfying((value) => isWhole(value) && !isInt(value))],
+  ['bool', 8, ofType('boolean')],
+  ...Object.entries({ string: 2, object: 3, array: 4, null: 10, number: undefined }).map(
+    ([name, number]) => [name, number, ofType(name as JsonType)] as const,
+  ),
+];
+
+/** Returns undefined for anything else. */
+export function scalarOf(value: unknown): Scalar | undefined {
+  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+  if (typeof value !== 'number')
+    return value === null || typeof value === 'string' || typeof value === 'boolean' ? value : undefined;
+  return Number.isNaN(value)
+    ? undefined
+    : Number.isInteger(value) && !Number.isSafeInteger(value)
+      ? BigInt(value)
+      : value;
+}
+
+export function equalTo(value: unknown, place: Place): Test {
+  const scalar = scalarOf(value);
+  if (scalar !== undefined) return { kind: 'equal', left: VALUE, right: { kind: 'constant', value: scalar } };
+  const at = (step: Step, key: string | number, part: unknown) => exists([step], equalTo(part, place.into(key)));
+  if (Array.isArray(value)) {
+    const elements = Array.from(value, (part, i) => at({ kind: 'elements', slice: sliceOfIndex(i) }, i, part));
+    return all([ofSize(value.length), ...elements]);
+  }
+  if (!isDocument(value)) place.expected('a JSON value', value);
+  const members = Object.entries(value).map(([name, part]) => at({ kind: 'last', name }, name, part));
+  return all([ofType('object'), ...members, hasOnly(Object.keys(value))]);
+}
+
+/** Within one type. A wrapper such as `{ $date }` is ordered by its only member. */
+export function ordered(order: Order, value: unknown, place: Place): Test {
+  const [scalar, isInclusive, isUpward] = [scalarOf(value), order.endsWith('e'), order.startsWith('$g')];
+  if (typeof scalar === 'boolean' || scalar === null) {
+    const beyond = scalar === !isUpward ? [isUpward] : [];
+    return any([...beyond, ...(isInclusive ? [scalar] : [])].map((each) => equalTo(each, place)));
+  }
+  if (scalar !== undefined) {
+    const constant = { kind: 'constant', value: scalar } as const;
+    return {
+      kind: isInclusive ? 'lessOrEqual' : 'less',
+      left: isUpward ? constant : VALUE,
+      right: isUpward ? VALUE : constant,
+    };
+  }
+  const [name, more] = isDocument(value) ? Object.keys(value) : [];
+  if (name === undefined || more !== undefined) place.expected('a scalar, or an object with one member', value);
+  const part = (value as Record<string, unknown>)[name];
+  return all([exists([{ kind: 'last', name }], ordered(order, part, place.into(name))), hasOnly([name])]);
+}
+
+export function matching(pattern: unknown, options: unknown, place: Place): Test {
+  if (typeof pattern !== 'string' && !isRegExp(pattern)) place.expected('a string or a RegExp', pattern);
+  if (typeof options !== 'string') place.expected('a string in $options', options);
+  const [text, flags] = typeof pattern === 'string' ? [pattern, options] : [pattern.source, pattern.flags + options];
+  const source = compileRegExp(text, flags, place.limits, (cause) => place.refuse(cause));
+  place.count(source.ops.length);
+  return { kind: 'pattern', subject: VALUE, source, whole: false };
+}
+
+export function ofSize(size: number): Test {
+  const right = { kind: 'constant', value: size } as const;
+  return all([ofType('array'), { kind: 'equal', left: { kind: 'length', term: VALUE }, right }]);
+}
+
+export function ofBsonType(type: unknown, place: Place): Test {
+  const found = TYPES.find(([alias, number]) => type === alias || (number !== undefined && type === number));
+  const shown =
+    typeof type === 'string' || typeof type === 'number' ? JSON.stringify(type) : place.expected('a type', type);
+  return (
+    found?.[2] ??
+    place.refuse(`JSON has no type ${shown}`, `The types are ${TYPES.map(([alias]) => alias).join(', ')}.`)
+  );
+}
+
+/** All three numbers are cut off at their points first. */
+export function withRemainder(given: unknown, place: Place): Test {
+  const [divisor, remainder] = Array.isArray(given) && given.length === 2 ? given.map(wholePartOf) : [];
+  if (!divisor || remainder === undefined) place.refuse('$mod takes a divisor that is not 0, and a remainder');
+  return satisfying((value) => {
+    const whole = wholePartOf(value);
+    return whole !== undefined && whole % divisor === remainder;
+  });
+}
+
+function wholePartOf(value: unknown): bigint | undefined {
+  return typeof value === 'bigint' ? value : Number.isFinite(value) ? BigInt(Math.trunc(value as number)) : undefined;
+}
+
+function hasOnly(names: readonly string[]): Test {
+  const isListed: Test = names.length === 0 ? NEVER : { kind: 'among', term: LABEL, values: new Set(names) };
+  return not(exists([{ kind: 'children' }], not(isListed)));
+}
