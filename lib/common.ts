@@ -12,8 +12,10 @@ export type {
   StreamOptions,
 } from './engine/options.js';
 export { compile, type Paths, type Query, type QueryInput } from './engine/query.js';
+export type { OutlineRow } from './indexing/outline.js';
 export type { Filter, Projection } from './languages/mongo/index.js';
 export { batches, matches, values } from './streams/iterate.js';
+export { outline } from './streams/outline.js';
 export type { Source } from './streams/sources.js';
 export { selectSync } from './streams/sync.js';
 export { type ErrorCode, InputError, LimitError, QueryError, type Rule, SluiceError } from './support/errors.js';

@@ -4,10 +4,11 @@ import { expect, test } from 'vitest';
 
 const LIB = new URL('../lib/', import.meta.url);
 /** Imports point down this list. */
-const LAYERS = 'cli http streams engine evaluator plan transducer kernel automaton languages algebra support'.split(
-  ' ',
-);
-const ENTRIES = ['index.ts', 'web.ts', 'tokens.ts', 'fastify.ts', 'express.ts', 'common.ts'];
+const LAYERS =
+  'cli http files streams indexing engine evaluator plan transducer kernel automaton languages algebra support'.split(
+    ' ',
+  );
+const ENTRIES = ['index.ts', 'web.ts', 'tokens.ts', 'fastify.ts', 'express.ts', 'files.ts', 'common.ts'];
 
 const files = readdirSync(LIB, { recursive: true })
   .map((file) => file.replaceAll('\\', '/'))

@@ -3,19 +3,21 @@ import { jpath } from '../engine/jpath.js';
 import type { ExtractOptions } from '../engine/options.js';
 import type { QueryInput } from '../engine/query.js';
 import { queryOf } from '../engine/shaping.js';
+import type { ReadOptions } from '../files/options.js';
 import { selectSync } from '../streams/sync.js';
 
 export class UsageError extends Error {}
 
 export interface Request {
-  readonly action: 'run' | 'count' | 'explain';
+  readonly action: 'run' | 'count' | 'explain' | 'index' | 'outline';
   readonly query: QueryInput | undefined;
   readonly keep: readonly string[] | undefined;
   readonly drop: readonly string[] | undefined;
   readonly files: readonly string[];
+  readonly threads: number | undefined;
   readonly skipInvalid: boolean;
   /** Their values are the library's to check. */
-  readonly options: ExtractOptions;
+  readonly options: ExtractOptions & ReadOptions;
 }
 
 const FLAGS = {
@@ -42,9 +44,34 @@ const FLAGS = {
   encoding: { type: 'string' },
   'skip-invalid': { type: 'boolean' },
   validate: { type: 'string' },
+  index: { type: 'boolean' },
+  'no-index': { type: 'boolean' },
+  outline: { type: 'boolean' },
+  threads: { type: 'string' },
+  start: { type: 'string' },
+  end: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'V' },
 } as const;
+
+/** The flags that go with those which take no query. */
+const SURVEY_FLAGS = {
+  index: ['threads'],
+  outline: [
+    'drop',
+    'buffered',
+    'mode',
+    'limit',
+    'input',
+    'encoding',
+    'skip-invalid',
+    'tolerate',
+    'start',
+    'end',
+    'threads',
+    'no-index',
+  ],
+};
 
 export function parseArguments(args: string[]): Request | 'help' | 'version' {
   const { values: flags, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
@@ -55,7 +82,12 @@ export function parseArguments(args: string[]): Request | 'help' | 'version' {
   if (where && where.length > 1) throw new UsageError('--where is given twice. Join the tests with && or ||.');
   const isShaped = where !== undefined || field !== undefined || projection !== undefined;
   const implied = isShaped && !positionals[0]?.startsWith('$') ? '$' : undefined;
-  const hasNone = !isShaped && (keep || drop);
+  const survey = flags.index ? 'index' : flags.outline ? 'outline' : undefined;
+  const stray = survey && Object.keys(flags).find((flag) => flag !== survey && !SURVEY_FLAGS[survey].includes(flag));
+  if (stray) throw new UsageError(`--${survey} cannot be combined with --${stray}.`);
+  if (flags.index && (positionals.length === 0 || positionals.includes('-')))
+    throw new UsageError('--index needs files.');
+  const hasNone = !isShaped && (keep || drop || survey);
   if (flags.query && flags.jpath !== undefined) throw new UsageError('--query and --jpath cannot be combined.');
   const named = flags.query
     ? pairs('--query', flags.query)
@@ -63,7 +95,7 @@ export function parseArguments(args: string[]): Request | 'help' | 'version' {
       ? undefined
       : jpath(flags.jpath);
   const query = named ?? (hasNone ? undefined : (implied ?? positionals.shift()));
-  if (query === undefined && !keep && !drop) throw new UsageError('A query is missing.');
+  if (query === undefined && !keep && !drop && !survey) throw new UsageError('A query is missing.');
   if (query !== undefined && keep)
     throw new UsageError('--keep cannot be combined with --query, --jpath, --where, --field or --projection.');
   const forMatches = (['output', 'raw-output', 'join-output', 'paths', 'count'] as const).find(
@@ -86,12 +118,15 @@ export function parseArguments(args: string[]): Request | 'help' | 'version' {
     paths,
     input: flags.input ?? (skipInvalid ? 'ndjson' : 'concat'),
     output: flags.output ?? (flags['join-output'] ? 'joined' : flags['raw-output'] ? 'text' : undefined),
-    take: take === undefined ? undefined : count(take),
+    take: count(take),
+    start: count(flags.start),
+    end: count(flags.end),
+    index: !flags['no-index'],
     limits:
       limit && Object.fromEntries(Object.entries(pairs('--limit', limit)).map(([name, text]) => [name, count(text)])),
   } as ExtractOptions;
-  const action = flags.explain ? 'explain' : flags.count ? 'count' : 'run';
-  return { action, query, keep, drop, files: positionals.length > 0 ? positionals : ['-'], skipInvalid, options };
+  const action = survey ?? (flags.explain ? 'explain' : flags.count ? 'count' : 'run');
+  return { action, query, keep, drop, files: positionals, threads: count(flags.threads), skipInvalid, options };
 }
 
 function pairs(flag: string, texts: readonly string[]): Record<string, string> {
@@ -127,6 +162,6 @@ function json(flag: string, text: string): unknown {
   }
 }
 
-function count(text: string): number {
-  return text.trim() === '' ? Number.NaN : Number(text);
+function count(text: string | undefined): number | undefined {
+  return text === undefined ? undefined : text.trim() === '' ? Number.NaN : Number(text);
 }

@@ -1,16 +1,19 @@
 import { readFileSync } from 'node:fs';
 import { afterDrop, pruneRun } from '../engine/chain.js';
 import { explain } from '../engine/explain.js';
-import { countRun, extractRun } from '../engine/jobs.js';
 import type { RunOptions } from '../engine/options.js';
 import { compile, compilePaths } from '../engine/query.js';
-import type { MultiProcess } from '../engine/run.js';
 import { UNSHAPED } from '../engine/shaping.js';
-import { LINE_FEED } from '../support/ascii.js';
+import { filesIn, scanOf } from '../files/index.js';
+import { type Job, jobFor, RUNS } from '../files/jobs.js';
+import { type Manner, mannerOf } from '../files/options.js';
+import type { Input } from '../files/parts.js';
+import { outlineRun } from '../indexing/outline.js';
 import { parseArguments, type Request, UsageError } from './arguments.js';
-import { displayName, readFile } from './files.js';
 import { HELP } from './help.js';
-import { describe } from './messages.js';
+import { describe, printable } from './messages.js';
+import { tableOf } from './outline.js';
+import { Printer } from './printer.js';
 import { Progress } from './progress.js';
 
 const BAD_INPUT = 1;
@@ -27,7 +30,6 @@ export async function run(args: string[]): Promise<number> {
     const request = parseArguments(args);
     if (request === 'help') return print(HELP);
     if (request === 'version') return print(`${version()}\n`);
-    if (request.action === 'explain') return print(`${explanation(request)}\n`);
     return await new Command(request).run();
   } catch (error) {
     const isAboutFlags = error instanceof UsageError || error instanceof TypeError;
@@ -38,76 +40,84 @@ export async function run(args: string[]): Promise<number> {
   }
 }
 
+const STANDARD_INPUT: Input = {
+  name: '(standard input)',
+  open: () => process.stdin,
+  close: () => void process.stdin.destroy(),
+};
+
 class Command {
-  readonly #files: readonly string[];
-  readonly #process: MultiProcess<Uint8Array>;
-  readonly #isJoined: boolean;
+  readonly #request: Request;
+  readonly #inputs: readonly Input[];
+  readonly #manner: Manner;
   readonly #progress = new Progress(process.stderr);
-  /** What the next message is about. */
-  #subject = '';
-  #endsLine = true;
+  readonly #printer: Printer;
 
   constructor(request: Request) {
-    this.#files = request.files;
-    this.#isJoined = request.options.output === 'joined';
-    const onInvalid = request.skipInvalid ? (error: Error) => this.#report(error, 'Skipped a record. ') : undefined;
-    this.#process = processFor(request, { ...request.options, onInvalid });
+    this.#request = request;
+    this.#inputs =
+      request.files.length > 0 ? request.files.map((file) => (file === '-' ? STANDARD_INPUT : file)) : [STANDARD_INPUT];
+    this.#manner = { ...mannerOf(request), onProgress: (...progress) => this.#progress.show(...progress) };
+    this.#printer = new Printer(process.stdout, this.#progress, request);
   }
 
+  /** Throws what is wrong with the request, and reports what is wrong with a file. */
   async run(): Promise<number> {
-    const job = this.#process;
     try {
-      for (const [i, file] of this.#files.entries()) {
-        this.#subject = displayName(file);
-        for await (const chunk of job.done ? [] : readFile(file, this.#progress)) {
-          await this.#write(job.write(chunk));
-          if (job.done) break;
-        }
-        await this.#write(i < this.#files.length - 1 ? job.endInput() : job.end());
-      }
-      // A single document has no line end of its own, and a prompt should not follow it on the same line.
-      if (!this.#endsLine && (!this.#isJoined || process.stdout.isTTY)) await this.#write([[Uint8Array.of(LINE_FEED)]]);
+      await this.#perform();
+      await this.#printer.end();
       return 0;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === 'EPIPE') return 0;
-      if (!this.#endsLine && process.stdout.isTTY) process.stdout.write('\n');
+      if (!('file' in (error as Error) || 'path' in (error as Error))) throw error;
+      this.#printer.breakOff();
       this.#report(error as Error);
-      return BAD_INPUT;
+      return error instanceof TypeError ? BAD_USAGE : BAD_INPUT;
     } finally {
       this.#progress.erase();
     }
   }
 
-  async #write(batches: Iterable<readonly Uint8Array[]>): Promise<void> {
-    for (const batch of batches) {
-      for (const bytes of batch) {
-        this.#endsLine = bytes.at(-1) === LINE_FEED;
-        if (process.stdout.isTTY) this.#progress.yieldToOutput(this.#endsLine);
-        const failure = await new Promise((resolve) => process.stdout.write(bytes, resolve));
-        if (!failure) continue;
-        this.#subject = '(standard output)';
-        throw failure;
-      }
+  async #perform(): Promise<void> {
+    const request = this.#request;
+    const { action, files, skipInvalid } = request;
+    const onInvalid = skipInvalid ? (error: Error) => this.#report(error, 'Skipped a record. ') : undefined;
+    const scan = <Out>(createJob: (options: RunOptions) => Job<Out>) =>
+      scanOf(this.#inputs, createJob, { ...request.options, onInvalid }, this.#manner).batches();
+
+    if (action === 'index') return filesIn(files, this.#manner).index();
+    if (action === 'explain') return this.#printer.say(`${await explanation(request, this.#manner)}\n`);
+    if (action === 'outline') {
+      const createJob = (options: RunOptions) => ({ process: afterDrop(request.drop, options, outlineRun) });
+      for await (const rows of scan(createJob)) await this.#printer.say(tableOf(rows));
+    } else {
+      for await (const batch of scan((options) => jobOf(request, options))) await this.#printer.write(batch);
     }
   }
 
-  #report(error: Error, prefix = ''): void {
+  #report(error: Error & { file?: string; path?: string }, prefix = ''): void {
     this.#progress.erase();
-    process.stderr.write(`json-sluice: ${this.#subject}: ${prefix}${describe(error)}\n`);
+    process.stderr.write(`json-sluice: ${printable(`${error.file ?? error.path}: ${prefix}${describe(error)}`)}\n`);
   }
 }
 
-function processFor({ action, query, keep, drop }: Request, options: RunOptions): MultiProcess<Uint8Array> {
-  if (query === undefined) return pruneRun(keep, drop, options);
-  return afterDrop(drop, options, (rest) => (action === 'count' ? countRun : extractRun)(query, rest));
+function jobOf({ action, query, keep, drop }: Request, options: RunOptions): Job<Uint8Array> {
+  if (query === undefined) return { process: pruneRun(keep, drop, options) };
+  const kind = action === 'count' ? 'count' : 'extract';
+  return drop ? { process: afterDrop(drop, options, (rest) => RUNS[kind](query, rest)) } : jobFor(kind, query, options);
 }
 
-function explanation({ query, keep, drop, options }: Request): string {
+async function explanation({ query, keep, drop, files, options }: Request, manner: Manner): Promise<string> {
   const unions = [drop, keep].flatMap((paths) =>
     paths ? compilePaths(paths, { ...options, ...UNSHAPED, nested: 'outermost' }) : [],
   );
   const parts = unions.map((compiled) => explain(compiled, compiled.plan('union')));
-  return [...parts, ...(query === undefined ? [] : [compile(query, options).explain()])].join('\n\n');
+  const paths = drop ? [] : files.filter((file) => file !== '-');
+  if (query !== undefined)
+    parts.push(
+      paths.length > 0 ? await filesIn(paths, manner).explain(query, options) : compile(query, options).explain(),
+    );
+  return parts.join('\n\n');
 }
 
 function version(): string {

@@ -1,6 +1,7 @@
 export const HELP = `Usage: json-sluice [options] QUERY [FILE...]
        json-sluice [options] (--where TEST | --field FIELDS)... [QUERY] [FILE...]
        json-sluice [options] (--query NAME=QUERY | --keep QUERY | --drop QUERY)... [FILE...]
+       json-sluice (--outline | --index) [FILE...]
 
 Runs JSONPath (RFC 9535) over files or standard input, and writes each match on
 a line as soon as it has arrived. The input may hold several documents, and may
@@ -25,7 +26,8 @@ What to write:
       --paths             each match as {"path":...,"value":...}
       --take N            stop after N matches
       --count             only the number of matches
-      --explain           how the query would run; reads no input
+      --explain           how the query would run, and what it would read
+      --outline           the paths in the input, with types and counts
 
 How to run the query:
       --mode MODE         low-latency (default); buffered or exact for filters
@@ -39,6 +41,12 @@ How to read:
       --encoding LABEL    such as windows-1252; UTF-8 and UTF-16 are detected
       --skip-invalid      report bad records and go on; implies --input ndjson
       --validate WHAT     all (default), or matches to trust the input
+
+Large files:
+      --index             write FILE.sluice, so that queries read less of FILE
+      --no-index          do not use it
+      --threads N         by default, as many as pay
+      --start N, --end N  only the lines that begin in this range of bytes
 
   -h, --help              show this
   -V, --version           show the version

@@ -12,11 +12,18 @@ export function describe(error: Error): string {
   const advice = lines
     .pop()!
     .replace(/\b(mode|nested|input|encoding): '([\w-]+)'/g, '--$1 $2')
-    .replace(/^(mode|nested|input|encoding|output|validate|take) must/, '--$1 must')
+    .replace(/^(mode|nested|input|encoding|output|validate|take|threads|start|end) must/, '--$1 must')
     .replace(/\blimits\.(\w+)/, '--limit $1')
     .replace(/^output: '(\w+)' needs fields/, '--output $1 needs --field')
     .replace(/fields: \{ (\w+): ('.*') \}/, '--field $1=$2')
     .replace(/^where, fields and projection/, '--where, --field and --projection')
+    .replace(/^start and end/, '--start and --end')
+    .replace('threads: 1', '--threads 1')
     .replace(/^onInvalid/, '--skip-invalid');
   return [...lines, advice].join('\n');
+}
+
+/** Escapes what a terminal would obey, but for line feeds and tabs. */
+export function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n\t]/gu, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }

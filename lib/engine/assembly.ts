@@ -45,23 +45,23 @@ export class Assembly {
     const { paths } = this.settings;
     const plan = this.compiled.plan('list');
     if (plan.holding)
-      return this.#run(this.#evaluate(plan, { kind: 'matches', writer: output, nested, paths }, output), output);
+      return this.run(this.#evaluate(plan, { kind: 'matches', writer: output, nested, paths }, output), output);
     const outermost = nested === 'outermost' && (names?.length ?? 1) === 1 ? Flag.Outermost : 0;
     const flags = (paths ? Flag.Trace : 0) | outermost | this.#shortcuts(output);
     const listener = new Nesting(output, nested, this.held, this.#resources.index);
-    return this.#run(stream(plan.machine, flags, listener, this.held), output);
+    return this.run(stream(plan.machine, flags, listener, this.held), output);
   }
 
   tabulate<Out>(writer: RowWriter, output: Output<Out>): Run<Out> {
     const destination = { kind: 'rows', writer, nested: this.compiled.nesting, paths: this.settings.paths } as const;
-    return this.#run(this.#evaluate(this.compiled.plan('list'), destination, output), output);
+    return this.run(this.#evaluate(this.compiled.plan('list'), destination, output), output);
   }
 
   project(kind: 'keep' | 'drop', listener: Listener, output: ProjectionOutput): Run<Uint8Array> {
     const plan = this.compiled.plan('union');
-    if (plan.holding) return this.#run(this.#evaluate(plan, { kind, listener }, output), output);
+    if (plan.holding) return this.run(this.#evaluate(plan, { kind, listener }, output), output);
     const flags = Flag.Records | Flag.Outermost | (kind === 'keep' ? Flag.Trace : Flag.CaptureAll);
-    return this.#run(stream(plan.machine, flags, listener, this.held), output);
+    return this.run(stream(plan.machine, flags, listener, this.held), output);
   }
 
   #evaluate({ machine, holding }: Plan, destination: Destination, brake: Brake): Reading {
@@ -82,7 +82,7 @@ export class Assembly {
     return takesEnvelopes && !mayNest ? Flag.Envelopes : 0;
   }
 
-  #run<Out>(reading: Reading, output: Output<Out>): Run<Out> {
+  run<Out>(reading: Reading, output: Output<Out>): Run<Out> {
     const { settings, held } = this;
     const { limits } = this.compiled;
     const flags = reading.flags | FRAMING_FLAGS[settings.input] | (settings.trusted ? Flag.Trusted : 0);

@@ -1,4 +1,5 @@
 import { NO_BYTES } from '../support/bytes.js';
+import type { Place } from '../support/errors.js';
 import type { Chunk } from './input/decoder.js';
 import { dropRun, keepRun } from './jobs.js';
 import type { RunOptions } from './options.js';
@@ -44,6 +45,18 @@ class Chain<Out> implements MultiProcess<Out> {
 
   get done(): boolean {
     return this.#second.done || this.#isOver;
+  }
+
+  get place(): Place {
+    return this.#first.place;
+  }
+
+  get isAtRest(): boolean {
+    return this.#first.isAtRest;
+  }
+
+  seek(place: Place): void {
+    this.#first.seek(place);
   }
 
   write(chunk: Chunk): Iterable<readonly Out[]> {

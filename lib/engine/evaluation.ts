@@ -36,6 +36,11 @@ export class Evaluation implements Stage {
     return this.#scanner.place;
   }
 
+  /** No document has begun that has not ended. */
+  get isAtRest(): boolean {
+    return this.#scanner.isAtRest;
+  }
+
   restart(place: Place): void {
     this.#scanner.restart(place);
   }

@@ -9,6 +9,8 @@ export const MODES = ['low-latency', 'buffered', 'exact'] as const;
 export const INPUTS = ['json', 'ndjson', 'concat', 'sse', 'jsonc'] as const;
 /** For routes: like 'concat', but `keep` and `drop` end the last document with a line feed only if the input does. */
 export const ONE_OR_MORE = Symbol('one document, or records');
+/** For threads: the output is pieces for another run to adopt, with no header, opening or closing of its own. */
+export const PART = Symbol('a part of the output');
 const VALIDATIONS = ['all', 'matches'] as const;
 const NUMBERS = ['number', 'bigint', 'string'] as const;
 
@@ -94,7 +96,10 @@ const KEYS: readonly string[] = [
   'projection',
   'escapeFormulas',
   'size',
-] satisfies (keyof RunOptions)[];
+  'start',
+  'end',
+  'index',
+] satisfies (keyof RunOptions | 'start' | 'end' | 'index')[];
 
 export function checkKeys(options: unknown): void {
   if (typeof options === 'string') warnOnce('The options must be an object. A string in their place is ignored.');
@@ -108,6 +113,7 @@ export function checkKeys(options: unknown): void {
 /** What a job takes, of which each public function shows a part. */
 export interface RunOptions extends Omit<BatchOptions & ExtractOptions, 'input'> {
   readonly input?: Input | undefined;
+  readonly [PART]?: boolean;
 }
 
 /** The options of a run, checked and with their defaults. */
@@ -127,6 +133,7 @@ export function settle(options: RunOptions) {
   return {
     input: input as Input,
     take,
+    isPart: options[PART] === true,
     onInvalid,
     encoding,
     trusted: oneOf('validate', options.validate, VALIDATIONS) === 'matches',

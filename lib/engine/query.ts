@@ -7,7 +7,7 @@ import { warnOnce } from '../support/warnings.js';
 import { NESTED, type Nested } from '../transducer/nested.js';
 import { explain } from './explain.js';
 import { type CompileOptions, checkKeys, type Fields, MODES, type Mode, oneOf, type RecordOptions } from './options.js';
-import { isSameShaping, lowerShaping, NO_SHAPING, type Shaping, shapingOf, whereOf } from './shaping.js';
+import { isSameShaping, isShaped, lowerShaping, NO_SHAPING, type Shaping, shapingOf, whereOf } from './shaping.js';
 import { jsonPathStatement, type QueryStatement, type Statement, selectionOf } from './statement.js';
 
 declare const NAMES: unique symbol;
@@ -175,7 +175,7 @@ export function compilePaths(paths: Paths, options: Options): CompiledQuery {
 }
 
 function unshaped(compiled: CompiledQuery): CompiledQuery {
-  if (compiled.shaping === NO_SHAPING && !compiled.selections.some(({ pruning }) => pruning)) return compiled;
+  if (!isShaped(compiled.shaping) && !compiled.selections.some(({ pruning }) => pruning)) return compiled;
   throw new TypeError('where, fields, projection and a cut act on matches, and do not go with keep or drop.');
 }
 
@@ -211,17 +211,17 @@ function settleOptions(options: Options, defaults?: Settled): Settled {
 function statementOf(where: unknown, limits: Limits): Statement {
   if (!isCompiled(where)) return whereOf(where, limits);
   const { statements, shaping } = compileQuery(where, {});
-  if (statements[0]?.language === 'jpath' && shaping === NO_SHAPING) return statements[0];
+  if (statements[0]?.language === 'jpath' && !isShaped(shaping)) return statements[0];
   throw new TypeError('A query that is given as where must come from jpath(), and have no where or fields of its own.');
 }
 
-function build(
+export function build(
   statements: readonly QueryStatement[],
   names: readonly string[] | undefined,
   settled: Settled,
 ): CompiledQuery {
   const { mode, limits, shaping } = settled;
-  if (names && shaping !== NO_SHAPING)
+  if (names && isShaped(shaping))
     throw new TypeError('where, fields and projection need a single query, not named ones.');
   const plain = statements.map((statement) => selectionOf(statement, limits, mode === 'low-latency'));
   const shaped = plain.map(({ meaning }, i) => lowerShaping(shaping, meaning, statements[i]!, limits));

@@ -1,4 +1,4 @@
-import { Unplaced } from '../support/errors.js';
+import { type Place, Unplaced } from '../support/errors.js';
 import type { Evaluation } from './evaluation.js';
 import { type Chunk, Decoder, STRETCH } from './input/decoder.js';
 import { NO_STEPS, type Stage, type Steps } from './input/stage.js';
@@ -19,6 +19,11 @@ export interface Process<In, Out> {
 export interface MultiProcess<Out> extends Process<Chunk, Out> {
   /** Ends the input but not the output. What is written next is the start of another input. */
   endInput(): Iterable<readonly Out[]>;
+  /** Where the input stands, and whether that is between documents. */
+  readonly place: Place;
+  readonly isAtRest: boolean;
+  /** Between documents: what is written next lies at `place` of an input in UTF-8. */
+  seek(place: Place): void;
 }
 
 type Ending = 'nothing' | 'input' | 'output';
@@ -41,6 +46,27 @@ export class Run<Out> implements MultiProcess<Out> {
 
   get done(): boolean {
     return this.#output.done;
+  }
+
+  get place(): Place {
+    return this.#stage.place;
+  }
+
+  get isAtRest(): boolean {
+    return this.#evaluation.isAtRest;
+  }
+
+  get matchCount(): number {
+    return this.#output.matchCount;
+  }
+
+  seek(place: Place): void {
+    this.#decoder.seek(place);
+  }
+
+  /** Between documents: takes on what a run with `PART` has made of the next ones, unless it would go past `take`. */
+  adopt(pieces: readonly unknown[], matchCount: number): readonly Out[] | undefined {
+    return this.#output.adopt(pieces, matchCount);
   }
 
   write(chunk: Chunk): Iterable<readonly Out[]> {

@@ -27,6 +27,10 @@ export interface Shaping {
   readonly projection: MongoStatement | undefined;
 }
 
+export function isShaped({ where, fields, projection }: Shaping): boolean {
+  return where.length > 0 || fields !== undefined || projection !== undefined;
+}
+
 export const NO_SHAPING: Shaping = { where: [], fields: undefined, projection: undefined };
 
 /** For a run that comes before the one that these options are meant for. */

@@ -3,7 +3,7 @@
 
 import { bitOf, Op, type Pattern, Side, sideOf } from '../algebra/pattern.js';
 import { BACKSLASH } from '../support/ascii.js';
-import { unescapeJson } from '../support/bytes.js';
+import { ESCAPED } from '../support/bytes.js';
 import { Cache } from '../support/cache.js';
 import { LimitError, Unplaced } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
@@ -16,10 +16,6 @@ const MAX_INPUT_PATTERNS = 16;
 const SPARE_STEPS = 2 ** 25;
 
 const ASCII = 128;
-/** By the letter behind a backslash, the character that the two stand for, or 0. */
-const ESCAPED = new Uint8Array(ASCII);
-for (const letter of '"\\/bfnrt') ESCAPED[letter.charCodeAt(0)] = unescapeJson(`\\${letter}`).charCodeAt(0);
-
 const STATE_BYTES = ASCII * 4 + 256;
 const ENTRY_BYTES = 32;
 /** In steps: making a state beside its threads, and compiling a character of a pattern or an instruction. */

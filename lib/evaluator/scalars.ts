@@ -35,7 +35,7 @@ export function isString(tape: Tape, node: number, text: string, utf8: Uint8Arra
   return true;
 }
 
-function numberIn(bytes: Uint8Array, from: number, to: number): number | bigint {
+export function numberIn(bytes: Uint8Array, from: number, to: number): number | bigint {
   if (to - from > EXACT_DIGITS) return parseNumber(decode(bytes, from, to));
   const isNegative = bytes[from] === MINUS;
   let digits = 0;

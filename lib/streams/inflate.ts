@@ -18,6 +18,20 @@ const CODECS: ReadonlyMap<string, Codec> = new Map([
   ['br', (input) => drive(createBrotliDecompress(OPTIONS), input)],
 ]);
 
+/** How a compressed file begins. */
+const MAGIC_NUMBERS: Readonly<Record<string, readonly number[]>> = { gzip: [0x1f, 0x8b] };
+
+export function codingIn(head: Uint8Array): string | undefined {
+  return Object.keys(MAGIC_NUMBERS).find((coding) => MAGIC_NUMBERS[coding]!.every((byte, i) => head[i] === byte));
+}
+
+/** Whether the first bytes are too few to tell. */
+export function mayBeCompressed(head: Uint8Array): boolean {
+  return Object.values(MAGIC_NUMBERS).some(
+    (magic) => head.length < magic.length && head.every((byte, i) => byte === magic[i]),
+  );
+}
+
 export function canInflate(coding: string): boolean {
   return CODECS.has(coding);
 }

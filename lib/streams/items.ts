@@ -2,7 +2,7 @@ import type { Opened } from './sources.js';
 
 /** Not an async generator, which costs several promises an item and cannot close a source before its first read. */
 export class Items<In, T> implements AsyncIterableIterator<T> {
-  readonly #source: Opened;
+  readonly #source: Pick<Opened, 'close'>;
   readonly #batches: AsyncGenerator<readonly In[], void>;
   readonly #convert: (item: In) => T;
   readonly #signal: AbortSignal | undefined;
@@ -12,7 +12,7 @@ export class Items<In, T> implements AsyncIterableIterator<T> {
   #isClosed = false;
 
   constructor(
-    source: Opened,
+    source: Pick<Opened, 'close'>,
     batches: AsyncGenerator<readonly In[], void>,
     signal: AbortSignal | undefined,
     convert: (item: In) => T,

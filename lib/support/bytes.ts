@@ -47,6 +47,10 @@ export function unescapeJson(spelling: string): string {
   return spelling.includes('\\') ? JSON.parse(`"${spelling}"`) : spelling;
 }
 
+/** By the letter behind a backslash, the character that the two stand for, or 0. */
+export const ESCAPED = new Uint8Array(128);
+for (const letter of '"\\/bfnrt') ESCAPED[letter.charCodeAt(0)] = unescapeJson(`\\${letter}`).charCodeAt(0);
+
 /** A copy. `slice` will not do, because a Buffer's `slice` is a view. */
 export function copy(bytes: Uint8Array, from = 0, to = bytes.length): Uint8Array {
   return new Uint8Array(bytes.subarray(from, to));

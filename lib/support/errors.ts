@@ -14,7 +14,8 @@ export type LimitName =
 export type QueryErrorCode = 'QUERY_SYNTAX' | 'QUERY_NOT_LOW_LATENCY';
 export type InputErrorCode = 'INVALID_JSON' | 'TRUNCATED_INPUT' | 'INVALID_ENCODING' | 'NESTED_MATCH' | 'REPEATED_NAME';
 export type HttpErrorCode = 'UNSUPPORTED_BODY' | 'REQUEST_ABORTED' | 'UNFILTERABLE_RESPONSE';
-export type ErrorCode = QueryErrorCode | InputErrorCode | HttpErrorCode | 'LIMIT_EXCEEDED' | 'WEBASSEMBLY_UNAVAILABLE';
+export type ErrorCode =
+  QueryErrorCode | InputErrorCode | HttpErrorCode | 'LIMIT_EXCEEDED' | 'WEBASSEMBLY_UNAVAILABLE' | 'THREAD_FAILED';
 
 /** A property that a query needs in order to stream (section 3 of the low-latency paper). */
 export type Rule = 'order-preserving' | 'branch-disjoint' | 'locally-evaluable';
@@ -39,6 +40,8 @@ export interface Problem {
 export class SluiceError extends Error {
   override name = 'SluiceError';
   readonly code: ErrorCode;
+  /** From `json-sluice/files`: the file that it is about. */
+  declare readonly file?: string;
 
   constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
     super(message, options);

@@ -63,6 +63,10 @@ export class Scanner implements Tenant {
     this.#maxDepth = maxDepth;
   }
 
+  get isAtRest(): boolean {
+    return this.#depth === 0 && this.#expect === Expect.Document;
+  }
+
   /** Scans at most WINDOW bytes. */
   scan(window: Uint8Array): void {
     const kernel = this.#kernel;

@@ -1,5 +1,5 @@
 import { ByteBuilder, NO_BYTES } from '../../support/bytes.js';
-import { inputFault } from '../../support/errors.js';
+import { inputFault, type Place } from '../../support/errors.js';
 import { START } from '../../transducer/scanner.js';
 import { sniff } from './sniff.js';
 import type { Stage } from './stage.js';
@@ -36,6 +36,12 @@ export class Decoder {
     this.#transcoder = undefined;
     this.#head = undefined;
     this.#isKnown = false;
+  }
+
+  /** What comes next is UTF-8 from the middle of an input. */
+  seek(place: Place): void {
+    this.#stage.restart(place);
+    this.#isKnown = true;
   }
 
   decode(chunk: Chunk | undefined, isLast: boolean): Iterable<Uint8Array> {

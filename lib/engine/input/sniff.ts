@@ -57,6 +57,15 @@ export function sniff(head: Uint8Array, named: string | undefined, isAll: boolea
   return fallback;
 }
 
+/** Whether an input that begins so is read as the UTF-8 that it is. */
+export function isPlainUtf8(head: Uint8Array): boolean {
+  try {
+    return sniff(head, undefined, true)!.encoding === 'utf-8';
+  } catch {
+    return false;
+  }
+}
+
 function fits(byte: number, wanted: number): boolean {
   return wanted === TEXT ? byte > 0 && byte < 0x80 : byte === wanted;
 }

@@ -1,20 +1,20 @@
+import { COMMA } from '../../support/ascii.js';
 import type { MatchWriter } from '../../transducer/listener.js';
 import { ByteOutput } from './output.js';
 
 /** Writes only how many matches there were. */
 export class Count extends ByteOutput implements MatchWriter {
-  #count = 0;
+  readonly separator = COMMA;
 
   begin(): void {}
   text(): void {}
   abandon(): void {}
 
-  end(): void {
-    this.#count++;
-    this.countMatch();
+  end(_offset: number, count: number): void {
+    this.matchCount += count;
   }
 
   override finish(): void {
-    this.bytes.appendText(`${this.#count}\n`);
+    this.bytes.appendText(`${this.matchCount}\n`);
   }
 }

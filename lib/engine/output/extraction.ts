@@ -15,9 +15,11 @@ export class Extraction extends ByteOutput implements MatchWriter {
   /** By query, if matches have envelopes. */
   readonly #envelopes: readonly Envelope[] | undefined;
 
-  constructor(names: readonly string[] | undefined, format: keyof typeof FORMATS, { take, paths }: Settings) {
+  constructor(names: readonly string[] | undefined, format: keyof typeof FORMATS, { take, paths, isPart }: Settings) {
     super(take);
     this.#format = FORMATS[format](this.bytes);
+    if (isPart) this.#format.resume?.();
+    this.bytes.clear();
     this.#envelopes = (names ?? (paths ? [undefined] : undefined))?.map((name) => new Envelope(name, paths));
   }
 
@@ -42,12 +44,18 @@ export class Extraction extends ByteOutput implements MatchWriter {
   end(): void {
     if (this.#envelopes) this.#format.text(END_OF_ENVELOPE, 0, 1);
     this.#format.end();
-    this.countMatch();
+    this.matchCount++;
   }
 
   /** What has been written of the match is a container without its end, so it cannot pass for a value. */
   abandon(): void {
     this.#format.end();
+  }
+
+  protected override join(pieces: readonly unknown[]): readonly Uint8Array[] {
+    const [first, ...rest] = pieces as Uint8Array[];
+    const skipped = this.#format.resume?.() ?? 0;
+    return [...this.flush(), first!.subarray(skipped), ...rest];
   }
 
   override finish(): void {

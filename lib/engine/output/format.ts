@@ -4,6 +4,8 @@ import type { ByteBuilder, Slab } from '../../support/bytes.js';
 export interface Format {
   /** The byte between two items, if that is all there is to write. */
   readonly separator?: number | undefined;
+  /** Items that another writer has made follow. Returns how many of their first bytes to leave out. */
+  resume?(): number;
   begin(): void;
   text(source: Slab, from: number, to: number): void;
   end(): void;
@@ -26,6 +28,13 @@ export class Delimited implements Format {
     this.separator = gap.length === 1 ? gap.charCodeAt(0) : undefined;
     this.#out = out;
     this.#delimiters = delimiters;
+  }
+
+  resume(): number {
+    if (!this.#isEmpty) return 0;
+    this.#isEmpty = false;
+    this.#write(this.#delimiters.opening);
+    return this.#delimiters.between?.length ?? 0;
   }
 
   begin(): void {

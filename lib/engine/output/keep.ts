@@ -50,7 +50,7 @@ export class Keep extends Projection {
 
   close(): undefined {
     this.#inMatch = false;
-    this.output.countMatch();
+    this.output.matchCount++;
   }
 
   override leave(trail: Trail): undefined {

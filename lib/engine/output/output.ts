@@ -7,23 +7,31 @@ const BATCH_BYTES = 65536;
 
 /** Gathers what a run produces. */
 export abstract class Output<Out> implements Brake {
-  /** The matches still wanted. */
-  #wanted: number;
+  matchCount = 0;
+  readonly #take: number;
 
   constructor(take: number) {
-    this.#wanted = take;
+    this.#take = take;
   }
 
   get done(): boolean {
-    return this.#wanted === 0;
+    return this.matchCount >= this.#take;
   }
 
   get blocked(): boolean {
-    return this.#wanted === 0 || this.size >= BATCH_BYTES;
+    return this.matchCount >= this.#take || this.size >= BATCH_BYTES;
   }
 
-  countMatch(): void {
-    this.#wanted--;
+  /** See `Run.adopt`. */
+  adopt(pieces: readonly unknown[], matchCount: number): readonly Out[] | undefined {
+    if (this.matchCount + matchCount >= this.#take) return undefined;
+    this.matchCount += matchCount;
+    return pieces.length > 0 ? this.join(pieces) : NOTHING;
+  }
+
+  /** What the pieces of a part come to, behind the output so far. */
+  protected join(pieces: readonly unknown[]): readonly Out[] {
+    return pieces as readonly Out[];
   }
 
   /** Roughly the bytes that `flush` would hand over. */

@@ -17,16 +17,17 @@ export class Table extends ByteOutput implements RowWriter {
   readonly #columns: readonly string[];
   readonly #paths: boolean;
   readonly #escapesFormulas: boolean;
-  #hasHeader = false;
+  #hasHeader: boolean;
   /** The column that the line has reached, and where the line began. */
   #column = 0;
   #lineStart = 0;
 
-  constructor(fields: readonly string[], name: TableName, { take, paths, escapeFormulas }: Settings) {
+  constructor(fields: readonly string[], name: TableName, { take, paths, escapeFormulas, isPart }: Settings) {
     super(take);
     this.#dialect = TABLES[name];
     this.#columns = paths ? ['path', ...fields] : fields;
     this.#paths = paths;
+    this.#hasHeader = isPart;
     this.#escapesFormulas = escapeFormulas;
   }
 
@@ -52,7 +53,12 @@ export class Table extends ByteOutput implements RowWriter {
 
   end(): void {
     this.#endLine();
-    this.countMatch();
+    this.matchCount++;
+  }
+
+  protected override join(pieces: readonly unknown[]): readonly Uint8Array[] {
+    this.finish();
+    return [...this.flush(), ...(pieces as Uint8Array[])];
   }
 
   override finish(): void {

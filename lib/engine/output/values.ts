@@ -15,6 +15,13 @@ export interface AnyMatch {
   end?: number;
 }
 
+/** A batch: an array of its values in the first `length` bytes of `json`, and whatever else its matches have. */
+interface Unparsed {
+  readonly json: Uint8Array;
+  readonly length: number;
+  readonly matches: AnyMatch[] | undefined;
+}
+
 const NO_MATCH: AnyMatch = { value: undefined };
 
 /** What a label of a path costs. */
@@ -64,7 +71,7 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
     this.#from = this.#json.length;
     this.#complete.push(this.#current);
     for (let more = count - 1; more > 0; more--) this.#complete.push({ value: undefined });
-    this.countMatch();
+    this.matchCount++;
   }
 
   abandon(): void {
@@ -82,14 +89,32 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
     if (matches.length === 0) return NOTHING;
     const json = this.#json;
     json.bytes[this.#from - 1] = CLOSE_BRACKET;
-    const values = parseJson(json.bytes, this.#from, this.#settings.numbers) as unknown[];
-    for (let i = 0; i < matches.length; i++) matches[i]!.value = values[i];
-
+    const batch = this.#settings.isPart
+      ? [this.#unparsed(matches)]
+      : this.#parsed({ json: json.bytes, length: this.#from, matches });
     json.remove(1, this.#from);
     this.#from = 1;
     this.#complete = [];
     // A run may be kept for the next input, and must not keep a result alive.
     if (this.#current.value !== undefined) this.#current = NO_MATCH;
+    return batch as readonly AnyMatch[];
+  }
+
+  protected override join(pieces: readonly unknown[]): readonly AnyMatch[] {
+    return pieces.flatMap((piece) => this.#parsed(piece as Unparsed));
+  }
+
+  /** Text crosses to another thread faster than the values that it stands for. */
+  #unparsed(matches: AnyMatch[]): Unparsed {
+    const { paths, offsets } = this.#settings;
+    const json = this.#json.bytes.slice(0, this.#from);
+    return { json, length: json.length, matches: this.#names || paths || offsets ? matches : undefined };
+  }
+
+  #parsed({ json, length, matches }: Unparsed): AnyMatch[] {
+    const values = parseJson(json, length, this.#settings.numbers) as unknown[];
+    if (!matches) return values.map((value) => ({ value }));
+    for (let i = 0; i < matches.length; i++) matches[i]!.value = values[i];
     return matches;
   }
 }

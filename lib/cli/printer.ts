@@ -1,0 +1,47 @@
+import { withFile } from '../files/scan.js';
+import { LINE_FEED } from '../support/ascii.js';
+import { encode } from '../support/bytes.js';
+import type { Request } from './arguments.js';
+import { printable } from './messages.js';
+import type { Progress } from './progress.js';
+
+/** The command's standard output. */
+export class Printer {
+  readonly #out: NodeJS.WriteStream;
+  readonly #progress: Progress;
+  readonly #isJoined: boolean;
+  #endsLine = true;
+
+  constructor(out: NodeJS.WriteStream, progress: Progress, { options }: Request) {
+    this.#out = out;
+    this.#progress = progress;
+    this.#isJoined = options.output === 'joined';
+  }
+
+  async write(batch: readonly Uint8Array[]): Promise<void> {
+    for (const bytes of batch) await this.#send(bytes);
+  }
+
+  /** For text of our own. */
+  say(text: string): Promise<void> {
+    return this.#send(encode(printable(text)));
+  }
+
+  /** A single document has no line end of its own, and a prompt should not follow it on the same line. */
+  async end(): Promise<void> {
+    if (!this.#endsLine && (!this.#isJoined || this.#out.isTTY)) await this.#send(Uint8Array.of(LINE_FEED));
+  }
+
+  /** A message follows. */
+  breakOff(): void {
+    if (!this.#endsLine && this.#out.isTTY) this.#out.write('\n');
+  }
+
+  async #send(bytes: Uint8Array): Promise<void> {
+    if (bytes.length === 0) return;
+    this.#endsLine = bytes.at(-1) === LINE_FEED;
+    if (this.#out.isTTY) this.#progress.yieldToOutput(this.#endsLine);
+    const failure = await new Promise((resolve) => this.#out.write(bytes, resolve));
+    if (failure) throw withFile(failure, '(standard output)');
+  }
+}

@@ -1,0 +1,2 @@
+export { type Files, files } from './files/index.js';
+export type { FilesOptions, ReadOptions } from './files/options.js';

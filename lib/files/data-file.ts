@@ -1,0 +1,154 @@
+import { type BigIntStats, readSync } from 'node:fs';
+import { type FileHandle, open } from 'node:fs/promises';
+import { isPlainUtf8 } from '../engine/input/sniff.js';
+import { codingIn, inflate, mayBeCompressed } from '../streams/inflate.js';
+import { LINE_FEED } from '../support/ascii.js';
+import { SluiceError } from '../support/errors.js';
+
+const READ_BYTES = 2 ** 20;
+const PROBE_BYTES = 2 ** 14;
+const HEAD_BYTES = 8;
+
+/** A file as it was when it was opened. It may be renamed or grow meanwhile, and is never written. */
+export class DataFile {
+  readonly path: string;
+  readonly handle: FileHandle;
+  readonly stats: BigIntStats;
+  readonly size: number;
+  /** Its first bytes. A pipe or a device has none here, since it can only be read once. */
+  readonly head: Uint8Array;
+
+  static async open(path: string): Promise<DataFile> {
+    const handle = await open(path);
+    try {
+      const stats = await handle.stat({ bigint: true });
+      const head = new Uint8Array(stats.isFile() ? Math.min(Number(stats.size), HEAD_BYTES) : 0);
+      return new DataFile(
+        path,
+        handle,
+        stats,
+        head.subarray(0, head.length && readSync(handle.fd, head, { position: 0 })),
+      );
+    } catch (error) {
+      await handle.close();
+      throw error;
+    }
+  }
+
+  private constructor(path: string, handle: FileHandle, stats: BigIntStats, head: Uint8Array) {
+    this.path = path;
+    this.handle = handle;
+    this.stats = stats;
+    this.size = Number(stats.size);
+    this.head = head;
+  }
+
+  /** It can be read at any offset. Some of the system's files have content, and claim a size of 0. */
+  get isSeekable(): boolean {
+    return this.head.length > 0;
+  }
+
+  get coding(): string | undefined {
+    return codingIn(this.head);
+  }
+
+  /** Its bytes are the text, so a line can be read without those before it. */
+  get isPlain(): boolean {
+    return this.isSeekable && !this.coding && isPlainUtf8(this.head);
+  }
+
+  /** Each chunk is lent until the next is asked for, while the one behind it is already being read. */
+  async *read(from: number, to: number): AsyncGenerator<Uint8Array> {
+    const buffers: Uint8Array[] = [];
+    const readAt = async (at: number, turn: number) => {
+      buffers[turn] ??= Buffer.allocUnsafeSlow(Math.min(to - from, READ_BYTES));
+      const { bytesRead } = await this.handle.read(buffers[turn], 0, Math.min(to - at, buffers[turn].length), at);
+      return bytesRead > 0 ? buffers[turn].subarray(0, bytesRead) : shrunk();
+    };
+    let ahead = from < to ? readAt(from, 0) : undefined;
+    for (let at = from, turn = 1; ahead; turn = 1 - turn) {
+      const chunk = await ahead;
+      at += chunk.length;
+      ahead = at < to ? readAt(at, turn) : undefined;
+      // Its failure is heard of in its turn, or not at all.
+      ahead?.catch(() => {});
+      yield chunk;
+    }
+  }
+
+  /** All of its text, inflated if need be. `onRead` is told how far into the file that is. */
+  readWhole(onRead?: (bytes: number) => void): AsyncIterable<Uint8Array> {
+    return inflated(this.#counted(onRead));
+  }
+
+  /** The start of the first line that begins at `offset` or behind it, or `end`. */
+  async lineStart(offset: number, end = this.size): Promise<number> {
+    if (offset === 0) return 0;
+    const buffer = Buffer.allocUnsafe(PROBE_BYTES);
+    for (let at = offset - 1; at < end; ) {
+      const { bytesRead } = await this.handle.read(buffer, 0, Math.min(buffer.length, end - at), at);
+      const found = buffer.subarray(0, bytesRead || shrunk()).indexOf(LINE_FEED);
+      if (found >= 0) return at + found + 1;
+      at += bytesRead;
+    }
+    return end;
+  }
+
+  /** The offset behind its last line feed, or `from` if there is none behind that. */
+  async endOfLines(from: number): Promise<number> {
+    const buffer = Buffer.allocUnsafe(PROBE_BYTES);
+    for (let end = this.size; end > from; end -= buffer.length) {
+      const at = Math.max(end - buffer.length, from);
+      if ((await this.handle.read(buffer, 0, end - at, at)).bytesRead < end - at) shrunk();
+      const found = buffer.lastIndexOf(LINE_FEED, end - at - 1);
+      if (found >= 0) return at + found + 1;
+    }
+    return from;
+  }
+
+  async *#counted(onRead: ((bytes: number) => void) | undefined): AsyncGenerator<Uint8Array> {
+    let bytes = 0;
+    for await (const chunk of this.isSeekable
+      ? this.read(0, this.size)
+      : this.handle.createReadStream({ autoClose: false })) {
+      bytes += chunk.length;
+      onRead?.(bytes);
+      yield chunk;
+    }
+  }
+}
+
+/** For a thread, which has nothing else to do while it waits. The chunks are lent. */
+export function* readNow(fd: number, from: number, to: number, buffer: Uint8Array): Generator<Uint8Array> {
+  for (let at = from; at < to; ) {
+    const length = readSync(fd, buffer, 0, Math.min(to - at, buffer.length), at) || shrunk();
+    at += length;
+    yield buffer.subarray(0, length);
+  }
+}
+
+/** Inflates input whose first bytes show it to be compressed. */
+export async function* inflated(source: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  const chunks = source[Symbol.asyncIterator]();
+  let head: Uint8Array = new Uint8Array(0);
+  try {
+    // More is awaited only while it may yet be compressed, so that a live feed is never kept waiting.
+    while (mayBeCompressed(head)) {
+      const { done, value } = await chunks.next();
+      if (done) break;
+      head = head.length > 0 ? Buffer.concat([head, value]) : value.length < HEAD_BYTES ? Buffer.from(value) : value;
+    }
+    const all = (async function* () {
+      yield head;
+      for (let next = await chunks.next(); !next.done; next = await chunks.next()) yield next.value;
+    })();
+    const coding = codingIn(head);
+    yield* coding ? inflate(all, coding) : all;
+  } finally {
+    chunks.return?.().catch(() => {});
+  }
+}
+
+function shrunk(): never {
+  throw new SluiceError('TRUNCATED_INPUT', 'The file became shorter while it was being read.');
+}

@@ -1,0 +1,66 @@
+import type { Bounds, Clue } from '../algebra/demands.js';
+import { extended } from '../algebra/notation.js';
+import type { RunOptions } from '../engine/options.js';
+import { DataFile } from './data-file.js';
+import type { Job } from './jobs.js';
+import { goesByLines, type ReadOptions } from './options.js';
+import { readingOf } from './parts.js';
+import type { Reasons } from './spans.js';
+
+const MAX_CLUES_SHOWN = 12;
+
+/** How much of a file a query will read, and why. */
+export async function explainFile(
+  path: string,
+  sought: Job<unknown>['sought'],
+  options: RunOptions & ReadOptions,
+): Promise<string> {
+  const file = await DataFile.open(path);
+  try {
+    const reasons: Reasons = { blocks: 0, chosen: 0, suspect: 0, byClue: new Map() };
+    const { spans, bytes, unusable } = await readingOf(file, sought, options, reasons);
+    const unindexed =
+      options.index === false
+        ? 'not asked for'
+        : !goesByLines(options)
+          ? 'only for lines of UTF-8'
+          : unusable
+            ? `not used, since ${unusable}`
+            : undefined;
+    const lines = unindexed || reasons.blocks === 0 ? [`index: ${unindexed ?? 'none'}`] : linesFor(reasons);
+    const reads = spans
+      ? `${bytes} of ${file.size} bytes`
+      : `all ${file.size} bytes${file.coding ? ', since it is compressed' : ''}`;
+    return [`file: ${JSON.stringify(path)}`, ...[...lines, `reads: ${reads}`].map((line) => `  ${line}`)].join('\n');
+  } finally {
+    await file.handle.close();
+  }
+}
+
+function linesFor({ blocks, chosen, suspect, byClue }: Reasons): string[] {
+  const clues = [...new Set([...byClue].map(([clue, count]) => `${count} may have ${describe(clue)}`))];
+  return [
+    `index: ${chosen} of ${blocks} blocks`,
+    ...[
+      ...clues.slice(0, MAX_CLUES_SHOWN),
+      ...(clues.length > MAX_CLUES_SHOWN ? [`and ${clues.length - MAX_CLUES_SHOWN} more such`] : []),
+      ...(suspect > 0 ? [`${suspect} more have a line that is not JSON, or may pass a limit`] : []),
+    ].map((line) => `  ${line}`),
+  ];
+}
+
+function describe({ path, bounds }: Clue): string {
+  return path.every(({ kind }) => kind === 'test') && !bounds
+    ? 'a record, which is all that the index can ask'
+    : extended('$', path) + (bounds ? limitsOf(bounds) : '');
+}
+
+function limitsOf({ low, high }: Bounds): string {
+  const show = (value: unknown) => (typeof value === 'string' ? JSON.stringify(value) : String(value));
+  if (low === high) return ` == ${show(low)}`;
+  const ends = [
+    low === '' || low === -Infinity ? [] : ` >= ${show(low)}`,
+    high === undefined || high === Infinity ? [] : ` <= ${show(high)}`,
+  ].flat();
+  return ends.join(' and') || ` as a ${typeof low}`;
+}

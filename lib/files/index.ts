@@ -1,0 +1,136 @@
+// Queries on files. scan.ts runs one: parts.ts chooses what to read, with the help of an index (stored-index.ts and
+// spans.ts), and pool.ts has the threads that read it. build.ts writes an index.
+
+import { Readable } from 'node:stream';
+import type { MatchOf, Row } from '../engine/match.js';
+import type {
+  BatchOptions,
+  ExtractOptions,
+  Fields,
+  RunOptions,
+  SelectOptions,
+  StreamOptions,
+} from '../engine/options.js';
+import type { AnyMatch } from '../engine/output/values.js';
+import { compileQuery, type Query, type QueryInput } from '../engine/query.js';
+import { type OutlineRow, outlineRun } from '../indexing/outline.js';
+import { checkSize, regroup } from '../streams/groups.js';
+import { Items } from '../streams/items.js';
+import { decode } from '../support/bytes.js';
+import { demandFor, type Job, jobFor, type Kind, type OutputOf } from './jobs.js';
+import { checkReading, type FilesOptions, type Manner, mannerOf, pathsOf, type ReadOptions } from './options.js';
+import type { Input } from './parts.js';
+import { Scan, withFile } from './scan.js';
+
+type WithFile<O> = O extends { offsets: true } ? { file: string } : unknown;
+
+/** Files to query. Each call opens them anew. `input` is `'concat'` by default, and compressed files are inflated. */
+export interface Files {
+  values<T = unknown, const F extends Fields = Fields>(
+    query: Query<string, F> | QueryInput,
+    options?: SelectOptions<F> & ReadOptions,
+  ): AsyncIterableIterator<T & Row<F>>;
+  /** With `offsets`, a match has its `file` too. */
+  matches<const Q extends QueryInput, const O extends SelectOptions & ReadOptions = SelectOptions>(
+    query: Q,
+    options?: O,
+  ): AsyncIterableIterator<MatchOf<Q, O> & WithFile<O>>;
+  batches<T = unknown, const F extends Fields = Fields>(
+    query: Query<string, F> | QueryInput,
+    options?: BatchOptions<F> & ReadOptions,
+  ): AsyncIterableIterator<(T & Row<F>)[]>;
+  extract(query: QueryInput, options?: ExtractOptions & ReadOptions): Readable;
+  count(query: QueryInput, options?: SelectOptions & ReadOptions): Promise<number>;
+  outline(options?: StreamOptions & ReadOptions): Promise<OutlineRow[]>;
+  /** Says how the query will run, and how much of each file it will read and why. */
+  explain(query: QueryInput, options?: SelectOptions & ReadOptions): Promise<string>;
+  /** Writes `FILE.sluice` beside each file, or adds to it what the file has gained. */
+  index(options?: { readonly signal?: AbortSignal | undefined }): Promise<void>;
+}
+
+export function files(paths: string | URL | readonly (string | URL)[], options: FilesOptions = {}): Files {
+  return filesIn(pathsOf(paths), mannerOf(options));
+}
+
+type Options = RunOptions & ReadOptions;
+
+export function filesIn(paths: readonly string[], manner: Manner): Files {
+  const run = <K extends Kind>(kind: K, query: QueryInput, options: Options = {}) =>
+    scanOf<OutputOf<K>>(paths, (settled) => jobFor(kind, query, settled), options, manner);
+
+  function iterate<In, T>(
+    batches: AsyncGenerator<readonly In[], void>,
+    options: Options | undefined,
+    convert: (item: In) => unknown,
+  ) {
+    // Closing waits for a read that is under way, and then stops the threads.
+    const close = () => void batches.return().catch(() => {});
+    return new Items({ close }, batches, options?.signal, convert as (item: In) => T);
+  }
+
+  return {
+    values: (query, options) => iterate(run('select', query, options).batches(), options, ({ value }) => value),
+    matches(query, options) {
+      const scan = run('select', query, options);
+      return iterate(scan.batches(), options, (match: AnyMatch) =>
+        options?.offsets ? Object.assign(match, { file: scan.name }) : match,
+      );
+    },
+    batches(query, options) {
+      const size = checkSize(options?.size);
+      return iterate(regroup(run('select', query, options).batches(), size), options, (group) => group);
+    },
+    extract: (query, options) => readableOf(run('extract', query, options).batches()),
+    count: async (query, options) => Number(decode((await all(run('count', query, options)))[0]!)),
+    outline: async (options = {}) =>
+      all(scanOf(paths, (settled) => ({ process: outlineRun(settled) }), options, manner)),
+    async explain(query, options = {}) {
+      const { explainFile } = await import('./explain.js');
+      const settled = { ...options, input: options.input ?? 'concat' };
+      checkReading(settled, paths.length);
+      const compiled = compileQuery(query, options);
+      const lines = [compiled.explain()];
+      for (const path of paths)
+        lines.push(await explainFile(path, { demand: demandFor(compiled), limits: compiled.limits }, settled));
+      return lines.join('\n');
+    },
+    async index({ signal } = {}) {
+      const { buildIndex } = await import('./build.js');
+      for (const path of paths) {
+        signal?.throwIfAborted();
+        await buildIndex(path, manner, signal).catch((error) => Promise.reject(withFile(error, path)));
+      }
+    },
+  };
+}
+
+export function scanOf<Out>(
+  inputs: readonly Input[],
+  createJob: (options: Options) => Job<Out>,
+  given: Options,
+  manner: Manner,
+): Scan<Out> {
+  const { onInvalid } = given;
+  const options: Options = {
+    ...given,
+    input: given.input ?? 'concat',
+    onInvalid: typeof onInvalid === 'function' ? (error) => onInvalid(withFile(error, scan.name)) : onInvalid,
+  };
+  checkReading(options, inputs.length);
+  const scan: Scan<Out> = new Scan(inputs, createJob(options), options, manner);
+  return scan;
+}
+
+async function all<Out>(scan: Scan<Out>): Promise<Out[]> {
+  let items: Out[] = [];
+  for await (const batch of scan.batches()) items = items.concat(batch);
+  return items;
+}
+
+/** With no room to read ahead, it has nothing buffered that a fault could destroy. */
+function readableOf(batches: AsyncGenerator<readonly Uint8Array[], void>): Readable {
+  async function* chunks() {
+    for await (const batch of batches) yield* batch;
+  }
+  return Readable.from(chunks(), { objectMode: false, highWaterMark: 0 });
+}

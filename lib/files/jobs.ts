@@ -1,0 +1,69 @@
+import { type Demand, demandOf } from '../algebra/demands.js';
+import { spanOf } from '../algebra/traits.js';
+import { countRun, extractRun, selectRun } from '../engine/jobs.js';
+import type { RunOptions } from '../engine/options.js';
+import { type CompiledQuery, compileQuery, type QueryInput } from '../engine/query.js';
+import type { MultiProcess, Run } from '../engine/run.js';
+import { UNSHAPED } from '../engine/shaping.js';
+import type { Statement } from '../engine/statement.js';
+import type { Limits } from '../support/limits.js';
+
+export const RUNS = { select: selectRun, extract: extractRun, count: countRun };
+export type Kind = keyof typeof RUNS;
+export type OutputOf<K extends Kind> = ReturnType<(typeof RUNS)[K]> extends Run<infer Out> ? Out : never;
+
+/** What is to be done with the text of some files. */
+export interface Job<Out> {
+  readonly process: MultiProcess<Out>;
+  /** If a record without a match gives nothing: what one has to have, and the limits that it must not pass. */
+  readonly sought?: { readonly demand: Demand; readonly limits: Limits } | undefined;
+  /** If a thread can do parts of it: what the thread is told, and the run that takes its results. */
+  readonly shared?: { readonly recipe: Recipe; readonly run: Run<Out> } | undefined;
+}
+
+/** A run as plain data. */
+export interface Recipe {
+  readonly kind: Kind;
+  readonly query: Pick<CompiledQuery, 'statements' | 'names' | 'mode' | 'nested' | 'limits' | 'shaping'>;
+  readonly options: RunOptions;
+}
+
+export function jobFor<K extends Kind>(kind: K, query: QueryInput, options: RunOptions): Job<OutputOf<K>> {
+  const compiled = compileQuery(query, options);
+  const run = RUNS[kind](compiled, { ...options, ...UNSHAPED, limits: undefined }) as Run<OutputOf<K>>;
+  const recipe = recipeFor(kind, compiled, options);
+  return {
+    process: run,
+    sought: { demand: demandFor(compiled), limits: compiled.limits },
+    shared: recipe && { recipe, run },
+  };
+}
+
+export function demandFor({ selections, nesting }: CompiledQuery): Demand {
+  // A nested match is an error even if it would not pass.
+  const parts = selections.map((each) =>
+    demandOf(nesting === 'error' && spanOf(each.path) === undefined ? { path: each.path } : each),
+  );
+  return { kind: 'any', parts };
+}
+
+function recipeFor(kind: Kind, compiled: CompiledQuery, options: RunOptions): Recipe | undefined {
+  const { statements, names, mode, nested, limits, shaping } = compiled;
+  const { input, validate, take, encoding, paths, offsets, output, escapeFormulas } = options;
+  const isOwn = (statement: Statement) => statement.language === 'jpath' && !statement.isPortable;
+  // Joined output may have a character in two matches.
+  if (output === 'joined' || [...statements, ...shaping.where].some(isOwn)) return undefined;
+  const plain = <S extends Statement>(statement: S) => ({ ...statement, lower: undefined });
+  return {
+    kind,
+    query: {
+      statements: statements.map(plain),
+      names,
+      mode,
+      nested,
+      limits,
+      shaping: { ...shaping, where: shaping.where.map(plain) },
+    },
+    options: { input, validate, take, encoding, paths, offsets, output, escapeFormulas },
+  };
+}

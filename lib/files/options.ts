@@ -1,0 +1,76 @@
+import { availableParallelism } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import { oneOf, type RunOptions } from '../engine/options.js';
+import { SIZES, type Sizes } from '../indexing/builder.js';
+import { isCount } from '../support/limits.js';
+
+export interface FilesOptions {
+  /** The most threads to scan with. Default: as many as pay, which is one for small files. */
+  readonly threads?: number | undefined;
+}
+
+/** Among the options of a query on files. */
+export interface ReadOptions {
+  /** Only the records that begin from `start` up to `end`, in bytes, of one uncompressed file of lines. */
+  readonly start?: number | undefined;
+  readonly end?: number | undefined;
+  /** `false` reads all of a file that has an index. */
+  readonly index?: boolean | undefined;
+}
+
+/** How files are worked through, whatever the query. */
+export interface Manner {
+  readonly threads: number | undefined;
+  /** Of the part of a file that a thread takes at a time. */
+  readonly partBytes: number;
+  readonly sizes: Sizes;
+  readonly onProgress?: ((file: string, done: number, size: number) => void) | undefined;
+}
+
+const MAX_THREADS = 256;
+/** Beyond this many, the main thread cannot take the results as fast as they come. */
+const MOST_THREADS_BY_DEFAULT = 8;
+/** A thread takes about as long to start as this much takes to scan. */
+const BYTES_PER_THREAD = 2 ** 26;
+
+export function mannerOf({ threads }: FilesOptions): Manner {
+  if (threads !== undefined && !(isCount(threads) && threads >= 1 && threads <= MAX_THREADS)) {
+    throw new TypeError(`threads must be a whole number from 1 to ${MAX_THREADS}.`);
+  }
+  return { threads, partBytes: 2 ** 22, sizes: SIZES };
+}
+
+export function threadsFor({ threads }: Manner, bytes: number): number {
+  const paying = Math.floor(bytes / BYTES_PER_THREAD);
+  return threads ?? (paying < 2 ? 1 : Math.min(availableParallelism(), MOST_THREADS_BY_DEFAULT));
+}
+
+export function pathsOf(given: string | URL | readonly (string | URL)[]): string[] {
+  return [given].flat().map((path) => {
+    if (path instanceof URL) return fileURLToPath(path);
+    if (typeof path === 'string') return path;
+    throw new TypeError('files takes a path, a file URL, or an array of them.');
+  });
+}
+
+/** Whether each record is a line, or is likely to be. */
+export function goesByLines({ input, encoding }: RunOptions): boolean {
+  return (input === 'concat' || input === 'ndjson') && (encoding === undefined || /^utf-?8$/i.test(encoding));
+}
+
+export function hasRange({ start, end }: ReadOptions): boolean {
+  return start !== undefined || end !== undefined;
+}
+
+export function checkReading(options: RunOptions & ReadOptions, fileCount: number): void {
+  oneOf('index', options.index, [true, false]);
+  for (const name of ['start', 'end'] as const) {
+    if (options[name] !== undefined && !isCount(options[name]))
+      throw new TypeError(`${name} must be a whole number of bytes.`);
+  }
+  if (hasRange(options) && (fileCount !== 1 || !goesByLines(options))) refuseRange();
+}
+
+export function refuseRange(): never {
+  throw new TypeError('start and end need one uncompressed file of UTF-8, with a record on each line.');
+}

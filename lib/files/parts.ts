@@ -1,0 +1,76 @@
+// Cuts files into parts, each of which one thread can take.
+
+import type { RunOptions } from '../engine/options.js';
+import { UnusableIndex } from '../indexing/format.js';
+import { warnOnce } from '../support/warnings.js';
+import type { DataFile } from './data-file.js';
+import type { Job } from './jobs.js';
+import { goesByLines, hasRange, type ReadOptions, refuseRange } from './options.js';
+import { type Reasons, type Span, spansFor } from './spans.js';
+import { INDEX_SUFFIX, StoredIndex } from './stored-index.js';
+
+/** What inflating does to the size of JSON, roughly. */
+const INFLATION = 8;
+
+/** A file's path, or input that comes as it comes, such as the standard input. */
+export type Input = string | { readonly name: string; open(): AsyncIterable<Uint8Array>; close(): void };
+
+/** What has to be read of an open file. */
+export interface Reading {
+  readonly file: DataFile;
+  /** Unset for all of it, from its first byte on. */
+  readonly spans: readonly Span[] | undefined;
+  /** Where its range ends. */
+  readonly end: number;
+  /** The text that this comes to, roughly. */
+  readonly bytes: number;
+  /** Why there is an index that is not used. */
+  readonly unusable?: string;
+}
+
+export async function readingOf(
+  file: DataFile,
+  sought: Job<unknown>['sought'],
+  options: RunOptions & ReadOptions,
+  reasons?: Reasons,
+): Promise<Reading> {
+  const isSplit = file.isPlain && goesByLines(options);
+  if (hasRange(options) && !isSplit && !(file.stats.isFile() && file.size === 0)) refuseRange();
+  const align = (offset: number) => (offset < file.size ? file.lineStart(offset) : file.size);
+  const [start, end] = [await align(options.start ?? 0), await align(options.end ?? Infinity)];
+  const readingFor = (spans: readonly Span[] | undefined): Reading => {
+    const bytes = spans?.reduce((sum, { from, to }) => sum + to - from, 0) ?? file.size * (file.coding ? INFLATION : 1);
+    return { file, spans, end, bytes };
+  };
+  const all = readingFor(!isSplit ? undefined : start < end ? [{ from: start, to: end, skippedLines: 0 }] : []);
+  if (!sought || options.index === false || !goesByLines(options) || !(isSplit || file.coding)) return all;
+
+  try {
+    const question = { ...sought, start, end: isSplit ? end : Infinity };
+    const spans = await StoredIndex.with(file, (index) => spansFor(index, question, reasons));
+    return spans && (isSplit || spans.length === 0) ? readingFor(spans) : all;
+  } catch (error) {
+    if (!(error instanceof UnusableIndex)) throw error;
+    warnOnce(
+      `The index ${JSON.stringify(file.path + INDEX_SUFFIX)} is not used, since ${error.message}. Build it again.`,
+    );
+    return { ...all, unusable: error.message };
+  }
+}
+
+/** Groups and cuts spans into lists of about `partBytes`. There is at least one list, though it may be empty. */
+export async function* cut({ file, spans }: Reading, partBytes: number): AsyncGenerator<readonly Span[] | undefined> {
+  let [part, room]: [Span[], number] = [[], partBytes];
+  for (let { from, to, skippedLines } of spans ?? []) {
+    while (from < to) {
+      if (room <= 0) {
+        yield part;
+        [part, room] = [[], partBytes];
+      }
+      const end = from + room < to ? await file.lineStart(from + room, to) : to;
+      part.push({ from, to: end, skippedLines });
+      [room, from, skippedLines] = [room - (end - from), end, 0];
+    }
+  }
+  yield spans && part;
+}

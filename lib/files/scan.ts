@@ -1,0 +1,197 @@
+// Runs a job over files. Parts go to threads ahead of their turn, and their results are taken in order. A thread only
+// ever reports success: whatever else happens in a part, the main thread does that part again. So output and errors
+// cannot depend on the number of threads.
+
+import type { RunOptions } from '../engine/options.js';
+import { Pacer } from '../streams/pacer.js';
+import { DataFile, inflated } from './data-file.js';
+import type { Job } from './jobs.js';
+import { hasRange, type Manner, type ReadOptions, refuseRange, threadsFor } from './options.js';
+import { cut, type Input, type Reading, readingOf } from './parts.js';
+import { Pool } from './pool.js';
+import type { Span } from './spans.js';
+import type { Scanned } from './tasks.js';
+
+/** Parts that are under way for each thread. They bound the memory under a slow consumer. */
+const PARTS_PER_THREAD = 2;
+
+type Batches<Out> = AsyncGenerator<readonly Out[], void>;
+
+/** What is next: a part of a file, the end of one, input that is no file, or a fault that belongs here. */
+type Item = { readonly name: string } & (
+  | {
+      readonly kind: 'part';
+      readonly reading: Reading;
+      readonly spans: readonly Span[] | undefined;
+      answer?: Promise<Scanned | undefined>;
+    }
+  | { readonly kind: 'end'; readonly file: DataFile }
+  | { readonly kind: 'stream'; readonly input: Exclude<Input, string> }
+  | { readonly kind: 'fault'; readonly error: unknown }
+);
+
+export class Scan<Out> {
+  /** The input that the last batch, or a fault, came from. */
+  name = '';
+  readonly #job: Job<Out>;
+  readonly #options: RunOptions & ReadOptions;
+  readonly #manner: Manner;
+  readonly #items: AsyncGenerator<Item, void>;
+  readonly #ahead: Item[] = [];
+  readonly #open = new Set<DataFile>();
+  readonly #pacer = new Pacer();
+  #pool: Pool | undefined;
+  #threads = 1;
+  #plannedBytes = 0;
+  /** Of the file at hand: the line at which the last part ended, and whether all the rest of it has been read since. */
+  #line = 1;
+  #finished: Reading | undefined;
+
+  constructor(inputs: readonly Input[], job: Job<Out>, options: RunOptions & ReadOptions, manner: Manner) {
+    this.#job = job;
+    this.#options = options;
+    this.#manner = manner;
+    this.#items = this.#itemsOf(inputs);
+  }
+
+  /** Threads are stopped and files closed when this ends, in whatever way. */
+  async *batches(): Batches<Out> {
+    const { process } = this.#job;
+    try {
+      while (!process.done && (await this.#lookAhead())) {
+        this.#options.signal?.throwIfAborted();
+        const item = this.#ahead.shift()!;
+        this.name = item.name;
+        yield* this.#take(item);
+      }
+      yield* this.#paced(process.end());
+    } catch (error) {
+      throw this.#options.signal?.reason === error ? error : withFile(error, this.name);
+    } finally {
+      await this.#pool?.close();
+      await Promise.all([...this.#open].map(({ handle }) => handle.close()));
+    }
+  }
+
+  async *#itemsOf(inputs: readonly Input[]): AsyncGenerator<Item, void> {
+    for (const input of inputs) {
+      const name = typeof input === 'string' ? input : input.name;
+      try {
+        if (typeof input === 'string') yield* this.#partsOf(input);
+        else yield hasRange(this.#options) ? refuseRange() : { kind: 'stream', name, input };
+      } catch (error) {
+        yield { kind: 'fault', name, error };
+        return;
+      }
+    }
+  }
+
+  async *#partsOf(name: string): AsyncGenerator<Item, void> {
+    const file = await DataFile.open(name);
+    this.#open.add(file);
+    const reading = await readingOf(file, this.#job.sought, this.#options);
+    this.#plannedBytes += reading.bytes;
+    const { partBytes } = this.#manner;
+    if (this.#job.shared && !this.#pool && this.#plannedBytes > partBytes) {
+      this.#threads = threadsFor(this.#manner, this.#plannedBytes);
+      if (this.#threads > 1) this.#pool = new Pool(this.#threads, { recipe: this.#job.shared.recipe });
+    }
+    for await (const spans of cut(reading, this.#pool ? partBytes : Infinity)) {
+      if (this.#finished === reading) break;
+      yield { kind: 'part', name, reading, spans };
+    }
+    yield { kind: 'end', name, file };
+  }
+
+  /** Returns whether there is an item. Until a thread has started, the main one does the work. */
+  async #lookAhead(): Promise<boolean> {
+    const ahead = this.#ahead;
+    const pool = this.#pool?.isReady ? this.#pool : undefined;
+    const parts = () => ahead.filter(({ kind }) => kind !== 'end').length;
+    while (pool ? parts() < this.#threads * PARTS_PER_THREAD : ahead.length === 0) {
+      const { done, value: item } = await this.#items.next();
+      if (done) break;
+      ahead.push(item);
+      if (!pool || item.kind !== 'part' || !item.reading.file.isSeekable || item.spans?.length === 0) continue;
+      const { handle, size } = item.reading.file;
+      item.answer = pool.submit({ kind: 'scan', fd: handle.fd, size, spans: item.spans });
+    }
+    return ahead.length > 0;
+  }
+
+  async *#take(item: Item): Batches<Out> {
+    const { process, shared } = this.#job;
+    if (item.kind === 'fault') throw item.error;
+    if (item.kind === 'part') {
+      // Even an answer that is of no use is awaited, since the thread may still be reading the file.
+      const scanned = item.answer && (await this.#pool!.wait(this.#unlessAborted(item.answer)));
+      if (this.#finished === item.reading) return;
+      const batch = scanned && shared!.run.adopt(scanned.pieces, scanned.matchCount);
+      if (!batch) return yield* this.#read(item.reading, item.spans);
+      this.#line += scanned.lineFeeds;
+      this.#report(item.reading, item.spans?.at(-1)?.to ?? item.reading.end);
+      return yield* this.#paced([batch]);
+    }
+    try {
+      if (item.kind === 'stream') yield* this.#feed(inflated(item.input.open()));
+    } finally {
+      if (item.kind === 'stream') item.input.close();
+    }
+    if (!process.done) yield* this.#paced(process.endInput());
+    this.#line = 1;
+    if (item.kind === 'end' && this.#open.delete(item.file)) await item.file.handle.close();
+  }
+
+  async *#read(reading: Reading, spans: readonly Span[] | undefined): Batches<Out> {
+    const { process } = this.#job;
+    const { file, end } = reading;
+    if (!spans) return yield* this.#feed(file.readWhole((bytes) => this.#report(reading, bytes)));
+    for (const { from, to, skippedLines } of spans) {
+      if (process.done) return;
+      if (from > 0) process.seek({ offset: from, line: this.#line + skippedLines, column: 1 });
+      yield* this.#feed(file.read(from, to), reading);
+      this.#line = process.place.line;
+      if (process.isAtRest) continue;
+      // A document goes on past this line, so no later cut can be trusted.
+      this.#finished = reading;
+      return yield* this.#feed(file.read(to, end), reading);
+    }
+  }
+
+  async *#feed(chunks: AsyncIterable<Uint8Array>, reading?: Reading): Batches<Out> {
+    const { process } = this.#job;
+    for await (const chunk of process.done ? [] : chunks) {
+      yield* this.#paced(process.write(chunk));
+      if (reading) this.#report(reading, process.place.offset);
+      if (process.done) return;
+    }
+  }
+
+  async *#paced(batches: Iterable<readonly Out[]>): Batches<Out> {
+    for (const batch of batches) {
+      if (batch.length > 0) yield batch;
+      if (this.#pacer.isDue) await this.#pacer.pause();
+      this.#options.signal?.throwIfAborted();
+    }
+  }
+
+  #unlessAborted<T>(promise: Promise<T>): Promise<T> {
+    const { signal } = this.#options;
+    if (!signal) return promise;
+    return new Promise((resolve, reject) => {
+      const onAbort = () => reject(signal.reason);
+      signal.addEventListener('abort', onAbort, { once: true });
+      promise.then(resolve, reject).finally(() => signal.removeEventListener('abort', onAbort));
+    });
+  }
+
+  #report({ file }: Reading, done: number): void {
+    this.#manner.onProgress?.(file.path, done, file.size);
+  }
+}
+
+export function withFile<E>(error: E, file: string): E {
+  return error instanceof Error && !('file' in error) && Object.isExtensible(error)
+    ? Object.assign(error, { file })
+    : error;
+}

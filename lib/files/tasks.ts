@@ -1,0 +1,33 @@
+// What threads are asked to do, and what they answer.
+
+import type { Sizes } from '../indexing/builder.js';
+import type { Recipe } from './jobs.js';
+import type { Span } from './spans.js';
+
+/** Runs the recipe on spans of lines, or on all of a file. It gives nothing if anything at all goes wrong. */
+export interface ScanTask {
+  readonly kind: 'scan';
+  readonly fd: number;
+  readonly size: number;
+  readonly spans: readonly Span[] | undefined;
+}
+
+export interface Scanned {
+  readonly pieces: readonly unknown[];
+  readonly matchCount: number;
+  readonly lineFeeds: number;
+}
+
+export interface IndexTask {
+  readonly kind: 'index';
+  readonly fd: number;
+  readonly from: number;
+  readonly to: number;
+  readonly sizes: Sizes;
+}
+
+export type Task = ScanTask | IndexTask;
+
+export interface Brief {
+  readonly recipe: Recipe | undefined;
+}

@@ -1,0 +1,100 @@
+import type { JsonType } from '../algebra/algebra.js';
+import { extended } from '../algebra/notation.js';
+import { Assembly } from '../engine/assembly.js';
+import { type RunOptions, settle } from '../engine/options.js';
+import { NOTHING, Output } from '../engine/output/output.js';
+import { compilePaths } from '../engine/query.js';
+import type { Run } from '../engine/run.js';
+import { Capture } from '../kernel/layout.js';
+import { Budget } from '../support/limits.js';
+import { SURVEY_FLAGS, Surveyor, surveyMachine, type Witness } from './surveyor.js';
+import { childrenOf, ELEMENTS, type PathNode, Tree, WILDCARD } from './tree.js';
+
+/** The values at one path of the input. */
+export interface OutlineRow {
+  /** A query for them. */
+  path: string;
+  count: number;
+  types: Partial<Record<JsonType, number>>;
+}
+
+const MAX_NAMES = 200;
+/** What a path costs, beside its name. */
+const PATH_BYTES = 640;
+
+const TYPES: readonly JsonType[] = ['object', 'array', 'string', 'number', 'boolean', 'null'];
+const TYPE_BY_FIRST_BYTE = new Uint8Array(128).fill(TYPES.indexOf('number'));
+for (const [type, firsts] of ['{', '[', '"', '', 'tf', 'n'].entries()) {
+  for (const first of firsts) TYPE_BY_FIRST_BYTE[first.charCodeAt(0)] = type;
+}
+
+class Census implements Witness {
+  /** By type. */
+  readonly counts = TYPES.map(() => 0);
+  readonly #release: () => void;
+
+  constructor(release: () => void) {
+    this.#release = release;
+  }
+
+  see(firstByte: number): void {
+    this.counts[TYPE_BY_FIRST_BYTE[firstByte]!]!++;
+  }
+
+  absorb(other: Census): void {
+    for (const [type, count] of other.counts.entries()) this.counts[type]! += count;
+    other.#release();
+  }
+}
+
+/** It has nothing to give before the input has ended. */
+class Outline extends Output<OutlineRow> {
+  readonly tree: Tree<Census>;
+  protected readonly size = 0;
+  #rows: readonly OutlineRow[] = NOTHING;
+
+  constructor(budget: Budget) {
+    super(Infinity);
+    const summarize = (_depth: number, nameLength: number) => {
+      const bytes = PATH_BYTES + nameLength * 2;
+      budget.charge(bytes);
+      return new Census(() => budget.refund(bytes));
+    };
+    this.tree = new Tree({ maxNames: MAX_NAMES, summarize });
+  }
+
+  override finish(): void {
+    const rows: OutlineRow[] = [];
+    const pending: [string, PathNode<Census>][] = [['$', this.tree.root]];
+    for (let next = pending.pop(); next; next = pending.pop()) {
+      const [path, node] = next;
+      const { counts } = node.summary;
+      const types = Object.fromEntries(TYPES.map((type, i) => [type, counts[i]]).filter(([, count]) => count));
+      const count = counts.reduce((sum, each) => sum + each);
+      if (count > 0) rows.push({ path, count, types });
+      for (const [label, child] of childrenOf(node).reverse()) {
+        const step =
+          label === ELEMENTS ? '[*]' : label === WILDCARD ? '.*' : extended('', [{ kind: 'member', name: label }]);
+        pending.push([path + step, child]);
+      }
+    }
+    this.#rows = rows;
+  }
+
+  flush(): readonly OutlineRow[] {
+    return this.#rows;
+  }
+}
+
+export function outlineRun(options: RunOptions): Run<OutlineRow> {
+  const assembly = new Assembly(compilePaths([], options), { ...settle(options), trusted: false });
+  const output = new Outline(new Budget('maxIndexBytes', assembly.compiled.limits));
+  return assembly.run(
+    {
+      machine: surveyMachine(Capture.Nothing),
+      flags: SURVEY_FLAGS,
+      createReader: (scanner) => new Surveyor(scanner, output.tree, assembly.held),
+    },
+    output,
+  );
+}
