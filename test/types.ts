@@ -5,6 +5,7 @@ import fastify from 'fastify';
 import { batches, compile, type Filter, jpath, type Match, matches, select, selectSync, values } from 'json-sluice';
 import expressSluice from 'json-sluice/express';
 import fastifySluice from 'json-sluice/fastify';
+import { files } from 'json-sluice/files';
 import * as web from 'json-sluice/web';
 
 const named = { head: '$.head', row: '$.rows[*]' };
@@ -34,6 +35,10 @@ values('', '$', { where: { time: new Date() } });
 // @ts-expect-error: there is no such mode
 compile('$', { mode: 'fast' });
 new Response('').body?.pipeThrough(web.extract('$')) satisfies ReadableStream<Uint8Array> | undefined;
+
+for await (const { file } of files('a').matches('$', { offsets: true, start: 1 })) file satisfies string;
+for await (const row of files([new URL('file:a')], { threads: 2 }).values('$', { fields: ['id'] }))
+  row.id satisfies unknown;
 
 const app = fastify();
 await app.register(fastifySluice);

@@ -35,6 +35,8 @@ export class Run<Out> implements MultiProcess<Out> {
   readonly #evaluation: Evaluation;
   readonly #output: Output<Out>;
   #isFinished = false;
+  /** An input has ended, and no other has begun that could be empty or cut. */
+  #isBetweenInputs = false;
 
   /** `stage` is the evaluation, or leads to it. */
   constructor(stage: Stage, encoding: string | undefined, evaluation: Evaluation, output: Output<Out>) {
@@ -89,6 +91,7 @@ export class Run<Out> implements MultiProcess<Out> {
   *#process(chunk: Chunk | undefined, ends: Ending): Generator<readonly Out[]> {
     const output = this.#output;
     if (this.#isFinished) return;
+    this.#isBetweenInputs &&= chunk === undefined;
     try {
       let unbroken = 0;
       for (const piece of output.done ? NO_STEPS : this.#decoder.decode(chunk, ends !== 'nothing')) {
@@ -98,7 +101,7 @@ export class Run<Out> implements MultiProcess<Out> {
         if (steps !== NO_STEPS) yield* this.#batches(steps);
         if (output.done) break;
       }
-      const steps = ends === 'nothing' || output.done ? NO_STEPS : this.#stage.end();
+      const steps = ends === 'nothing' || output.done || this.#isBetweenInputs ? NO_STEPS : this.#stage.end();
       if (steps !== NO_STEPS) yield* this.#batches(steps);
     } catch (error) {
       yield* this.#batches(this.#evaluation.salvage());
@@ -114,6 +117,7 @@ export class Run<Out> implements MultiProcess<Out> {
   }
 
   #restart(): void {
+    this.#isBetweenInputs = true;
     this.#decoder.restart();
     this.#evaluation.forget();
   }

@@ -133,12 +133,12 @@ async function* newSegments(file: DataFile, start: number, end: number, manner: 
   const cuts = [start];
   while (cuts.at(-1)! < end) cuts.push(await file.lineStart(Math.min(cuts.at(-1)! + sizes.segmentBytes, end), end));
   const threads = Math.min(threadsFor(manner, end - start), cuts.length - 1);
-  const pool = threads > 1 ? new Pool(threads, { recipe: undefined }) : undefined;
+  const pool = threads > 1 ? new Pool(threads) : undefined;
   try {
     await pool?.wait(pool.started);
     const answers: Promise<BuiltSegment | undefined>[] = [];
     for (let i = 0, next = 0; i < cuts.length - 1; i++) {
-      for (; pool?.isReady && next <= i + threads && next < cuts.length - 1; next++) {
+      for (; pool?.hasRoom(Infinity) && next <= i + threads && next < cuts.length - 1; next++) {
         answers.push(pool.submit({ kind: 'index', fd: file.handle.fd, from: cuts[next]!, to: cuts[next + 1]!, sizes }));
       }
       const built = answers.length > 0 ? await pool!.wait(answers.shift()!) : undefined;
@@ -146,7 +146,7 @@ async function* newSegments(file: DataFile, start: number, end: number, manner: 
       report(cuts[i + 1]!);
     }
   } finally {
-    await pool?.close();
+    await pool?.close(false);
   }
 }
 

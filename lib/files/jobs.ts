@@ -1,7 +1,7 @@
 import { type Demand, demandOf } from '../algebra/demands.js';
 import { spanOf } from '../algebra/traits.js';
 import { countRun, extractRun, selectRun } from '../engine/jobs.js';
-import type { RunOptions } from '../engine/options.js';
+import { PART, type RunOptions } from '../engine/options.js';
 import { type CompiledQuery, compileQuery, type QueryInput } from '../engine/query.js';
 import type { MultiProcess, Run } from '../engine/run.js';
 import { UNSHAPED } from '../engine/shaping.js';
@@ -17,8 +17,8 @@ export interface Job<Out> {
   readonly process: MultiProcess<Out>;
   /** If a record without a match gives nothing: what one has to have, and the limits that it must not pass. */
   readonly sought?: { readonly demand: Demand; readonly limits: Limits } | undefined;
-  /** If a thread can do parts of it: what the thread is told, and the run that takes its results. */
-  readonly shared?: { readonly recipe: Recipe; readonly run: Run<Out> } | undefined;
+  /** If a thread can do parts of it: what the thread is told, the runs that it makes of that, and who takes over. */
+  readonly shared?: { readonly recipe: Recipe; createPart(): Run<unknown>; readonly run: Run<Out> } | undefined;
 }
 
 /** A run as plain data. */
@@ -35,8 +35,12 @@ export function jobFor<K extends Kind>(kind: K, query: QueryInput, options: RunO
   return {
     process: run,
     sought: { demand: demandFor(compiled), limits: compiled.limits },
-    shared: recipe && { recipe, run },
+    shared: recipe && { recipe, createPart: partRunsFor(kind, compiled, recipe.options), run },
   };
+}
+
+export function partRunsFor(kind: Kind, compiled: CompiledQuery, options: RunOptions): () => Run<unknown> {
+  return () => RUNS[kind](compiled, { ...options, [PART]: true });
 }
 
 export function demandFor({ selections, nesting }: CompiledQuery): Demand {

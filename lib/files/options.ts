@@ -30,8 +30,8 @@ export interface Manner {
 const MAX_THREADS = 256;
 /** Beyond this many, the main thread cannot take the results as fast as they come. */
 const MOST_THREADS_BY_DEFAULT = 8;
-/** A thread takes about as long to start as this much takes to scan. */
-const BYTES_PER_THREAD = 2 ** 26;
+/** A thread takes about as long to get up to speed as this much takes to scan. */
+const BYTES_PER_THREAD = 2 ** 27;
 
 export function mannerOf({ threads }: FilesOptions): Manner {
   if (threads !== undefined && !(isCount(threads) && threads >= 1 && threads <= MAX_THREADS)) {

@@ -58,7 +58,7 @@ export async function readingOf(
   }
 }
 
-/** Groups and cuts spans into lists of about `partBytes`. There is at least one list, though it may be empty. */
+/** Groups and cuts spans into lists of about `partBytes`. A file that is read whole is one part. */
 export async function* cut({ file, spans }: Reading, partBytes: number): AsyncGenerator<readonly Span[] | undefined> {
   let [part, room]: [Span[], number] = [[], partBytes];
   for (let { from, to, skippedLines } of spans ?? []) {
@@ -72,5 +72,5 @@ export async function* cut({ file, spans }: Reading, partBytes: number): AsyncGe
       [room, from, skippedLines] = [room - (end - from), end, 0];
     }
   }
-  yield spans && part;
+  if (!spans || part.length > 0) yield spans && part;
 }

@@ -1,19 +1,21 @@
-// Runs a job over files. Parts go to threads ahead of their turn, and their results are taken in order. A thread only
-// ever reports success: whatever else happens in a part, the main thread does that part again. So output and errors
-// cannot depend on the number of threads.
+// Runs a job over files. Parts are done ahead of their turn, by other threads and by this one, and their results are
+// taken in order. Only success is ever reported: whatever else happens in a part, it is done again in its turn. So
+// output and errors cannot depend on the number of threads.
 
 import type { RunOptions } from '../engine/options.js';
 import { Pacer } from '../streams/pacer.js';
 import { DataFile, inflated } from './data-file.js';
 import type { Job } from './jobs.js';
 import { hasRange, type Manner, type ReadOptions, refuseRange, threadsFor } from './options.js';
+import { scanPart } from './part.js';
 import { cut, type Input, type Reading, readingOf } from './parts.js';
 import { Pool } from './pool.js';
 import type { Span } from './spans.js';
 import type { Scanned } from './tasks.js';
 
-/** Parts that are under way for each thread. They bound the memory under a slow consumer. */
-const PARTS_PER_THREAD = 2;
+/** For each thread, the parts that it may have been given, and those that may be done before their turn. */
+const TASKS_PER_THREAD = 3;
+const PARTS_PER_THREAD = 4;
 
 type Batches<Out> = AsyncGenerator<readonly Out[], void>;
 
@@ -24,6 +26,7 @@ type Item = { readonly name: string } & (
       readonly reading: Reading;
       readonly spans: readonly Span[] | undefined;
       answer?: Promise<Scanned | undefined>;
+      isPending?: boolean;
     }
   | { readonly kind: 'end'; readonly file: DataFile }
   | { readonly kind: 'stream'; readonly input: Exclude<Input, string> }
@@ -57,6 +60,7 @@ export class Scan<Out> {
   /** Threads are stopped and files closed when this ends, in whatever way. */
   async *batches(): Batches<Out> {
     const { process } = this.#job;
+    let isComplete = false;
     try {
       while (!process.done && (await this.#lookAhead())) {
         this.#options.signal?.throwIfAborted();
@@ -64,11 +68,12 @@ export class Scan<Out> {
         this.name = item.name;
         yield* this.#take(item);
       }
+      isComplete = !process.done;
       yield* this.#paced(process.end());
     } catch (error) {
       throw this.#options.signal?.reason === error ? error : withFile(error, this.name);
     } finally {
-      await this.#pool?.close();
+      await this.#pool?.close(isComplete);
       await Promise.all([...this.#open].map(({ handle }) => handle.close()));
     }
   }
@@ -94,7 +99,7 @@ export class Scan<Out> {
     const { partBytes } = this.#manner;
     if (this.#job.shared && !this.#pool && this.#plannedBytes > partBytes) {
       this.#threads = threadsFor(this.#manner, this.#plannedBytes);
-      if (this.#threads > 1) this.#pool = new Pool(this.#threads, { recipe: this.#job.shared.recipe });
+      if (this.#threads > 1) this.#pool = new Pool(this.#threads - 1, this.#job.shared.recipe);
     }
     for await (const spans of cut(reading, this.#pool ? partBytes : Infinity)) {
       if (this.#finished === reading) break;
@@ -103,20 +108,32 @@ export class Scan<Out> {
     yield { kind: 'end', name, file };
   }
 
-  /** Returns whether there is an item. Until a thread has started, the main one does the work. */
+  /** Returns whether there is an item. While the first is with another thread, this one does a later part. */
   async #lookAhead(): Promise<boolean> {
     const ahead = this.#ahead;
-    const pool = this.#pool?.isReady ? this.#pool : undefined;
-    const parts = () => ahead.filter(({ kind }) => kind !== 'end').length;
-    while (pool ? parts() < this.#threads * PARTS_PER_THREAD : ahead.length === 0) {
+    while (ahead.length < this.#threads * PARTS_PER_THREAD) {
+      const canGive = this.#pool?.hasRoom(TASKS_PER_THREAD) && ahead.length > 0;
+      if (!canGive && ahead[0] && !(ahead[0].kind === 'part' && ahead[0].isPending)) break;
       const { done, value: item } = await this.#items.next();
       if (done) break;
-      ahead.push(item);
-      if (!pool || item.kind !== 'part' || !item.reading.file.isSeekable || item.spans?.length === 0) continue;
-      const { handle, size } = item.reading.file;
-      item.answer = pool.submit({ kind: 'scan', fd: handle.fd, size, spans: item.spans });
+      if (ahead.push(item) > 1 && item.kind === 'part' && item.reading.file.isSeekable)
+        await this.#begin(item, canGive === true);
     }
     return ahead.length > 0;
+  }
+
+  async #begin(item: Item & { kind: 'part' }, isGiven: boolean): Promise<void> {
+    const { handle, size } = item.reading.file;
+    const task = { kind: 'scan', fd: handle.fd, size, spans: item.spans } as const;
+    item.isPending = true;
+    item.answer = isGiven
+      ? this.#pool!.submit(task)
+      : scanPart(task, this.#job.shared!.createPart(), () => this.#breathe());
+    const settle = () => {
+      item.isPending = false;
+    };
+    const settled = item.answer.then(settle, settle);
+    if (!isGiven) await settled;
   }
 
   async *#take(item: Item): Batches<Out> {
@@ -170,9 +187,13 @@ export class Scan<Out> {
   async *#paced(batches: Iterable<readonly Out[]>): Batches<Out> {
     for (const batch of batches) {
       if (batch.length > 0) yield batch;
-      if (this.#pacer.isDue) await this.#pacer.pause();
-      this.#options.signal?.throwIfAborted();
+      await this.#breathe();
     }
+  }
+
+  async #breathe(): Promise<void> {
+    if (this.#pacer.isDue) await this.#pacer.pause();
+    this.#options.signal?.throwIfAborted();
   }
 
   #unlessAborted<T>(promise: Promise<T>): Promise<T> {

@@ -4,7 +4,7 @@ import type { Sizes } from '../indexing/builder.js';
 import type { Recipe } from './jobs.js';
 import type { Span } from './spans.js';
 
-/** Runs the recipe on spans of lines, or on all of a file. It gives nothing if anything at all goes wrong. */
+/** Runs the recipe on spans of lines, or on all of a file. */
 export interface ScanTask {
   readonly kind: 'scan';
   readonly fd: number;
@@ -28,6 +28,5 @@ export interface IndexTask {
 
 export type Task = ScanTask | IndexTask;
 
-export interface Brief {
-  readonly recipe: Recipe | undefined;
-}
+/** A recipe holds for the tasks that follow it, and has no answer. */
+export type Message = Task | { readonly kind: 'recipe'; readonly recipe: Recipe };

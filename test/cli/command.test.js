@@ -41,6 +41,16 @@ test('files of any kind and standard input make one output', async () => {
   expect(stdout).toBe('[1,2,3,4,5,6]\n');
 });
 
+test('an index, a range and an outline', async () => {
+  const cwd = folder({ log: '{"n":1}\n{"n":2}\n{"n":"\u009b","\u009b":0}\n' });
+  const outputOf = async (...args) => (await node([COMMAND, ...args, 'log'], { cwd })).stdout;
+  expect(await outputOf('--index', '--threads', '2')).toBe('');
+  expect(await outputOf('--explain', '$.m')).toMatch(/index: 0 of 1 blocks/);
+  expect(await outputOf('--explain', '--no-index', '$.m')).toMatch(/index: not asked for/);
+  expect(await outputOf('--start', '1', '--end', '9', '--drop', '$.m')).toBe('{"n":2}\n');
+  expect(await outputOf('--outline')).toMatch(/^\$\.n +3 {2}number 2, string 1\n\$\['\\u009b'\] +1 {2}number$/m);
+});
+
 test('--skip-invalid reports each bad record and goes on', async () => {
   const outcome = await run(['$.n', '--skip-invalid', 'log'], '', { log: '{"n":1}\n{"n":2\n{"n":3}\n' });
   expect(outcome).toEqual({
@@ -84,6 +94,10 @@ test.each([
   [['-f', 'a[0]'], /--field first=/],
   [['-w', '@.a', '--keep', '$.a'], /cannot be combined/],
   [['-w', '{a: 1}'], /--where takes JSON/],
+  [['--index'], /needs files/],
+  [['--outline', '--count'], /cannot be combined/],
+  [['$', '--threads', '0'], /--threads must/],
+  [['$', '--start', '1'], /--start and --end need/],
   [['--drop', '$'], /root cannot be dropped/],
 ])('%j exits 2 without a stack trace', async (args, message) => {
   const { status, stderr } = await run(args);

@@ -3,6 +3,7 @@ import { createInterface } from 'node:readline';
 import { jetstream, jetstreamManager } from '@nats-io/jetstream';
 import { connect } from '@nats-io/transport-node';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { saved } from '../support/files.js';
 import { folder, start } from '../support/processes.js';
 
 const ORDERS = 3000;
@@ -26,16 +27,16 @@ async function startServer() {
   return /client connections on (\S+)/.exec(log.join('\n'))[1];
 }
 
-async function startWorker(address) {
-  const child = start(process.execPath, ['examples/nats-worker.js', address]);
+async function startWorker(example, ...args) {
+  const child = start(process.execPath, [`examples/${example}.js`, ...args]);
   const [done, refused] = [linesOf(child.stdout), linesOf(child.stderr)];
-  await vi.waitFor(() => expect(done).toEqual(['ready']), 20_000);
+  await vi.waitFor(() => expect(done[0]).toBe('ready'), 20_000);
   return { child, done, refused };
 }
 
 test('workers share a consumer, and no record is lost when one is killed', async () => {
   const address = await startServer();
-  const [victim, survivor] = [await startWorker(address), await startWorker(address)];
+  const [victim, survivor] = [await startWorker('nats-worker', address), await startWorker('nats-worker', address)];
   victim.child.stdout.on('data', () => victim.done.length > 100 && victim.child.kill('SIGKILL'));
 
   const connection = await connect({ servers: address });
@@ -74,4 +75,41 @@ test('workers share a consumer, and no record is lost when one is killed', async
   // Some messages were the victim's when it died, and were delivered again.
   expect((await consumerInfo()).delivered.consumer_seq).toBeGreaterThan(ORDERS + 1);
   expect([...victim.refused, ...survivor.refused]).toContainEqual(expect.stringContaining('ends inside'));
+});
+
+test('workers share the ranges of an archive, and none is lost when one is killed', async () => {
+  const [RECORDS, RANGE_BYTES] = [60_000, 1009];
+  const text = Array.from({ length: RECORDS }, (_, n) => `{"n":${n},"status":${n % 3 ? 200 : 503}}\n`).join('');
+  const [address, path] = [await startServer(), saved(text)];
+  const victim = await startWorker('nats-archive', path, address, RANGE_BYTES);
+  await vi.waitFor(() => expect(victim.done.length).toBeGreaterThan(10), { interval: 1, timeout: 20_000 });
+  victim.child.kill('SIGKILL');
+  const survivor = await startWorker('nats-archive', path, address, RANGE_BYTES);
+
+  const connection = await connect({ servers: address });
+  onTestFinished(() => connection.close());
+  const manager = await jetstreamManager(connection);
+  const consumerInfo = () => manager.consumers.info('ARCHIVE', 'counters');
+  await vi.waitFor(
+    async () => expect(await consumerInfo()).toMatchObject({ num_pending: 0, num_ack_pending: 0 }),
+    40_000,
+  );
+
+  const ranges = Math.ceil(text.length / RANGE_BYTES);
+  const config = {
+    durable_name: 'check',
+    filter_subject: 'archive.counts',
+    ack_policy: 'explicit',
+    max_ack_pending: -1,
+  };
+  await manager.consumers.add('ARCHIVE', config);
+  const counts = new Map();
+  for await (const message of await (await jetstream(connection).consumers.get('ARCHIVE', 'check')).fetch({
+    max_messages: ranges,
+  })) {
+    counts.set(message.json().start, message.json().failed);
+  }
+  expect([counts.size, [...counts.values()].reduce((a, b) => a + b)]).toEqual([ranges, RECORDS / 3]);
+  expect(survivor.done.length).toBeGreaterThan(1);
+  expect((await consumerInfo()).delivered.consumer_seq).toBeGreaterThan(ranges);
 });
