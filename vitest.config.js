@@ -12,7 +12,7 @@ export default defineConfig({
         test: {
           name: 'node',
           include: ['test/**/*.test.js'],
-          exclude: ['test/integration/**'],
+          exclude: ['test/integration/**', '**/node_modules/**'],
           setupFiles: ['test/support/seed.js'],
           testTimeout: 60_000,
         },
@@ -20,6 +20,7 @@ export default defineConfig({
       integration('browser', 60_000),
       integration('nats', 90_000),
       integration('package', 300_000),
+      integration('runtimes', 120_000),
     ],
   },
 });

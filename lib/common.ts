@@ -1,10 +1,11 @@
 // What the Node and Web entry points both export.
 
 export { type JpathOptions, jpath } from './engine/jpath.js';
-export type { Match, MatchOf, Row } from './engine/match.js';
+export type { Match, MatchOf, Row, TypedMatch } from './engine/match.js';
 export type {
   BatchOptions,
   CompileOptions,
+  DropOptions,
   ExtractOptions,
   Fields,
   RecordOptions,

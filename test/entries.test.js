@@ -10,18 +10,31 @@ test('each exports what is public and no more, also to require()', async () => {
     (await evaluate(`import('json-sluice${entry}').then((m) => console.log(Object.keys(m).join(' ')))`)).trim();
   const main =
     'InputError LimitError QueryError SluiceError batches compile drop extract jpath keep matches normalizedPath outline select selectSync values';
-  expect(await Promise.all(['', '/web', '/tokens', '/fastify', '/express'].map(names))).toEqual([
+  expect(await Promise.all(['', '/web', '/tokens', '/fastify', '/express', '/fetch', '/hono'].map(names))).toEqual([
     main,
     main,
     expect.stringContaining('selectTokens'),
     'default module.exports sluice',
     'default module.exports sluice',
+    'default sluice',
+    'default sluice',
   ]);
   expect(
     await evaluate(
       "console.log(require('json-sluice').selectSync('[1]', '$[0]'), typeof require('json-sluice/express'))",
     ),
   ).toBe('[ { value: 1 } ] function\n');
+});
+
+test('Node has one copy for import and require, and CommonJS has the same names', async () => {
+  expect(
+    await evaluate("import('json-sluice').then((m) => console.log(m.select === require('json-sluice').select))"),
+  ).toBe('true\n');
+  const code = `for (const entry of ['', '/web', '/files', '/fetch', '/hono', '/fastify', '/express']) {
+    const exported = require('json-sluice' + entry);
+    console.log(typeof exported, Object.keys(exported).filter((name) => name !== '__esModule').sort());
+  }`;
+  expect(await evaluate(code, '--no-experimental-require-module')).toBe(await evaluate(code));
 });
 
 test('without WebAssembly the error says so, and the token engine still works', async () => {

@@ -8,7 +8,17 @@ const LAYERS =
   'cli http files streams indexing engine evaluator plan transducer kernel automaton languages algebra support'.split(
     ' ',
   );
-const ENTRIES = ['index.ts', 'web.ts', 'tokens.ts', 'fastify.ts', 'express.ts', 'files.ts', 'common.ts'];
+const ENTRIES = [
+  'index.ts',
+  'web.ts',
+  'tokens.ts',
+  'fastify.ts',
+  'express.ts',
+  'files.ts',
+  'fetch.ts',
+  'hono.ts',
+  'common.ts',
+];
 
 const files = readdirSync(LIB, { recursive: true })
   .map((file) => file.replaceAll('\\', '/'))
@@ -38,6 +48,10 @@ test('imports point down', () => {
     ENTRIES.includes(file) ? -1 : file.includes('/') ? LAYERS.indexOf(file.split('/')[0]) : LAYERS.length;
   const upward = (file) => importsOf(file).filter((other) => files.includes(other) && rank(other) < rank(file));
   expect(files.flatMap((file) => upward(file).map((other) => `${file} → ${other}`))).toEqual([]);
+});
+
+test('the entries for fetch and Hono need nothing of Node', () => {
+  expect([outsideImports('fetch.ts'), outsideImports('hono.ts')]).toEqual([[], ['hono']]);
 });
 
 test('the Web entry needs nothing outside the library, and the main entry only node:stream', () => {

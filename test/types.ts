@@ -2,10 +2,13 @@
 
 import express from 'express';
 import fastify from 'fastify';
+import { Hono } from 'hono';
 import { batches, compile, type Filter, jpath, type Match, matches, select, selectSync, values } from 'json-sluice';
 import expressSluice from 'json-sluice/express';
 import fastifySluice from 'json-sluice/fastify';
+import fetchSluice from 'json-sluice/fetch';
 import { files } from 'json-sluice/files';
+import honoSluice from 'json-sluice/hono';
 import * as web from 'json-sluice/web';
 
 const named = { head: '$.head', row: '$.rows[*]' };
@@ -35,6 +38,21 @@ values('', '$', { where: { time: new Date() } });
 // @ts-expect-error: there is no such mode
 compile('$', { mode: 'fast' });
 new Response('').body?.pipeThrough(web.extract('$')) satisfies ReadableStream<Uint8Array> | undefined;
+new Response('').body?.pipeThrough(web.extract('$')).pipeThrough(new TextDecoderStream());
+new Response('').body?.pipeThrough(web.drop('$.a', { replace: 0 })).pipeThrough(new CompressionStream('gzip'));
+for await (const match of matches<{ head: string; row: { id: number } }>(new Blob([]), named)) {
+  if (match.query === 'row') match.value.id satisfies number;
+  else match.value satisfies string;
+}
+for await (const { event } of matches('', '$', { input: 'sse', events: true })) event satisfies string;
+
+fetchSluice({ request: { select: '$[*]' } }, async ({ matches }, env: { id: number }) => {
+  for await (const { value } of matches) return Response.json([value, env.id]);
+  return new Response();
+}) satisfies (request: Request, env: { id: number }) => Promise<Response>;
+new Hono().post('/', honoSluice({ request: { select: '$[*]' } }), async (c) => {
+  for await (const { value } of c.get('matches')) return c.text(String(value));
+});
 
 for await (const { file } of files('a').matches('$', { offsets: true, start: 1 })) file satisfies string;
 for await (const row of files([new URL('file:a')], { threads: 2 }).values('$', { fields: ['id'] }))

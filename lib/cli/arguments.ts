@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import { jpath } from '../engine/jpath.js';
-import type { ExtractOptions } from '../engine/options.js';
+import type { DropOptions, ExtractOptions } from '../engine/options.js';
 import type { QueryInput } from '../engine/query.js';
 import { queryOf } from '../engine/shaping.js';
 import type { ReadOptions } from '../files/options.js';
@@ -15,9 +15,10 @@ export interface Request {
   readonly drop: readonly string[] | undefined;
   readonly files: readonly string[];
   readonly threads: number | undefined;
+  readonly isCompact: boolean;
   readonly skipInvalid: boolean;
   /** Their values are the library's to check. */
-  readonly options: ExtractOptions & ReadOptions;
+  readonly options: ExtractOptions & DropOptions & ReadOptions;
 }
 
 const FLAGS = {
@@ -29,6 +30,9 @@ const FLAGS = {
   projection: { type: 'string' },
   jpath: { type: 'string' },
   output: { type: 'string', short: 'o' },
+  'compact-output': { type: 'boolean', short: 'c' },
+  replace: { type: 'string' },
+  tolerate: { type: 'string', multiple: true },
   'raw-output': { type: 'boolean', short: 'r' },
   'join-output': { type: 'boolean', short: 'j' },
   'no-escape-formulas': { type: 'boolean' },
@@ -105,6 +109,7 @@ export function parseArguments(args: string[]): Request | 'help' | 'version' {
     throw new UsageError(`--${forMatches} needs a query, not only --keep or --drop.`);
   }
 
+  if (flags.replace !== undefined && !drop) throw new UsageError('--replace needs --drop, which says what to replace.');
   const skipInvalid = flags['skip-invalid'] ?? false;
   const options = {
     mode: flags.mode ?? (flags.buffered ? 'buffered' : undefined),
@@ -112,7 +117,9 @@ export function parseArguments(args: string[]): Request | 'help' | 'version' {
     projection: projection === undefined ? undefined : json('--projection', projection),
     fields: field && fieldsOf(field),
     escapeFormulas: !flags['no-escape-formulas'],
-    nested,
+    nested: nested ?? 'all',
+    tolerate: flags.tolerate?.flatMap((list) => list.split(',')),
+    replace: flags.replace === undefined ? undefined : json('--replace', flags.replace),
     encoding,
     validate,
     paths,
@@ -126,7 +133,8 @@ export function parseArguments(args: string[]): Request | 'help' | 'version' {
       limit && Object.fromEntries(Object.entries(pairs('--limit', limit)).map(([name, text]) => [name, count(text)])),
   } as ExtractOptions;
   const action = survey ?? (flags.explain ? 'explain' : flags.count ? 'count' : 'run');
-  return { action, query, keep, drop, files: positionals, threads: count(flags.threads), skipInvalid, options };
+  const [threads, isCompact] = [count(flags.threads), flags['compact-output'] ?? false];
+  return { action, query, keep, drop, files: positionals, threads, isCompact, skipInvalid, options };
 }
 
 function pairs(flag: string, texts: readonly string[]): Record<string, string> {
@@ -158,7 +166,8 @@ function json(flag: string, text: string): unknown {
   try {
     return selectSync(text, '$', { numbers: 'bigint' })[0]!.value;
   } catch (error) {
-    throw new UsageError(`${flag} takes JSON. ${(error as Error).message.replace(/\. [^.]*\binput: .*/, '.')}`);
+    const cause = (error as Error).message.replace(/(\(byte \d+\)\.).*/s, '$1');
+    throw new UsageError(`${flag} takes JSON, in which strings and names have double quotes. ${cause}`);
   }
 }
 

@@ -10,11 +10,12 @@ import { type Manner, mannerOf } from '../files/options.js';
 import type { Input } from '../files/parts.js';
 import { outlineRun } from '../indexing/outline.js';
 import { parseArguments, type Request, UsageError } from './arguments.js';
-import { HELP } from './help.js';
+import { HELP, USAGE } from './help.js';
 import { describe, printable } from './messages.js';
 import { tableOf } from './outline.js';
 import { Printer } from './printer.js';
 import { Progress } from './progress.js';
+import { RootFilter } from './root-filter.js';
 
 const BAD_INPUT = 1;
 const BAD_USAGE = 2;
@@ -25,7 +26,11 @@ export async function run(args: string[]): Promise<number> {
   process.stdout.on('error', () => {});
   process.stderr.on('error', () => {});
   process.removeAllListeners('warning');
-  process.on('warning', (warning) => process.stderr.write(`json-sluice: warning: ${describe(warning)}\n`));
+  process.on('warning', (warning) => process.stderr.write(`json-sluice: warning: ${printable(describe(warning))}\n`));
+  if (args.length === 0) {
+    process.stderr.write(`json-sluice: A query is missing.\n\n${USAGE}`);
+    return BAD_USAGE;
+  }
   try {
     const request = parseArguments(args);
     if (request === 'help') return print(HELP);
@@ -34,7 +39,7 @@ export async function run(args: string[]): Promise<number> {
   } catch (error) {
     const isAboutFlags = error instanceof UsageError || error instanceof TypeError;
     process.stderr.write(
-      `json-sluice: ${describe(error as Error)}\n${isAboutFlags ? "Try 'json-sluice --help'.\n" : ''}`,
+      `json-sluice: ${printable(describe(error as Error))}\n${isAboutFlags ? "Try 'json-sluice --help'.\n" : ''}`,
     );
     return BAD_USAGE;
   }
@@ -91,7 +96,10 @@ class Command {
       const createJob = (options: RunOptions) => ({ process: afterDrop(request.drop, options, outlineRun) });
       for await (const rows of scan(createJob)) await this.#printer.say(tableOf(rows));
     } else {
-      for await (const batch of scan((options) => jobOf(request, options))) await this.#printer.write(batch);
+      const rootFilter = new RootFilter(request.query);
+      const createJob = (options: RunOptions) => rootFilter.watch(jobOf(request, options), options);
+      for await (const batch of scan(createJob)) await this.#printer.write(batch);
+      if (rootFilter.advice) process.stderr.write(`json-sluice: ${printable(rootFilter.advice)}\n`);
     }
   }
 

@@ -1,3 +1,17 @@
+const EXAMPLES = `Examples:
+  json-sluice --outline users.json
+  json-sluice '$.users[*].name' users.json
+  json-sluice -w '@.status >= 500' -f time,user.id -o csv app.log.gz
+  json-sluice -b '$.items[?@.price < 10]' shop.json
+  json-sluice --drop '$..password' < users.json > public.json
+`;
+
+export const USAGE = `Usage: json-sluice [options] QUERY [FILE...]
+
+${EXAMPLES}
+All options: json-sluice --help
+`;
+
 export const HELP = `Usage: json-sluice [options] QUERY [FILE...]
        json-sluice [options] (--where TEST | --field FIELDS)... [QUERY] [FILE...]
        json-sluice [options] (--query NAME=QUERY | --keep QUERY | --drop QUERY)... [FILE...]
@@ -5,7 +19,7 @@ export const HELP = `Usage: json-sluice [options] QUERY [FILE...]
 
 Runs JSONPath (RFC 9535) over files or standard input, and writes each match on
 a line as soon as it has arrived. The input may hold several documents, and may
-be gzipped. A FILE of - is standard input.
+be compressed. A FILE of - is standard input.
 
 What to write:
   -w, --where TEST        only the matches that pass, such as '@.status >= 500'
@@ -18,8 +32,10 @@ What to write:
       --keep QUERY        the documents with only the matches; may be repeated
       --drop QUERY        the documents without the matches; may be repeated,
                           and runs before --keep or --query
+      --replace JSON      what each match of --drop becomes, such as '"***"'
   -o, --output FORMAT     ndjson (default), array, json-seq, sse, text, joined,
                           csv or tsv
+  -c, --compact-output    no indents or colours, even on a terminal
   -r, --raw-output        the same as --output text: strings without quotes
   -j, --join-output       the same as --output joined: nothing between matches
       --no-escape-formulas  in csv and tsv, no ' before a string such as =1+1
@@ -33,13 +49,16 @@ How to run the query:
       --mode MODE         low-latency (default); buffered or exact for filters
                           and negative indices
   -b, --buffered          the same as --mode buffered
-      --nested HOW        a match inside a match: error, outermost or all
+      --nested HOW        a match inside a match: all (default), outermost or
+                          error
       --limit NAME=N      set a limit, such as maxDepth; may be repeated
 
 How to read:
   -i, --input FORMAT      concat (default), json, ndjson, sse or jsonc
       --encoding LABEL    such as windows-1252; UTF-8 and UTF-16 are detected
       --skip-invalid      report bad records and go on; implies --input ndjson
+      --tolerate A,B      nan, comments, bytes (invalid UTF-8), or text around
+                          the JSON
       --validate WHAT     all (default), or matches to trust the input
 
 Large files:
@@ -51,13 +70,6 @@ Large files:
   -h, --help              show this
   -V, --version           show the version
 
-Examples:
-  json-sluice '$.users[*].name' users.json
-  json-sluice -r '$.message' app.log.gz
-  json-sluice -w '@.status >= 500' -f time,user.id -o csv app.log
-  json-sluice -b '$.items[?@.price < 10]' shop.json
-  json-sluice -q total='$.total' -q row='$.rows[*]' report.json
-  json-sluice --drop '$..password' < users.json > public.json
-
+${EXAMPLES}
 Exit status: 0 for success, 1 for bad input, 2 for a bad query or usage.
 `;

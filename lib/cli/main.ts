@@ -1,4 +1,6 @@
 #!/usr/bin/env node
 import { run } from './command.js';
 
-process.exitCode = await run(process.argv.slice(2));
+run(process.argv.slice(2)).then((status) => {
+  process.exitCode = status;
+});

@@ -1,24 +1,32 @@
 import { getSystemErrorMap } from 'node:util';
-import { isInflationError } from '../streams/inflate.js';
+import { BUFFERING_ADVICE } from '../languages/jsonpath/low-latency.js';
+import { isInflationError } from '../streams/codecs.js';
+import { QueryError } from '../support/errors.js';
 
 /** An error's message for a terminal, with flags where the library speaks of options. */
 export function describe(error: Error): string {
-  if (isInflationError(error)) return `The gzip data is damaged or cut short (${error.message}).`;
+  if (isInflationError(error)) return `The compressed data is damaged or cut short (${error.message}).`;
   const { errno } = error as NodeJS.ErrnoException;
   if (errno !== undefined) return getSystemErrorMap().get(errno)?.[1] ?? error.message;
+
+  if (error instanceof QueryError && error.rule) {
+    const reason = error.message.replace(/^[^:]*: /, '').replace(BUFFERING_ADVICE, '');
+    return `This query needs -b (--mode buffered), because ${reason}Add -b to let it hold part of the input.`;
+  }
 
   // Advice stands on the last line. The lines before it may quote the user's query.
   const lines = error.message.split('\n');
   const advice = lines
     .pop()!
     .replace(/\b(mode|nested|input|encoding): '([\w-]+)'/g, '--$1 $2')
-    .replace(/^(mode|nested|input|encoding|output|validate|take|threads|start|end) must/, '--$1 must')
+    .replace(/^(mode|nested|input|encoding|output|validate|take|tolerate|replace|threads|start|end) must/, '--$1 must')
     .replace(/\blimits\.(\w+)/, '--limit $1')
     .replace(/^output: '(\w+)' needs fields/, '--output $1 needs --field')
     .replace(/fields: \{ (\w+): ('.*') \}/, '--field $1=$2')
     .replace(/^where, fields and projection/, '--where, --field and --projection')
     .replace(/^start and end/, '--start and --end')
     .replace('threads: 1', '--threads 1')
+    .replace(/\btolerate: \['(\w+)'\]/g, '--tolerate $1')
     .replace(/^onInvalid/, '--skip-invalid');
   return [...lines, advice].join('\n');
 }

@@ -4,22 +4,28 @@ import { encode } from '../support/bytes.js';
 import type { Request } from './arguments.js';
 import { printable } from './messages.js';
 import type { Progress } from './progress.js';
+import { Terminal } from './terminal.js';
 
 /** The command's standard output. */
 export class Printer {
   readonly #out: NodeJS.WriteStream;
   readonly #progress: Progress;
   readonly #isJoined: boolean;
+  readonly #terminal: Terminal | undefined;
   #endsLine = true;
 
-  constructor(out: NodeJS.WriteStream, progress: Progress, { options }: Request) {
+  constructor(out: NodeJS.WriteStream, progress: Progress, { action, options, query, isCompact }: Request) {
     this.#out = out;
     this.#progress = progress;
     this.#isJoined = options.output === 'joined';
+    const isJson =
+      query === undefined ? options.input !== 'sse' : [undefined, 'ndjson', 'array'].includes(options.output);
+    const isColoured = !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+    this.#terminal = out.isTTY ? new Terminal(action === 'run' && isJson && !isCompact, isColoured) : undefined;
   }
 
   async write(batch: readonly Uint8Array[]): Promise<void> {
-    for (const bytes of batch) await this.#send(bytes);
+    for (const bytes of batch) await this.#send(this.#terminal ? encode(this.#terminal.show(bytes)) : bytes);
   }
 
   /** For text of our own. */

@@ -9,7 +9,9 @@ import type { Listener, MatchWriter } from '../transducer/listener.js';
 import type { Machine } from '../transducer/program.js';
 import { type Brake, Reader } from '../transducer/reader.js';
 import { Evaluation, type Setup } from './evaluation.js';
-import { FRAMING_FLAGS, frame } from './input/framing.js';
+import { type EventFields, NO_FIELDS } from './input/events.js';
+import { frame, framingFlags } from './input/framing.js';
+import type { Stage } from './input/stage.js';
 import type { Settings } from './options.js';
 import { Nesting } from './output/nesting.js';
 import { DISCARD, type Output } from './output/output.js';
@@ -29,12 +31,15 @@ export class Assembly {
   readonly compiled: CompiledQuery;
   readonly settings: Settings;
   readonly held: Budget;
+  /** With `events`, what the input tells the output. */
+  readonly event: EventFields | undefined;
   readonly #resources: Resources;
 
   constructor(compiled: CompiledQuery, settings: Settings) {
     const { limits } = compiled;
     this.compiled = compiled;
     this.settings = settings;
+    this.event = settings.events ? { ...NO_FIELDS } : undefined;
     this.held = new Budget('maxHeldBytes', limits);
     this.#resources = { limits, held: this.held, index: new Budget('maxIndexBytes', limits) };
   }
@@ -76,7 +81,7 @@ export class Assembly {
   #shortcuts({ separator = 0, takesEnvelopes }: MatchWriter): number {
     const { paths, offsets, take } = this.settings;
     const { names, limits, nesting, selections } = this.compiled;
-    if (names || offsets || take !== Infinity) return 0;
+    if (names || offsets || this.event || take !== Infinity) return 0;
     if (!paths) return limits.maxHeldBytes >= MOST_SERIES_BYTES ? separator << SEPARATOR_SHIFT : 0;
     const mayNest = nesting !== 'outermost' && spanOf(selections[0]!.path) === undefined;
     return takesEnvelopes && !mayNest ? Flag.Envelopes : 0;
@@ -85,22 +90,28 @@ export class Assembly {
   run<Out>(reading: Reading, output: Output<Out>): Run<Out> {
     const { settings, held } = this;
     const { limits } = this.compiled;
-    const flags = reading.flags | FRAMING_FLAGS[settings.input] | (settings.trusted ? Flag.Trusted : 0);
-    const evaluation = new Evaluation({ ...reading, flags, brake: output, limits });
+    const flags = reading.flags | framingFlags(settings) | (settings.trusted ? Flag.Trusted : 0);
+    const evaluation = new Evaluation({ ...reading, flags, brake: output, limits, tolerated: settings.tolerate });
     const echo = output instanceof ProjectionOutput ? output : undefined;
-    const stage = frame(evaluation, settings, { held, limits, createTrial: () => this.#trial(!echo), echo });
+    const stage = frame(evaluation, settings, {
+      held,
+      limits,
+      createTrial: (wrap) => this.#trial(!echo, wrap),
+      echo,
+      event: this.event,
+    });
     return new Run(stage, settings.encoding, evaluation, output);
   }
 
   /** Checks every byte and, for a list that a DFA finds, that no match is nested. It writes nothing. */
-  #trial(isList: boolean): Evaluation {
+  #trial(isList: boolean, wrap: (trial: Evaluation, held: Budget) => Stage): Stage {
     const { limits, nesting } = this.compiled;
     const plan = isList && nesting === 'error' ? this.compiled.plan('matches') : undefined;
     const { machine } = plan && !plan.holding ? plan : NO_QUERY.plan('list');
     const held = new Budget('maxHeldBytes', limits);
     const listener = new Nesting(DISCARD, 'error', held, new Budget('maxIndexBytes', limits));
-    const reading = stream(machine, FRAMING_FLAGS[this.settings.input], listener, held);
-    return new Evaluation({ ...reading, brake: NEVER_BLOCKED, limits });
+    const reading = stream(machine, framingFlags(this.settings), listener, held);
+    return wrap(new Evaluation({ ...reading, brake: NEVER_BLOCKED, limits, tolerated: this.settings.tolerate }), held);
   }
 }
 

@@ -2,7 +2,7 @@ import { NO_BYTES } from '../support/bytes.js';
 import type { Place } from '../support/errors.js';
 import type { Chunk } from './input/decoder.js';
 import { dropRun, keepRun } from './jobs.js';
-import type { RunOptions } from './options.js';
+import { type RunOptions, WRITTEN } from './options.js';
 import type { Paths } from './query.js';
 import type { MultiProcess } from './run.js';
 import { UNSHAPED } from './shaping.js';
@@ -15,7 +15,7 @@ export function afterDrop<Out>(
 ): MultiProcess<Out> {
   if (paths === undefined) return job(options);
   const input = options.input === 'jsonc' ? 'json' : options.input;
-  const second = job({ ...options, input, encoding: undefined, onInvalid: undefined });
+  const second = job({ ...options, ...WRITTEN, input });
   return chain(dropRun(paths, { ...options, ...UNSHAPED, take: undefined }), second);
 }
 
@@ -53,6 +53,10 @@ class Chain<Out> implements MultiProcess<Out> {
 
   get isAtRest(): boolean {
     return this.#first.isAtRest;
+  }
+
+  get matchCount(): number {
+    return this.#second.matchCount;
   }
 
   seek(place: Place): void {

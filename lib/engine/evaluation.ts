@@ -14,6 +14,8 @@ export interface Setup {
   readonly createReader: (scanner: Scanner) => MarkReader;
   readonly brake: Brake;
   readonly limits: Limits;
+  /** What errors need not advise to tolerate. */
+  readonly tolerated?: readonly string[];
 }
 
 const ONE_STEP: Steps = [undefined];
@@ -25,8 +27,8 @@ export class Evaluation implements Stage {
   readonly #brake: Brake;
   readonly #maxLine: number;
 
-  constructor({ machine, flags, createReader, brake, limits }: Setup) {
-    this.#scanner = new Scanner(machine, flags, limits.maxDepth);
+  constructor({ machine, flags, createReader, brake, limits, tolerated }: Setup) {
+    this.#scanner = new Scanner(machine, flags, limits.maxDepth, tolerated);
     this.#reader = createReader(this.#scanner);
     this.#brake = brake;
     this.#maxLine = flags & Flag.Lines ? limits.maxRecordBytes : Infinity;
@@ -43,6 +45,12 @@ export class Evaluation implements Stage {
 
   restart(place: Place): void {
     this.#scanner.restart(place);
+  }
+
+  /** So many more bytes have gone by on this line than have been written. */
+  adjust(bytes: number): void {
+    const { offset, line, column } = this.place;
+    this.#scanner.place = { offset: offset + bytes, line, column: column + bytes };
   }
 
   write(bytes: Uint8Array): Steps {
@@ -64,6 +72,7 @@ export class Evaluation implements Stage {
 
   /** The input has ended well, and another may follow. */
   forget(): void {
+    this.#scanner.forget();
     this.#reader.restart();
   }
 

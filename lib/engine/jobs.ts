@@ -15,15 +15,16 @@ import type { Run } from './run.js';
 
 export function selectRun(query: QueryInput, options: RunOptions): Run<AnyMatch> {
   const assembly = new Assembly(compileQuery(query, options), settle(options));
-  const { compiled, settings, held } = assembly;
-  return assembly.list(new MatchOutput(compiled.names, settings, held));
+  const { compiled, settings, held, event } = assembly;
+  return assembly.list(new MatchOutput(compiled.names, settings, held, event));
 }
 
 export function extractRun(query: QueryInput, options: RunOptions): Run<Uint8Array> {
   const assembly = new Assembly(compileQuery(query, options), settle(options));
   const { compiled, settings } = assembly;
   const { output } = settings;
-  if (!isTable(output)) return assembly.list(new Extraction(compiled.names, output, settings));
+  if (!isTable(output)) return assembly.list(new Extraction(compiled.names, output, settings, assembly.event));
+  if (settings.events) throw new TypeError(`events does not go with output: '${output}'.`);
   if (!compiled.columns) throw new TypeError(`output: '${output}' needs fields, which become its columns.`);
   const table = new Table(compiled.columns, output, settings);
   return assembly.tabulate(table, table);
@@ -49,5 +50,5 @@ export function dropRun(paths: Paths, options: RunOptions): Run<Uint8Array> {
   const settings = { ...settle(options), trusted: false };
   if (settings.take !== Infinity) throw new TypeError('drop does not support take: it writes the whole document.');
   const output = new ProjectionOutput(Infinity);
-  return new Assembly(compiled, settings).project('drop', new Drop(output, settings.input), output);
+  return new Assembly(compiled, settings).project('drop', new Drop(output, settings.input, options.replace), output);
 }

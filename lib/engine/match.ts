@@ -1,6 +1,6 @@
 import type { Labels } from '../support/labels.js';
 import type { Fields } from './options.js';
-import type { FieldsOf, NameOf } from './query.js';
+import type { FieldsOf, NameOf, Query } from './query.js';
 
 /** A selected value. With named queries, `query` says which one selected it. */
 export type Match<Name extends string = never, T = unknown> = {
@@ -11,6 +11,9 @@ export type Match<Name extends string = never, T = unknown> = {
   start?: number;
   /** With `offsets: true`: the offset behind its last byte. */
   end?: number;
+  /** With `events: true`: the event's type, and the last id so far. */
+  event?: string;
+  id?: string;
 } & ([Name] extends [never] ? { query?: undefined } : { query: Name });
 
 /** The value of a match under these `fields`. A field that the match lacks is absent. */
@@ -21,4 +24,10 @@ export type Row<F extends Fields> = Fields extends F
 /** The `Match` that a query and its options give. */
 export type MatchOf<Q, O> = Match<NameOf<Q>, Row<O extends { fields: infer F extends Fields } ? F : FieldsOf<Q>>> &
   (O extends { paths: true } ? { path: Labels } : unknown) &
+  (O extends { events: true } ? { event: string } : unknown) &
   (O extends { offsets: true } ? { start: number; end: number } : unknown);
+
+/** The matches of named queries whose values have the types in `V`. Those are taken on trust. */
+export type TypedMatch<V> = { [Name in keyof V & string]: Match<Name, V[Name]> }[keyof V & string];
+
+export type QueriesFor<V> = Readonly<Record<keyof V, string>> | Query<keyof V & string>;

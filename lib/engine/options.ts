@@ -12,10 +12,12 @@ export const ONE_OR_MORE = Symbol('one document, or records');
 /** For threads: the output is pieces for another run to adopt, with no header, opening or closing of its own. */
 export const PART = Symbol('a part of the output');
 const VALIDATIONS = ['all', 'matches'] as const;
+const TOLERANCES = ['nan', 'comments', 'bytes', 'text'] as const;
 const NUMBERS = ['number', 'bigint', 'string'] as const;
 
 export type Mode = (typeof MODES)[number];
 export type Input = (typeof INPUTS)[number] | typeof ONE_OR_MORE;
+export type Tolerance = (typeof TOLERANCES)[number];
 export type Numbers = (typeof NUMBERS)[number];
 
 /** Dotted member paths, each named as written, or a query for each name. */
@@ -48,6 +50,8 @@ export interface StreamOptions extends CompileOptions {
   readonly take?: number | undefined;
   /** For `'ndjson'` and `'sse'`: gets the error of a bad record, which is then skipped whole. */
   readonly onInvalid?: ((error: InputError | LimitError) => void) | undefined;
+  /** What to let pass that is not JSON: NaN and Infinity, comments, invalid UTF-8, text around the JSON. */
+  readonly tolerate?: readonly Tolerance[] | undefined;
   /** A WHATWG label. Default: UTF-8, or UTF-16 where the first bytes show it. */
   readonly encoding?: string | undefined;
   readonly signal?: AbortSignal | undefined;
@@ -58,8 +62,15 @@ export interface SelectOptions<F extends Fields = Fields> extends StreamOptions,
   readonly paths?: boolean | undefined;
   /** Adds `start` and `end` to each match. */
   readonly offsets?: boolean | undefined;
+  /** With `input: 'sse'`, adds `event` and `id` to each match. */
+  readonly events?: boolean | undefined;
   /** `'bigint'` for integers outside the safe range; `'string'` for every number, as written. */
   readonly numbers?: Numbers | undefined;
+}
+
+export interface DropOptions extends StreamOptions {
+  /** A JSON value, which each match becomes in place of being removed. */
+  readonly replace?: unknown;
 }
 
 export interface BatchOptions<F extends Fields = Fields> extends SelectOptions<F> {
@@ -72,6 +83,8 @@ export interface ExtractOptions extends StreamOptions, RecordOptions {
   readonly output?: FormatName | undefined;
   /** Writes each match as `{"path":…,"value":…}`. */
   readonly paths?: boolean | undefined;
+  /** With `input: 'sse'`, writes each match as `{"event":…,"id":…,"value":…}`. */
+  readonly events?: boolean | undefined;
   /** In CSV and TSV, puts a `'` before each string that a spreadsheet would run. Default: `true`. */
   readonly escapeFormulas?: boolean | undefined;
 }
@@ -96,6 +109,9 @@ const KEYS: readonly string[] = [
   'projection',
   'escapeFormulas',
   'size',
+  'tolerate',
+  'events',
+  'replace',
   'start',
   'end',
   'index',
@@ -111,7 +127,7 @@ export function checkKeys(options: unknown): void {
 }
 
 /** What a job takes, of which each public function shows a part. */
-export interface RunOptions extends Omit<BatchOptions & ExtractOptions, 'input'> {
+export interface RunOptions extends Omit<BatchOptions & ExtractOptions & DropOptions, 'input'> {
   readonly input?: Input | undefined;
   readonly [PART]?: boolean;
 }
@@ -120,7 +136,7 @@ export interface RunOptions extends Omit<BatchOptions & ExtractOptions, 'input'>
 export type Settings = ReturnType<typeof settle>;
 
 export function settle(options: RunOptions) {
-  const { take = Infinity, onInvalid, encoding, signal } = options;
+  const { take = Infinity, onInvalid, encoding, signal, tolerate = [] } = options;
   const input = options.input === ONE_OR_MORE ? ONE_OR_MORE : (oneOf('input', options.input, INPUTS) ?? 'json');
   if (!isCount(take)) throw new TypeError('take must be a whole number from 0.');
   if (onInvalid !== undefined && typeof onInvalid !== 'function') throw new TypeError('onInvalid must be a function.');
@@ -130,7 +146,13 @@ export function settle(options: RunOptions) {
   if (signal !== undefined && typeof signal?.aborted !== 'boolean') {
     throw new TypeError('signal must be an AbortSignal.');
   }
+  const events = oneOf('events', options.events, BOOLEANS) ?? false;
+  if (events && input !== 'sse') throw new TypeError("events needs input: 'sse'.");
+  if (!Array.isArray(tolerate)) throw new TypeError("tolerate must be an array, as in ['nan'].");
+  for (const each of tolerate) oneOf('tolerate', each ?? null, TOLERANCES);
   return {
+    events,
+    tolerate: (input === 'jsonc' ? [...tolerate, 'comments'] : tolerate) as readonly Tolerance[],
     input: input as Input,
     take,
     isPart: options[PART] === true,
@@ -152,3 +174,6 @@ export function oneOf<T>(option: string, value: T | undefined, valid: readonly T
   const show = (item: unknown) => (typeof item === 'string' ? `'${item}'` : String(item));
   throw new TypeError(`${option} must be one of ${valid.map(show).join(', ')}, not ${show(value)}.`);
 }
+
+/** For a run on what another has written. */
+export const WRITTEN = { encoding: undefined, onInvalid: undefined, tolerate: undefined };

@@ -22,6 +22,7 @@ export interface MultiProcess<Out> extends Process<Chunk, Out> {
   /** Where the input stands, and whether that is between documents. */
   readonly place: Place;
   readonly isAtRest: boolean;
+  readonly matchCount: number;
   /** Between documents: what is written next lies at `place` of an input in UTF-8. */
   seek(place: Place): void;
 }

@@ -64,7 +64,8 @@ export class Dropping extends Outlet {
   }
 
   begin(_query: number, node: number): void {
-    this.flush(this.tape.heard, node);
+    if (this.#listener.hearsNames) this.flush(this.tape.from(node), NONE);
+    else this.flush(this.tape.heard, node);
     this.#isInResult = true;
     this.#listener.open(QUERIES, this.tape.start(node), Trail.ROOT);
   }

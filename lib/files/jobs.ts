@@ -15,6 +15,8 @@ export type OutputOf<K extends Kind> = ReturnType<(typeof RUNS)[K]> extends Run<
 /** What is to be done with the text of some files. */
 export interface Job<Out> {
   readonly process: MultiProcess<Out>;
+  /** Is shown the text that the main thread reads in its turn. */
+  readonly onText?: (bytes: Uint8Array) => void;
   /** If a record without a match gives nothing: what one has to have, and the limits that it must not pass. */
   readonly sought?: { readonly demand: Demand; readonly limits: Limits } | undefined;
   /** If a thread can do parts of it: what the thread is told, the runs that it makes of that, and who takes over. */
@@ -53,7 +55,7 @@ export function demandFor({ selections, nesting }: CompiledQuery): Demand {
 
 function recipeFor(kind: Kind, compiled: CompiledQuery, options: RunOptions): Recipe | undefined {
   const { statements, names, mode, nested, limits, shaping } = compiled;
-  const { input, validate, take, encoding, paths, offsets, output, escapeFormulas } = options;
+  const { input, validate, take, encoding, paths, offsets, output, escapeFormulas, tolerate, events } = options;
   const isOwn = (statement: Statement) => statement.language === 'jpath' && !statement.isPortable;
   // Joined output may have a character in two matches.
   if (output === 'joined' || [...statements, ...shaping.where].some(isOwn)) return undefined;
@@ -68,6 +70,6 @@ function recipeFor(kind: Kind, compiled: CompiledQuery, options: RunOptions): Re
       limits,
       shaping: { ...shaping, where: shaping.where.map(plain) },
     },
-    options: { input, validate, take, encoding, paths, offsets, output, escapeFormulas },
+    options: { input, validate, take, encoding, paths, offsets, output, escapeFormulas, tolerate, events },
   };
 }

@@ -1,5 +1,5 @@
 import type { Run } from '../engine/run.js';
-import { isInflationError } from '../streams/inflate.js';
+import { isInflationError } from '../streams/codecs.js';
 import { SluiceError } from '../support/errors.js';
 import { inflated, readNow } from './data-file.js';
 import type { Scanned, ScanTask } from './tasks.js';

@@ -2,6 +2,7 @@
 
 import type { RunOptions } from '../engine/options.js';
 import { UnusableIndex } from '../indexing/format.js';
+import { RECORD_SEPARATOR } from '../support/ascii.js';
 import { warnOnce } from '../support/warnings.js';
 import type { DataFile } from './data-file.js';
 import type { Job } from './jobs.js';
@@ -34,7 +35,7 @@ export async function readingOf(
   options: RunOptions & ReadOptions,
   reasons?: Reasons,
 ): Promise<Reading> {
-  const isSplit = file.isPlain && goesByLines(options);
+  const isSplit = file.isPlain && goesByLines(options) && !(options.onInvalid && file.head[0] === RECORD_SEPARATOR);
   if (hasRange(options) && !isSplit && !(file.stats.isFile() && file.size === 0)) refuseRange();
   const align = (offset: number) => (offset < file.size ? file.lineStart(offset) : file.size);
   const [start, end] = [await align(options.start ?? 0), await align(options.end ?? Infinity)];

@@ -178,6 +178,7 @@ export class Scan<Out> {
   async *#feed(chunks: AsyncIterable<Uint8Array>, reading?: Reading): Batches<Out> {
     const { process } = this.#job;
     for await (const chunk of process.done ? [] : chunks) {
+      this.#job.onText?.(chunk);
       yield* this.#paced(process.write(chunk));
       if (reading) this.#report(reading, process.place.offset);
       if (process.done) return;

@@ -3,7 +3,7 @@
 import { canonicalEncoding } from '../engine/input/decoder.js';
 import { type Input, ONE_OR_MORE, type RunOptions } from '../engine/options.js';
 import type { FormatName } from '../engine/output/formats.js';
-import { canInflate } from '../streams/inflate.js';
+import type { Codecs } from '../streams/codecs.js';
 import { unsupported } from './errors.js';
 import { type Content, Sniffer } from './sniffer.js';
 
@@ -64,7 +64,13 @@ export function inputFor(content: Content, format: FormatName | undefined, state
 /** The route's options, completed for one body. Throws for a charset that is not known. */
 export function optionsFor(options: RunOptions, input: Input, contentType = ''): RunOptions {
   const onInvalid = input === 'ndjson' || input === 'sse' ? options.onInvalid : undefined;
-  return { ...options, input, onInvalid, encoding: encodingOf(contentType) ?? options.encoding };
+  return {
+    ...options,
+    input,
+    onInvalid,
+    events: input === 'sse' && options.events,
+    encoding: encodingOf(contentType) ?? options.encoding,
+  };
 }
 
 export function inUtf8(contentType: string): string {
@@ -81,9 +87,12 @@ function encodingOf(contentType: string): string | undefined {
 }
 
 /** The coding to inflate, if any. Throws for one that is not known. */
-export function codingOf(contentEncoding = ''): string | undefined {
-  const coding = contentEncoding.trim().toLowerCase();
+export function codingOf(contentEncoding: string | undefined, { codings }: Codecs): string | undefined {
+  const coding = (contentEncoding ?? '').trim().toLowerCase();
   if (coding === '' || coding === 'identity') return undefined;
-  if (canInflate(coding)) return coding;
-  throw unsupported('encoding', `The coding ${JSON.stringify(coding)} is not supported. Use gzip, deflate or br.`);
+  if (codings.includes(coding)) return coding;
+  throw unsupported(
+    'encoding',
+    `The coding ${JSON.stringify(coding)} is not supported. Use one of ${codings.join(', ')}.`,
+  );
 }

@@ -1,11 +1,11 @@
 import type { Chunk } from '../engine/input/decoder.js';
 import type { Input } from '../engine/options.js';
 import type { FormatName } from '../engine/output/formats.js';
-import { inflate } from '../streams/inflate.js';
 import { type Opened, open } from '../streams/sources.js';
+import { decode } from '../support/bytes.js';
 import { codingOf, formatOf, inputFor, inUtf8, MEDIA_TYPES, optionsFor, snifferFor } from './content.js';
 import { blameServer, unsupported } from './errors.js';
-import { bytesOf, contentOf, examine } from './examine.js';
+import { bytesOf, closing, contentOf, examine } from './examine.js';
 import { Filtering } from './filtering.js';
 import { type Head, headerOf, isFragment, removeStaleHeaders } from './head.js';
 import { isSuccess, type Outgoing } from './outgoing.js';
@@ -76,18 +76,19 @@ export class Departure {
   }
 
   /** The filtered body, or nothing if it is to be left alone. */
-  whole(body: Chunk): Buffer | undefined {
+  whole(body: Chunk): Uint8Array | undefined {
     return this.isExempt ? undefined : this.#decide(contentOf(body, this.#sniffer()))?.whole(body);
   }
 
   /** The same for a source, which is closed when the result ends or is closed. */
   async stream(source: Opened): Promise<{ body: Opened; isFiltered: boolean }> {
     try {
-      const coding = this.isEncoded ? codingOf(this.#encoding) : undefined;
-      const { content, isEmpty, all } = await examine(source, coding, this.#sniffer());
+      const { codecs } = this.#outgoing.settings;
+      const coding = this.isEncoded ? codingOf(this.#encoding, codecs) : undefined;
+      const { content, isEmpty, all } = await examine(source, coding, this.#sniffer(), codecs);
       const filtering = this.#decide(content);
       const isInflated = coding !== undefined && !isEmpty && (filtering !== undefined || this.#state === 'settled');
-      const plain = isInflated ? closing(open(inflate(bytesOf(all), coding)), source) : all;
+      const plain = isInflated ? closing(open(codecs.inflate(bytesOf(all), coding)), source) : all;
       const body = filtering ? closing(open(filtering.stream(plain, isEmpty)), source) : plain;
       return { body, isFiltered: filtering !== undefined };
     } catch (error) {
@@ -101,7 +102,7 @@ export class Departure {
     const { options, maxHeldBytes } = this.#outgoing.settings;
     const settled = optionsFor({ ...options, output: 'array' }, 'json');
     const { process } = assemble(this.#outgoing.stepsAt(this.#status), settled, 'array');
-    return new Filtering(process, settled, maxHeldBytes).whole(json).toString();
+    return decode(new Filtering(process, settled, maxHeldBytes).whole(json));
   }
 
   /** The route's `input` is about what it sends when all is well. */
@@ -152,15 +153,4 @@ export class Departure {
     if (this.#state === 'open') removeStaleHeaders(this.#head);
     return blameServer(error);
   }
-}
-
-/** A generator that is waiting for its source cannot be ended, but the source can. */
-function closing(body: Opened, source: Opened): Opened {
-  return {
-    next: () => body.next(),
-    close() {
-      source.close();
-      body.close();
-    },
-  };
 }

@@ -1,4 +1,4 @@
-import { isInflationError } from '../streams/inflate.js';
+import { isInflationError } from '../streams/codecs.js';
 import { InputError, LimitError, SluiceError } from '../support/errors.js';
 
 /** Fastify reads `statusCode`. Express reads `status` and `expose`, and `type` has the names of its body-parser. */

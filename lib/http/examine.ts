@@ -1,5 +1,5 @@
 import type { Chunk } from '../engine/input/decoder.js';
-import { inflate } from '../streams/inflate.js';
+import type { Codecs } from '../streams/codecs.js';
 import type { Opened } from '../streams/sources.js';
 import type { Content, Sniffer } from './sniffer.js';
 
@@ -15,6 +15,7 @@ export async function examine(
   source: Opened,
   coding: string | undefined,
   sniffer: Sniffer,
+  codecs: Codecs,
 ): Promise<{ content: Content; isEmpty: boolean; all: Opened }> {
   // An inflater reads ahead, so the last of these may be pending.
   const reads: Promise<IteratorResult<Chunk>>[] = [];
@@ -29,7 +30,7 @@ export async function examine(
 
   let content: Content | undefined;
   try {
-    for await (const chunk of coding ? inflate(bytesOf({ next }), coding) : bytesOf({ next })) {
+    for await (const chunk of coding ? codecs.inflate(bytesOf({ next }), coding) : bytesOf({ next })) {
       content = sniffer.read(chunk);
       if (content) break;
     }
@@ -47,4 +48,15 @@ const TOO_FAR = Symbol('too far');
 
 export function bytesOf(source: Pick<Opened, 'next'>): AsyncIterable<Uint8Array> {
   return { [Symbol.asyncIterator]: () => source as AsyncIterator<Uint8Array> };
+}
+
+/** A generator that is waiting for its source cannot be ended, but the source can. */
+export function closing(body: Opened, source: Opened): Opened {
+  return {
+    next: () => body.next(),
+    close() {
+      source.close();
+      body.close();
+    },
+  };
 }

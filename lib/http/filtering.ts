@@ -19,18 +19,19 @@ export class Filtering {
     this.#maxHeldBytes = maxHeldBytes;
   }
 
-  whole(body: Chunk): Buffer {
+  whole(body: Chunk): Uint8Array {
     const out = new ByteBuilder();
     const take = (batches: Iterable<readonly Uint8Array[]>) => {
       for (const batch of batches) gather(batch, out, this.#maxHeldBytes);
     };
     try {
       take(this.#process.write(body));
-      if (Buffer.byteLength(body) > 0 || !this.#isOneDocument) take(this.#process.end());
+      if ((typeof body === 'string' ? body.length : body.byteLength) > 0 || !this.#isOneDocument)
+        take(this.#process.end());
     } catch (error) {
       throw blameServer(error);
     }
-    return Buffer.from(out.bytes.buffer, 0, out.length);
+    return out.bytes.subarray(0, out.length);
   }
 
   /** The source is closed when this ends, in whatever way. */

@@ -1,16 +1,27 @@
 // The headers on both sides of a filter.
 
-import type { IncomingMessage, OutgoingHttpHeader } from 'node:http';
-import { canInflate } from '../streams/inflate.js';
+import type { Codecs } from '../streams/codecs.js';
 import { inUtf8 } from './content.js';
 
 /** The status and headers of a response that has not begun. Both frameworks' replies have this shape. */
 export interface Head {
   readonly statusCode: number;
-  getHeader(name: string): OutgoingHttpHeader | undefined;
+  getHeader(name: string): number | string | string[] | undefined;
   setHeader(name: string, value: string): unknown;
   removeHeader(name: string): unknown;
 }
+
+export type HeaderMap = Pick<Headers, 'get' | 'set' | 'delete'>;
+
+export interface RequestHead {
+  readonly method: string;
+  readonly url: string;
+  readonly headers: HeaderMap;
+}
+
+/** Some clients send a Content-Type with every request. With other methods than these, it promises a body. */
+export const USUALLY_BODILESS = ['GET', 'HEAD', 'DELETE', 'OPTIONS'];
+export const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'te', 'transfer-encoding', 'upgrade'];
 
 const DIGESTS = ['content-md5', 'digest', 'content-digest', 'repr-digest'];
 /** They describe the unfiltered bytes. A length or a hash would also tell something of what has been dropped. */
@@ -37,25 +48,25 @@ export function isFragment(head: Head): boolean {
 }
 
 /** Keeps the handler, or its upstream, from answering with a fragment, a guess confirmed, or a coding unknown here. */
-export function askForWholeBody({ method, headers }: IncomingMessage): void {
+export function askForWholeBody({ method, headers }: RequestHead, { codings }: Codecs): void {
   // The second of each pair counts only as long as the first does, or only without it.
   const remove = (name: string, partner: string) => {
-    if (name in headers) for (const header of [name, partner]) delete headers[header];
+    if (headers.get(name) !== null) for (const header of [name, partner]) headers.delete(header);
   };
-  if (BYTE_RANGE.test(headers.range ?? '')) remove('range', 'if-range');
+  if (BYTE_RANGE.test(headers.get('range') ?? '')) remove('range', 'if-range');
   if (method === 'GET' || method === 'HEAD' || method === 'QUERY') {
     remove('if-none-match', 'if-modified-since');
     remove('if-match', 'if-unmodified-since');
   }
-  const accepted = headers['accept-encoding']?.toString().split(',');
-  const readable = accepted?.filter((item) => canInflate(item.split(';', 1)[0]!.trim().toLowerCase()));
-  if (readable?.length !== accepted?.length) headers['accept-encoding'] = readable!.join().trim() || 'identity';
+  const accepted = headers.get('accept-encoding')?.split(',');
+  const readable = accepted?.filter((item) => codings.includes(item.split(';', 1)[0]!.trim().toLowerCase()));
+  if (readable?.length !== accepted?.length) headers.set('accept-encoding', readable!.join().trim() || 'identity');
 }
 
 /** Makes a request's headers describe its pruned body, for a parser or a proxy that reads them. */
-export function describePruned({ headers }: IncomingMessage, length: number | undefined): void {
-  for (const name of ['content-encoding', ...DIGESTS]) if (name in headers) delete headers[name];
-  if (length !== undefined && 'content-length' in headers) headers['content-length'] = String(length);
-  const type = headers['content-type'] ?? '';
-  if (/charset\s*=\s*"?(?!"|utf-?8)/i.test(type)) headers['content-type'] = inUtf8(type);
+export function describePruned(headers: HeaderMap, length: number | undefined): void {
+  for (const name of ['content-encoding', ...DIGESTS]) headers.delete(name);
+  if (length !== undefined && headers.get('content-length') !== null) headers.set('content-length', String(length));
+  const type = headers.get('content-type') ?? '';
+  if (/charset\s*=\s*"?(?!"|utf-?8)/i.test(type)) headers.set('content-type', inUtf8(type));
 }

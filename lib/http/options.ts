@@ -1,4 +1,4 @@
-import type { CompileOptions, ExtractOptions, RecordOptions, SelectOptions, StreamOptions } from '../engine/options.js';
+import type { CompileOptions, DropOptions, ExtractOptions, RecordOptions, SelectOptions } from '../engine/options.js';
 import type { Paths, QueryInput } from '../engine/query.js';
 
 /** What a route does to the JSON that it receives and sends. */
@@ -7,7 +7,7 @@ export interface RouteOptions {
   readonly response?: ResponseOptions | undefined;
 }
 
-export interface RequestOptions extends SelectOptions {
+export interface RequestOptions extends SelectOptions, DropOptions {
   /** Streams the matches to the handler, as `request.matches`. */
   readonly select?: QueryInput | undefined;
   /** `request.body` has only these. */
@@ -18,7 +18,7 @@ export interface RequestOptions extends SelectOptions {
   readonly limit?: number | undefined;
 }
 
-export interface ResponseOptions extends ExtractOptions {
+export interface ResponseOptions extends ExtractOptions, DropOptions {
   /** A 2xx body becomes its matches. */
   readonly extract?: QueryInput | undefined;
   /** A 2xx body has only these. */
@@ -45,6 +45,9 @@ const SHARED = [
   'where',
   'fields',
   'projection',
+  'tolerate',
+  'events',
+  'replace',
 ];
 
 const KEYS = {
@@ -66,10 +69,13 @@ export function checkKeys(name: keyof typeof KEYS, options: object): void {
  * Parts the options that a route's queries are compiled with, once, from those of each run. `listing` is for `query`,
  * the route's `select` or `extract`.
  */
-export function separate<O extends StreamOptions & RecordOptions>(
+export function separate<O extends DropOptions & RecordOptions>(
   { mode, nested, limits, where, fields, projection, ...running }: O,
   query: QueryInput | undefined,
+  drop: Paths | undefined,
 ) {
+  if (drop === undefined && running.replace !== undefined)
+    throw new TypeError('replace needs drop, which says what to replace.');
   if (query === undefined && (where ?? fields ?? projection) !== undefined) {
     throw new TypeError(
       "where, fields and projection act on the matches of a route's select or extract, and it has neither.",

@@ -1,12 +1,17 @@
 import type { RunOptions } from '../engine/options.js';
+import type { Codecs } from '../streams/codecs.js';
 import type { Step } from './steps.js';
 
-export interface Settings {
+export interface Framework {
+  /** The types that it gives to a body whose handler has named none. */
+  readonly defaultTypes: readonly string[];
+  readonly codecs: Codecs;
+}
+
+export interface Settings extends Framework {
   readonly options: RunOptions;
   /** For a filtered body that is sent in one piece. */
   readonly maxHeldBytes: number;
-  /** The types that the framework gives to a body whose handler has named none. */
-  readonly defaultTypes: readonly string[];
 }
 
 /** What is to be done to the response to one request. */

@@ -1,11 +1,10 @@
-import type { IncomingMessage } from 'node:http';
 import { compilePaths, compileQuery } from '../engine/query.js';
 import { resolveLimits } from '../support/limits.js';
 import { ClientQueries } from './client-queries.js';
 import { optionsFor } from './content.js';
-import { askForWholeBody } from './head.js';
+import { askForWholeBody, type RequestHead } from './head.js';
 import { checkKeys, type ResponseOptions, separate } from './options.js';
-import { Outgoing, type Settings } from './outgoing.js';
+import { type Framework, Outgoing, type Settings } from './outgoing.js';
 import { assemble, type Job, type Step } from './steps.js';
 
 /** A route's `response` option, checked and compiled. */
@@ -14,10 +13,10 @@ export class ResponseFilter {
   readonly #steps: Step[] = [];
   readonly #parameters: { readonly job: Job; readonly queries: ClientQueries }[] = [];
 
-  constructor(given: ResponseOptions, defaultTypes: readonly string[]) {
+  constructor(given: ResponseOptions, framework: Framework) {
     checkKeys('sluice.response', given);
     const { drop, keep, extract, keepParam, extractParam, ...rest } = given;
-    const { compiling, listing, running } = separate(rest, extract);
+    const { compiling, listing, running } = separate(rest, extract, drop);
     const [steps, parameters] = [this.#steps, this.#parameters];
     if (drop !== undefined) steps.push({ job: 'drop', query: compilePaths(drop, compiling) });
     if (keep !== undefined) steps.push({ job: 'keep', query: compilePaths(keep, compiling) });
@@ -31,7 +30,7 @@ export class ResponseFilter {
     if (steps.length + parameters.length === 0) {
       throw new TypeError('sluice.response needs extract, keep, drop, extractParam or keepParam.');
     }
-    this.#settings = { options: running, maxHeldBytes: resolveLimits(given.limits).maxHeldBytes, defaultTypes };
+    this.#settings = { options: running, maxHeldBytes: resolveLimits(given.limits).maxHeldBytes, ...framework };
 
     // Whatever is wrong with the options shows now, not at the first request.
     const standIns = parameters.map(({ job }) => ({ job, query: compileQuery('$', {}) }));
@@ -44,12 +43,12 @@ export class ResponseFilter {
   }
 
   /** Before the handler runs: adds the client's own queries, or throws if they are not acceptable. */
-  admit(request: IncomingMessage, outgoing: Outgoing): void {
-    const search = this.#parameters.length > 0 ? /\?([^#]*)/.exec(request.url!)?.[1] : undefined;
+  admit(request: RequestHead, outgoing: Outgoing): void {
+    const search = this.#parameters.length > 0 ? /\?([^#]*)/.exec(request.url)?.[1] : undefined;
     for (const { job, queries } of search ? this.#parameters : []) {
       const query = queries.in(new URLSearchParams(search));
       if (query) outgoing.add({ job, query });
     }
-    if (!outgoing.isEmpty) askForWholeBody(request);
+    if (!outgoing.isEmpty) askForWholeBody(request, this.#settings.codecs);
   }
 }

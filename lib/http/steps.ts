@@ -1,6 +1,6 @@
 import { chain } from '../engine/chain.js';
 import { dropRun, extractRun, keepRun } from '../engine/jobs.js';
-import { type Input, ONE_OR_MORE, type RunOptions } from '../engine/options.js';
+import { type Input, ONE_OR_MORE, type RunOptions, WRITTEN } from '../engine/options.js';
 import type { FormatName } from '../engine/output/formats.js';
 import type { CompiledQuery } from '../engine/query.js';
 import type { MultiProcess } from '../engine/run.js';
@@ -39,8 +39,7 @@ export function assemble(steps: readonly Step[], first: RunOptions, format: Form
     options = {
       ...first,
       input: output && isJson(output) ? INPUTS[output] : input,
-      encoding: undefined,
-      onInvalid: undefined,
+      ...WRITTEN,
     };
   }
   return { process: process!, output };

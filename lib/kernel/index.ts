@@ -19,6 +19,7 @@ import { classify } from './classify';
 import { fastForward } from './fast-forward';
 import {
   ACCEPTING,
+  BEYOND_ASCII,
   CURSOR,
   CURSOR_BYTES,
   Expect,
@@ -100,6 +101,7 @@ export function scan(length: i32, isFirst: bool): void {
   frameAt(0).closer = ROOT;
   report(Report.Fault, Fault.None);
   report(Report.UndecidedBytes, 0);
+  report(Report.BeyondAscii, 0);
   resetMarks();
   resetText();
   Scan.mayHaveLines = false;
@@ -135,7 +137,9 @@ function forgetStream(): void {
 
 /** Returns the address at which the next batch begins. */
 function scanBatch(base: Address, end: Address): Address {
-  const limit = endOfUtf8(classify(base, end), end);
+  const listEnd = classify(base, end);
+  if (listEnd > BEYOND_ASCII) report(Report.BeyondAscii, 1);
+  const limit = endOfUtf8(listEnd, end);
   if (limit < end) classify(base, limit);
   beginBatch(base);
 

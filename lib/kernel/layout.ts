@@ -90,6 +90,8 @@ export enum Report {
   LineFeeds,
   /** The offset in the window behind its last line feed. */
   LineStart,
+  /** 0 if all that was checked is ASCII. */
+  BeyondAscii,
 }
 
 /** What the grammar allows next. */

@@ -1,7 +1,4 @@
-/** Compressed data that is damaged or cut short. The message is a clause, as zlib's are. */
-export class InflationError extends Error {
-  readonly code = 'Z_DATA_ERROR';
-}
+import { InflationError } from './codecs.js';
 
 /** Reads chunks by the byte or as they come, and takes back what was not used. */
 export class ByteReader {

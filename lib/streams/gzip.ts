@@ -2,7 +2,8 @@
 // what follows is no member, and passes over everything behind a zero byte without a word.
 
 import { crc32 } from 'node:zlib';
-import { type ByteReader, InflationError } from './byte-reader.js';
+import type { ByteReader } from './byte-reader.js';
+import { InflationError } from './codecs.js';
 
 const MAGIC = [0x1f, 0x8b];
 const DEFLATE = 8;

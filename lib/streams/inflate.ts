@@ -1,7 +1,9 @@
 import type { Transform } from 'node:stream';
-import { createBrotliDecompress, createInflate, createInflateRaw, type Zlib } from 'node:zlib';
-import { ByteReader, InflationError } from './byte-reader.js';
+import zlib, { createBrotliDecompress, createInflate, createInflateRaw, type Zlib } from 'node:zlib';
+import { ByteReader } from './byte-reader.js';
+import { type Codecs, InflationError } from './codecs.js';
 import { readMember } from './gzip.js';
+import { readFrame } from './zstd.js';
 
 const OPTIONS = { chunkSize: 65536 };
 /** What archives pad with, and what editors and servers add. */
@@ -11,39 +13,50 @@ type Codec = (input: ByteReader) => AsyncIterable<Uint8Array>;
 
 const gzip: Codec = (input) => readMember(input, () => drive(createInflateRaw(OPTIONS), input));
 
-const CODECS: ReadonlyMap<string, Codec> = new Map([
+/** Node has it from 22.15 on. */
+const { createZstdDecompress } = zlib as { createZstdDecompress?: (options: object) => Transform & Zlib };
+
+async function* zstd(input: ByteReader): AsyncGenerator<Uint8Array> {
+  const frame = new ByteReader(readFrame(input));
+  if (await frame.skipWhile(() => false)) yield* drive(createZstdDecompress!(OPTIONS), frame);
+}
+
+const CODECS = new Map<string, Codec>([
   ['gzip', gzip],
   ['x-gzip', gzip],
   ['deflate', (input) => drive(createInflate(OPTIONS), input)],
   ['br', (input) => drive(createBrotliDecompress(OPTIONS), input)],
 ]);
+if (createZstdDecompress) CODECS.set('zstd', zstd);
 
-/** How a compressed file begins. */
-const MAGIC_NUMBERS: Readonly<Record<string, readonly number[]>> = { gzip: [0x1f, 0x8b] };
+export const NODE_CODECS: Codecs = { codings: [...CODECS.keys()], inflate };
+
+/** How the compressed files begin that can be inflated here. */
+const MAGIC_NUMBERS = (
+  [
+    ['gzip', [0x1f, 0x8b]],
+    ['zstd', [0x28, 0xb5, 0x2f, 0xfd]],
+    ['zstd', [0x50, 0x2a, 0x4d, 0x18]],
+  ] as const
+).filter(([coding]) => CODECS.has(coding));
 
 export function codingIn(head: Uint8Array): string | undefined {
-  return Object.keys(MAGIC_NUMBERS).find((coding) => MAGIC_NUMBERS[coding]!.every((byte, i) => head[i] === byte));
+  return MAGIC_NUMBERS.find(([, magic]) => magic.every((byte, i) => head[i] === byte))?.[0];
 }
 
 /** Whether the first bytes are too few to tell. */
 export function mayBeCompressed(head: Uint8Array): boolean {
-  return Object.values(MAGIC_NUMBERS).some(
-    (magic) => head.length < magic.length && head.every((byte, i) => byte === magic[i]),
-  );
+  return MAGIC_NUMBERS.some(([, magic]) => head.length < magic.length && head.every((byte, i) => byte === magic[i]));
 }
 
-export function canInflate(coding: string): boolean {
-  return CODECS.has(coding);
-}
-
-/** Inflates on demand. If the input is damaged, fails or has more behind it, what was inflated comes out first. */
 export async function* inflate(chunks: AsyncIterable<Uint8Array>, coding: string): AsyncGenerator<Uint8Array> {
   const codec = CODECS.get(coding)!;
   const input = new ByteReader(chunks[Symbol.asyncIterator]());
   for (let hasMore = true; hasMore; ) {
     yield* codec(input);
     hasMore = await input.skipWhile((byte) => PADDING.includes(byte));
-    if (hasMore && codec !== gzip) throw new InflationError('there are bytes behind the compressed data');
+    if (hasMore && codec !== gzip && codec !== zstd)
+      throw new InflationError('there are bytes behind the compressed data');
   }
 }
 
@@ -67,8 +80,4 @@ async function* drive(inflater: Transform & Zlib, input: ByteReader): AsyncGener
     throw error;
   }
   if (last) input.unread(last.subarray(last.length - (given - inflater.bytesWritten)));
-}
-
-export function isInflationError(error: unknown): boolean {
-  return error instanceof Error && /^(Z_|ERR__ERROR_|ERR_BROTLI)/.test(String((error as NodeJS.ErrnoException).code));
 }

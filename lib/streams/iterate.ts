@@ -1,5 +1,5 @@
 import { selectRun } from '../engine/jobs.js';
-import type { MatchOf, Row } from '../engine/match.js';
+import type { MatchOf, QueriesFor, Row, TypedMatch } from '../engine/match.js';
 import type { BatchOptions, Fields, SelectOptions } from '../engine/options.js';
 import type { AnyMatch } from '../engine/output/values.js';
 import type { Query, QueryInput } from '../engine/query.js';
@@ -9,6 +9,16 @@ import { Items } from './items.js';
 import { open, type Source } from './sources.js';
 
 /** The matches in a source. Leaving the loop closes the source. */
+export function matches<const Q extends QueryInput, const O extends SelectOptions = SelectOptions>(
+  source: Source,
+  query: Q,
+  options?: O,
+): AsyncIterableIterator<MatchOf<Q, O>>;
+export function matches<V>(
+  source: Source,
+  queries: QueriesFor<V>,
+  options?: SelectOptions,
+): AsyncIterableIterator<TypedMatch<V>>;
 export function matches<const Q extends QueryInput, const O extends SelectOptions = SelectOptions>(
   source: Source,
   query: Q,

@@ -1,7 +1,7 @@
 import type { Transform } from 'node:stream';
 import { dropRun, extractRun, keepRun, selectRun } from '../engine/jobs.js';
-import type { MatchOf } from '../engine/match.js';
-import type { ExtractOptions, SelectOptions, StreamOptions } from '../engine/options.js';
+import type { MatchOf, QueriesFor, TypedMatch } from '../engine/match.js';
+import type { DropOptions, ExtractOptions, SelectOptions, StreamOptions } from '../engine/options.js';
 import type { Paths, QueryInput } from '../engine/query.js';
 import { Pump } from './pump.js';
 
@@ -11,6 +11,11 @@ export interface MatchStream<M> extends Transform {
 }
 
 /** Bytes in, `Match` objects out. */
+export function select<const Q extends QueryInput, const O extends SelectOptions = SelectOptions>(
+  query: Q,
+  options?: O,
+): MatchStream<MatchOf<Q, O>>;
+export function select<V>(queries: QueriesFor<V>, options?: SelectOptions): MatchStream<TypedMatch<V>>;
 export function select<const Q extends QueryInput, const O extends SelectOptions = SelectOptions>(
   query: Q,
   options?: O,
@@ -29,6 +34,6 @@ export function keep(paths: Paths, options: StreamOptions = {}): Transform {
 }
 
 /** Bytes in, the same document out without the matches. */
-export function drop(paths: Paths, options: StreamOptions = {}): Transform {
+export function drop(paths: Paths, options: DropOptions = {}): Transform {
   return new Pump(dropRun(paths, options), { signal: options.signal });
 }

@@ -1,4 +1,9 @@
 import type { Chunk } from '../engine/input/decoder.js';
+import { InputError } from '../support/errors.js';
+import { START } from '../transducer/scanner.js';
+
+const NAME = /^(?:https?:\/\/\S+|(?:[A-Za-z]:)?[^\n"{}[\]:]+\.(?:\w*json\w?|log|txt|gz|zst))$/i;
+const MAX_NAME_LENGTH = 1024;
 
 /** Anything that JSON can be read from. A Node stream is an async iterable. */
 export type Source =
@@ -6,6 +11,9 @@ export type Source =
   | Iterable<Chunk>
   | AsyncIterable<Chunk>
   | Pick<ReadableStream<Chunk>, 'getReader'>
+  // A Blob or a File, and a FileHandle.
+  | { stream(): Pick<ReadableStream<Uint8Array>, 'getReader'> }
+  | { createReadStream(): AsyncIterable<Chunk> }
   | { readonly body: Pick<ReadableStream<Uint8Array>, 'getReader'> | AsyncIterable<Chunk> | null };
 
 export interface Opened {
@@ -15,17 +23,46 @@ export interface Opened {
 }
 
 export function open(source: Source): Opened {
+  const mistake = typeof source === 'string' ? mistakeIn(source) : undefined;
+  if (mistake) return { next: () => Promise.reject(mistake), close() {} };
   if (typeof source === 'string' || ArrayBuffer.isView(source) || source instanceof ArrayBuffer) return open([source]);
   if (typeof source === 'object' && source !== null) {
     if ('getReader' in source) return openWebStream(source as ReadableStream<Chunk>);
     if (Symbol.asyncIterator in source) return openIterator(source[Symbol.asyncIterator](), source);
     if (Symbol.iterator in source) return openIterator(source[Symbol.iterator](), source);
     if ('body' in source) return open(source.body ?? []);
+    if ('stream' in source && typeof source.stream === 'function') return open(source.stream());
+    if ('createReadStream' in source) return open(source.createReadStream());
   }
   const hint = typeof (source as { then?: unknown })?.then === 'function' ? ' This is a promise: await it first.' : '';
   throw new TypeError(
-    `A source must be a stream, a Response, an iterable of bytes or strings, bytes, or a string.${hint}`,
+    `A source must be a stream, a Response, a Blob, a FileHandle, an iterable of bytes or strings, bytes, or a string.${hint}`,
   );
+}
+
+/** The error for a string that names its input rather than being it. */
+export function mistakeIn(text: string): InputError | undefined {
+  if (text.length > MAX_NAME_LENGTH || !NAME.test(text)) return undefined;
+  const problem = /^https?:/i.test(text)
+    ? {
+        cause: 'This string looks like an address, and is no JSON',
+        advice: 'Give the response instead, as in await fetch(url).',
+      }
+    : {
+        cause: 'This string looks like a file name, and is no JSON',
+        advice: "Open it first, with files(path) from 'json-sluice/files', or with fs.createReadStream(path).",
+      };
+  return new InputError('INVALID_JSON', problem, START);
+}
+
+/** It reads only on demand, so that it has nothing queued for an error to discard. */
+export function toWebStream(source: Opened): ReadableStream<Uint8Array> {
+  const pull = async (controller: ReadableStreamDefaultController) => {
+    const { done, value } = await source.next();
+    if (done) controller.close();
+    else controller.enqueue(value);
+  };
+  return new ReadableStream({ pull, cancel: () => source.close() }, { highWaterMark: 0 });
 }
 
 /** Waits for a source's first bytes. `all` has every chunk that is not empty, `first` included. */

@@ -1,12 +1,13 @@
 import type { Chunk } from '../engine/input/decoder.js';
 import { selectRun } from '../engine/jobs.js';
-import type { MatchOf } from '../engine/match.js';
+import type { MatchOf, QueriesFor, TypedMatch } from '../engine/match.js';
 import type { SelectOptions } from '../engine/options.js';
 import type { AnyMatch } from '../engine/output/values.js';
 import { isCompiled, type QueryInput } from '../engine/query.js';
 import type { Run } from '../engine/run.js';
 import { Cache } from '../support/cache.js';
-import { SluiceError } from '../support/errors.js';
+import { InputError, SluiceError } from '../support/errors.js';
+import { mistakeIn } from './sources.js';
 
 const MAX_IDLE_RUNS = 32;
 const NO_OPTIONS: SelectOptions = {};
@@ -18,6 +19,12 @@ const idle = new Cache<QueryInput, { readonly options: SelectOptions; run: Run<A
  * The matches in input that is already in memory, such as a broker's message. If the input is bad, the error has the
  * matches that came before the fault in its `matches` property.
  */
+export function selectSync<const Q extends QueryInput, const O extends SelectOptions = SelectOptions>(
+  input: Chunk,
+  query: Q,
+  options?: O,
+): MatchOf<Q, O>[];
+export function selectSync<V>(input: Chunk, queries: QueriesFor<V>, options?: SelectOptions): TypedMatch<V>[];
 export function selectSync<const Q extends QueryInput, const O extends SelectOptions = SelectOptions>(
   input: Chunk,
   query: Q,
@@ -35,7 +42,8 @@ export function selectSync<const Q extends QueryInput, const O extends SelectOpt
       if (found.length === 0 && batch.length > 0) found = batch as AnyMatch[];
       else for (const match of batch) found.push(match);
     }
-  } catch (error) {
+  } catch (caught) {
+    const error = (caught instanceof InputError && typeof input === 'string' && mistakeIn(input)) || caught;
     // Not enumerable, so that logging the error does not log the data.
     if (error instanceof SluiceError) Object.defineProperty(error, 'matches', { value: found, configurable: true });
     throw error;

@@ -2,7 +2,7 @@
 // three before it, and the state of the grammar.
 
 import { Expect, Fault } from '../kernel/layout.js';
-import { LINE_FEED, SPACE } from '../support/ascii.js';
+import { LINE_FEED, MINUS, SPACE } from '../support/ascii.js';
 import { InputError, LimitError, type Place, type Problem, type SluiceError } from '../support/errors.js';
 
 /** The bytes before a fault that the kernel always has. */
@@ -14,6 +14,11 @@ interface Scene {
   readonly depth: number;
   /** Each line is meant to be a document. */
   readonly lines: boolean;
+  /** The input is meant to be one document. */
+  readonly isSingle: boolean;
+  readonly tolerated: readonly string[];
+  /** The offset of the input's first byte that continues a character. */
+  readonly firstContinuation: number;
   readonly byte: number;
   readonly before: Uint8Array;
   readonly place: Place;
@@ -39,7 +44,29 @@ const LEXEMES: Partial<Record<Fault, Problem>> = {
   [Fault.Escape]: { cause: 'an escape', advice: 'A backslash that stands for itself is written \\\\.' },
 };
 
-const OTHER_ENCODING = "If the text is in a legacy code page, name it, as in encoding: 'windows-1252'.";
+const OTHER_ENCODING = "If all the text is in a legacy code page, name it, as in encoding: 'windows-1252'.";
+const STRAY_BYTES = "To read stray bytes in UTF-8 as U+FFFD, use tolerate: ['bytes'].";
+
+/** The advice to tolerate something, unless that is done already. */
+function tolerating({ tolerated }: Scene, what: string, advice: string): string | undefined {
+  return tolerated.includes(what) ? undefined : `${advice}, use tolerate: ['${what}'].`;
+}
+
+function comments(scene: Scene, what: string): string | undefined {
+  const advice = tolerating(scene, 'comments', `JSON has no ${what}. To allow them`);
+  return scene.isSingle ? advice?.replace(/\.$/, " or input: 'jsonc'.") : advice;
+}
+
+/** A log's lines often begin with a level or a time in brackets. */
+function labels({ depth, place, tolerated }: Scene): string | undefined {
+  const mayBeLabel = depth === 1 && place.column <= '[2026-'.length && !tolerated.includes('text');
+  const advice = "For lines that begin with a label such as [INFO], use input: 'ndjson' and tolerate: ['text'].";
+  return mayBeLabel ? advice : undefined;
+}
+
+const textAround = (scene: Scene) => tolerating(scene, 'text', 'To pass over text around the JSON');
+const notNumbers = (scene: Scene) => tolerating(scene, 'nan', 'To read NaN and Infinity as null');
+const sentences = (...parts: (string | undefined)[]) => parts.filter(Boolean).join(' ') || undefined;
 
 export function describeFault(scene: Scene): SluiceError {
   const { fault, depth, place } = scene;
@@ -70,7 +97,13 @@ function describeSyntax(scene: Scene): Problem {
     };
   }
   const lexeme = LEXEMES[fault];
-  if (lexeme) return { cause: `Unexpected ${show(byte)} in ${lexeme.cause}`, advice: lexeme.advice };
+  if (lexeme) {
+    const isInfinity =
+      fault === Fault.Number && scene.before.at(-1) === MINUS && /[IN]/.test(String.fromCharCode(byte));
+    const asText = fault === Fault.Escape ? undefined : scene.depth > 0 ? labels(scene) : textAround(scene);
+    const advice = isInfinity ? notNumbers(scene) : sentences(lexeme.advice, asText);
+    return { cause: `Unexpected ${show(byte)} in ${lexeme.cause}`, advice };
+  }
   if (expect === Expect.RestOfName || expect === Expect.RestOfString) {
     return { cause: `A string contains ${show(byte)}`, advice: 'Escape it, or look for a missing quote before it.' };
   }
@@ -78,44 +111,57 @@ function describeSyntax(scene: Scene): Problem {
 }
 
 /** Guesses what the input really is. */
-function adviseOn({ expect, byte, lines }: Scene): string | undefined {
+function adviseOn(scene: Scene): string | undefined {
+  const { expect, byte, lines } = scene;
   const found = String.fromCharCode(byte);
   const atRoot = expect === Expect.Document || expect === Expect.Nothing;
-  if (found === '/') return "JSON has no comments. To allow them, use input: 'jsonc'.";
+  if (found === '/') return comments(scene, 'comments');
   if (found === '\x1e') return "For a JSON text sequence (RFC 7464), use input: 'concat'.";
   if (found === "'") return 'Strings and names need double quotes.';
   if (found === '\0') return "If the text is UTF-16, say so with encoding: 'utf-16le' or encoding: 'utf-16be'.";
   if (atRoot && found === '<') {
     return 'This looks like HTML or XML, perhaps an error page. Check the status and the address.';
   }
-  if (atRoot && found === '`') return 'This looks like a Markdown code fence. Remove it from around the JSON.';
-  if (byte >= 0x80) return 'Look for a byte order mark, a no-break space or a typographic quote.';
+  if (atRoot && found === '`') return sentences('This looks like a Markdown code fence.', textAround(scene));
+  if (byte >= 0x80)
+    return sentences(
+      'Look for a byte order mark, a no-break space or a typographic quote.',
+      atRoot ? textAround(scene) : undefined,
+    );
   if (expect === Expect.Nothing && /[[{"\dtfn-]/.test(found)) {
     return lines
       ? "For several documents on a line, use input: 'concat'."
       : "This is a second document. For one on each line, use input: 'ndjson'; for any sequence, input: 'concat'.";
   }
-  if (expect === Expect.Document && /[:deir]/.test(found)) return "For server-sent events, use input: 'sse'.";
+  if (expect === Expect.Document && /[:deir]/.test(found))
+    return sentences("For server-sent events, use input: 'sse'.", textAround(scene));
   if ((expect === Expect.Name && found === '}') || (expect === Expect.Value && found === ']')) {
-    return "JSON has no trailing commas. To allow them, use input: 'jsonc'.";
+    return comments(scene, 'trailing commas');
   }
-  if (expect === Expect.Value && /[NITFu]/.test(found)) return 'The only bare words in JSON are true, false and null.';
-  return undefined;
+  if (atRoot) return textAround(scene);
+  if (expect !== Expect.Value || !/[A-Za-z+]/.test(found)) return undefined;
+  return sentences(
+    'The only bare words in JSON are true, false and null.',
+    /[NI+]/.test(found) ? notNumbers(scene) : undefined,
+    labels(scene),
+  );
 }
 
 /** Points at the first byte of the ill-formed character, which may lie before the byte that gave it away. */
-function describeEncoding({ byte, before, place }: Scene): InputError {
+function describeEncoding({ byte, before, place, firstContinuation }: Scene): InputError {
   const lead = before.findLastIndex((earlier) => earlier < 0x80 || earlier >= 0xc0);
   const length = lead < 0 ? 0 : Math.clz32(~before[lead]! << 24);
   const back = length > LOOK_BACK - lead ? LOOK_BACK - lead : 0;
   const first = back > 0 ? before[lead]! : byte;
+  // A code page would garble the characters that have been good UTF-8.
+  const advice = firstContinuation < place.offset - back ? STRAY_BYTES : `${OTHER_ENCODING} ${STRAY_BYTES}`;
   const problem =
     first === 0xed && back === 1 && byte >= 0xa0 && byte < 0xc0
       ? {
           cause: 'The text has half of a surrogate pair, or bytes that this runtime cannot read in its encoding',
           advice: 'If the encoding is right, convert the text to UTF-8 first.',
         }
-      : { cause: `The input is not UTF-8: no character begins with ${show(first)} here`, advice: OTHER_ENCODING };
+      : { cause: `The input is not UTF-8: no character begins with ${show(first)} here`, advice };
   return new InputError('INVALID_ENCODING', problem, {
     ...place,
     offset: place.offset - back,

@@ -41,6 +41,20 @@ const SLACK = 16;
 const INITIAL_BYTES = STACK + 2 * PROGRAM_CACHE_BYTES;
 
 let shared: Kernel | undefined;
+let precompiled: WebAssembly.Module | undefined;
+
+/** For a runtime that compiles WebAssembly only from a file. The build writes entry points that call this. */
+export function useModule(module: WebAssembly.Module): void {
+  precompiled = module;
+}
+
+function compiled(): WebAssembly.Module {
+  if (precompiled) return precompiled;
+  const text = atob(BINARY);
+  const binary = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) binary[i] = text.charCodeAt(i);
+  return new WebAssembly.Module(binary);
+}
 
 export function kernel(): Kernel {
   shared ??= new Kernel();
@@ -65,9 +79,8 @@ export class Kernel {
 
   constructor() {
     try {
-      const binary = Uint8Array.from(atob(BINARY), (character) => character.charCodeAt(0));
       const memory = new WebAssembly.Memory({ initial: Math.ceil(INITIAL_BYTES / PAGE) });
-      this.exports = new WebAssembly.Instance(new WebAssembly.Module(binary), { env: { memory } }).exports as never;
+      this.exports = new WebAssembly.Instance(compiled(), { env: { memory } }).exports as never;
       this.#memory = memory;
     } catch (cause) {
       const message =

@@ -56,6 +56,11 @@ export type Backlog = Iterable<void> | undefined;
 
 /** Hears what the transducer finds, in document order. Offsets are into the UTF-8 input. */
 export abstract class Listener {
+  /** With `Flag.CaptureAll`: the text has the names of the members that are matches too. */
+  get hearsNames(): boolean {
+    return false;
+  }
+
   /** Captured text, which belongs to every open match. The bytes are only lent. */
   abstract text(source: Slab, from: number, to: number): void;
   /** A match of each of `queries` begins. Without `Flag.Trace`, `trail` is always the root. */

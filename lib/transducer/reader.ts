@@ -52,7 +52,7 @@ export class Reader implements MarkReader {
     this.#listener = listener;
     this.#held = held;
     this.#tracer = flags & Flag.Trace ? new Tracer(held) : undefined;
-    this.#undecided = flags & Flag.CaptureAll ? new ByteBuilder() : undefined;
+    this.#undecided = flags & Flag.CaptureAll && !listener.hearsNames ? new ByteBuilder() : undefined;
   }
 
   get hasMarks(): boolean {
@@ -91,7 +91,7 @@ export class Reader implements MarkReader {
           break;
         case Mark.Lead:
           // The name ends where the match, whose mark is next, begins.
-          this.#passOver(b, marks[mark + MARK_WORDS + 2]!);
+          if (this.#undecided) this.#passOver(b, marks[mark + MARK_WORDS + 2]!);
           break;
         case Mark.Name:
           tracer!.name(a, b);

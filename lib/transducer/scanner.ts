@@ -47,6 +47,9 @@ export class Scanner implements Tenant {
   readonly #program: Program;
   readonly #flags: number;
   readonly #maxDepth: number;
+  readonly #tolerated: readonly string[];
+  /** See the `Scene` of a fault. */
+  #firstContinuation = Infinity;
   #depth = 0;
   #expect = Expect.Document;
   #tailBytes = LOOK_BACK;
@@ -57,7 +60,8 @@ export class Scanner implements Tenant {
   /** The kernel's state while another stream has its turn. */
   #saved: { cursor: Uint8Array; tail: Uint8Array; stack: Uint8Array } | undefined;
 
-  constructor(machine: Machine, flags: number, maxDepth: number) {
+  constructor(machine: Machine, flags: number, maxDepth: number, tolerated: readonly string[] = []) {
+    this.#tolerated = tolerated;
     this.#program = programOf(machine);
     this.#flags = flags;
     this.#maxDepth = maxDepth;
@@ -90,6 +94,10 @@ export class Scanner implements Tenant {
 
     const { offset, line, column } = this.place;
     const lineFeeds = report[Report.LineFeeds]!;
+    if (report[Report.BeyondAscii] && this.#firstContinuation === Infinity) {
+      const at = window.findIndex((byte) => (byte & 0xc0) === 0x80);
+      if (at >= 0) this.#firstContinuation = offset + at;
+    }
     this.window = window;
     this.windowPlace = this.place;
     this.place = {
@@ -122,6 +130,11 @@ export class Scanner implements Tenant {
     this.#depth = 0;
     this.#expect = Expect.Document;
     this.place = place;
+  }
+
+  /** Another input begins. */
+  forget(): void {
+    this.#firstContinuation = Infinity;
   }
 
   /** The marks and text have been read, and the window's owner may have it back. */
@@ -177,6 +190,9 @@ export class Scanner implements Tenant {
       expect: this.#expect,
       depth: this.#depth,
       lines: (this.#flags & Flag.Lines) !== 0,
+      isSingle: (this.#flags & (Flag.Lines | Flag.Concatenated)) === 0,
+      tolerated: this.#tolerated,
+      firstContinuation: this.#firstContinuation,
       byte: bytes[INPUT + at]!,
       before: bytes.slice(INPUT + at - LOOK_BACK, INPUT + at),
       place: this.placeAt(at),

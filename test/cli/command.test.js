@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
-import { gzipSync } from 'node:zlib';
+import zlib, { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import manifest from '../../package.json' with { type: 'json' };
 import { COMMAND, folder, node, start } from '../support/processes.js';
@@ -28,6 +28,8 @@ test.each([
   [['--jpath', '/a/>0'], '"é"\n'],
   [['-j', '$.a[*]'], '1é'],
   [['-b', '$.a[-1]'], '"é"\n'],
+  [['-c', '$..*', '--take', '2'], '[1,"é"]\n1\n'],
+  [['--drop', '$.a', '--replace', '"*"', '--tolerate', 'nan,text'], '{"a":"*","b":{"c":1.0}}\n'],
   [['--version'], `${manifest.version}\n`],
   [['--help'], expect.stringContaining('Examples:')],
   [['--explain', '--mode', 'exact', '$.a[-2:]'], expect.stringContaining('the last 2 elements')],
@@ -60,12 +62,36 @@ test('--skip-invalid reports each bad record and goes on', async () => {
   });
 });
 
+test('a filter on the root that matches nothing in several records suggests --where', async () => {
+  const stderrOf = async (input) => (await run(['-b', '$[?@.n == 1]'], input)).stderr;
+  expect(await Promise.all(['{"n":1}\n{"n":2}', '[{"n":2}]', '[{"n":1}] []'].map(stderrOf))).toEqual([
+    expect.stringContaining("--where '@.n == 1'"),
+    '',
+    '',
+  ]);
+});
+
+test.each([
+  ['bzip2', 'BZh91AY&SY'],
+  ['xz', Buffer.from('fd377a585a00', 'hex')],
+])('%s is named, with its pipe, and is no bad record', async (program, input) => {
+  const stderr = expect.stringContaining(`${program} -dc FILE | json-sluice`);
+  expect(await run(['--skip-invalid', '$'], input)).toEqual({ status: 1, stdout: '', stderr });
+});
+
+test('Zstandard is read where Node has it, and named elsewhere', async () => {
+  const frame = Buffer.from('28b52ffd2002110000370a', 'hex');
+  const { stdout, stderr } = await run(['$', 'log', '-'], frame, { log: Buffer.concat([frame, frame]) });
+  if (zlib.createZstdDecompress) expect(stdout).toBe('7\n7\n7\n');
+  else expect(stderr).toContain('zstd -dc FILE');
+});
+
 describe('exit 1, with the matches so far and the file’s name', () => {
   test.each([
     ['bad JSON', '[1,\n?]', /line 2, column 1 /],
-    ['a comment', '[1,//', /--input jsonc/],
+    ['a comment', '[1,//', /--tolerate comments/],
     ['a legacy code page', Buffer.from('[1,"é"]', 'latin1'), /--encoding windows-1252/],
-    ['gzip that is cut short', gzipSync('[1]').subarray(0, -3), /gzip data is damaged/],
+    ['gzip that is cut short', gzipSync('[1]').subarray(0, -3), /compressed data is damaged/],
     ['a limit', `[1,${'['.repeat(2000)}`, /--limit maxDepth/],
   ])('%s', async (_what, bad, message) => {
     const { status, stdout, stderr } = await run(['$[0]', 'good', 'bad'], '', { good: '[\n\n0]', bad });
@@ -83,9 +109,11 @@ describe('exit 1, with the matches so far and the file’s name', () => {
 });
 
 test.each([
-  [[], /query is missing/],
+  [[], /query is missing.*Examples:/s],
   [['$['], /position 2/],
-  [['$[-1]'], /--mode buffered/],
+  [['$[-1]'], /^json-sluice: This query needs -b/],
+  [['.a[]'], /\$\.a\[\*\]/],
+  [['$', '--replace', '1'], /needs --drop/],
   [['$', '--nope'], /--nope/],
   [['$', '--input', 'xml'], /--input must be one of/],
   [['$', '--take', 'x'], /--take must be/],

@@ -63,7 +63,10 @@ test('output and errors are the same for any number of threads', async () => {
 
 test('single documents are read side by side, and an empty file is none', async () => {
   await tasks();
-  const paths = [...Array.from({ length: 20 }, (_, n) => saved(JSON.stringify({ n, pad: 'x'.repeat(900) }))), saved('')];
+  const paths = [
+    ...Array.from({ length: 20 }, (_, n) => saved(JSON.stringify({ n, pad: 'x'.repeat(900) }))),
+    saved(''),
+  ];
   expect(await threaded(paths.slice(0, -1)).count('$.n', { input: 'json' })).toBe(20);
   await expect(threaded(paths).count('$.n', { input: 'json' })).rejects.toMatchObject({ file: paths[20] });
 });
@@ -90,7 +93,8 @@ test('a slow consumer holds the threads back', async () => {
 
 test('a thread that dies is an error behind unbroken output', async () => {
   const given = await tasks();
-  const kill = (count) => count === 1000 && Promise.all([...new Set(given.mock.contexts)].map((worker) => worker.terminate()));
+  const kill = (count) =>
+    count === 1000 && Promise.all([...new Set(given.mock.contexts)].map((worker) => worker.terminate()));
   const { items, error } = await outcomeOf(threaded(saved(logOf(30_000))).values('$.n'), kill);
   expect([error.code, items.every((n, i) => n === i)]).toEqual(['THREAD_FAILED', true]);
 });

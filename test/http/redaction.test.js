@@ -8,11 +8,14 @@ import { pipeline } from 'node:stream/promises';
 import * as zlib from 'node:zlib';
 import fc from 'fast-check';
 import fastify from 'fastify';
+import { Hono } from 'hono';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import expressSluice from '../../lib/express.js';
 import fastifySluice from '../../lib/fastify.js';
+import fetchSluice from '../../lib/fetch.js';
+import honoSluice from '../../lib/hono.js';
 import { cut } from '../support/runs.js';
-import { EXPRESSES, exchange, listen, listenFastify } from '../support/servers.js';
+import { EXPRESSES, exchange, listen, listenFastify, listenFetch } from '../support/servers.js';
 
 const MARKER = 'SECRET';
 const DROP = { drop: '$..password' };
@@ -69,6 +72,16 @@ async function serveFastify(version, define) {
   };
 }
 
+/** Each wraps a function from a Request to a Response, for the path /filtered. */
+const FETCH_STYLES = Object.entries({
+  fetch(options, handler) {
+    const filtered = fetchSluice(options, handler);
+    return (request) => (request.url.includes('/filtered') ? filtered : handler)(request);
+  },
+  Hono: (options, handler) =>
+    new Hono().use('/filtered', honoSluice(options)).all('*', (c) => handler(c.req.raw)).fetch,
+});
+
 const client =
   (origin) =>
   (path, method, headers = {}, chunks = []) => {
@@ -108,12 +121,19 @@ describe('responses', () => {
         .catch(() => {}),
   };
 
+  const FETCH_WAYS = {
+    bytes: (init, bytes) => new Response(bytes, init),
+    stream: (init, _bytes, chunks) => new Response(ReadableStream.from(chunks), init),
+    // As a proxy has it: inflated by fetch, under the headers of the encoded bytes.
+    fetched: (init, bytes) => new Response(CODINGS[init.headers['content-encoding'] ?? 'identity'][1](bytes), init),
+  };
+
   function answer(ways, { query }, response, setHeader) {
     const given = JSON.parse(query.given);
     const bytes = bytesOf(given, query.marked === 'true');
     response.statusCode = given.status;
     for (const [name, value] of Object.entries(headersOf(given))) setHeader(name, value);
-    ways[given.way](response, bytes, cut(bytes, [given.size]));
+    return ways[given.way](response, bytes, cut(bytes, [given.size]));
   }
 
   const withFastify = (version) =>
@@ -125,14 +145,26 @@ describe('responses', () => {
     });
   const withExpress = async (express) => {
     const app = express().use('/filtered', expressSluice({ response: DROP }));
-    app.use((request, response) => answer(EXPRESS_WAYS, request, response, (...pair) => response.setHeader(...pair)));
+    app.use(
+      (request, response) => void answer(EXPRESS_WAYS, request, response, (...pair) => response.setHeader(...pair)),
+    );
     return client(await listen(app));
+  };
+  const withFetch = async (wrap) => {
+    const handler = ({ url }) => {
+      const query = Object.fromEntries(new URL(url).searchParams);
+      const init = { headers: {}, status: JSON.parse(query.given).status };
+      const ways = url.includes('/plain') ? { ...FETCH_WAYS, fetched: FETCH_WAYS.bytes } : FETCH_WAYS;
+      return answer(ways, { query }, init, (name, value) => Object.assign(init.headers, { [name]: value }));
+    };
+    return client(await listenFetch(wrap({ response: DROP }, handler)));
   };
 
   test.each([
     ['Fastify, HTTP/1.1', FASTIFY_WAYS, () => withFastify(1)],
     ['Fastify, HTTP/2', FASTIFY_WAYS, () => withFastify(2)],
     ...EXPRESSES.map(([name, express]) => [name, EXPRESS_WAYS, () => withExpress(express)]),
+    ...FETCH_STYLES.map(([name, wrap]) => [name, FETCH_WAYS, () => withFetch(wrap)]),
   ])('%s', async (_name, ways, serve) => {
     const send = await serve();
     const rest = fc.record({ way: oneOf(Object.keys(ways)), status: oneOf([200, 201, 206, 401, 500]), coding, size });
@@ -142,6 +174,8 @@ describe('responses', () => {
     ];
     const property = fc.asyncProperty(contents, rest, methods, async (content, others, method) => {
       const given = { ...content, ...others };
+      // Node 20 has no DecompressionStream for it.
+      if (ways === FETCH_WAYS && given.coding === 'br' && given.way !== 'fetched') given.coding = 'gzip';
       const get = (path, marked, as = method) =>
         send(`${path}?${new URLSearchParams({ given: JSON.stringify(given), marked })}`, as);
       const [plain, clean, marked] = [
@@ -170,15 +204,21 @@ describe('requests', () => {
   /** The handler's `body`, whatever the parser has made of it. */
   const show = (body) => (Buffer.isBuffer(body) ? `bytes ${body}` : `${typeof body} ${JSON.stringify(body)}`);
   const parseRecords = (text) => `${text}`.trimEnd().split('\n').map(JSON.parse);
+  async function parse({ headers }, stream) {
+    const bytes = CODINGS[headers['content-encoding'] ?? 'identity'][1](await buffer(stream));
+    const type = headers['content-type'] ?? '';
+    return /ndjson/.test(type) ? parseRecords(bytes) : /[+/]json/.test(type) ? JSON.parse(bytes) : bytes;
+  }
 
+  const withFetch = async (wrap) => {
+    const handler = async ({ headers, body }) =>
+      new Response(show(await parse({ headers: Object.fromEntries(headers) }, body)));
+    return client(await listenFetch(wrap({ request: DROP }, handler)));
+  };
   const withFastify = (version) =>
     serveFastify(version, (app) => {
       app.removeAllContentTypeParsers();
-      app.addContentTypeParser('*', async ({ headers }, stream) => {
-        const bytes = CODINGS[headers['content-encoding'] ?? 'identity'][1](await buffer(stream));
-        const type = headers['content-type'] ?? '';
-        return /ndjson/.test(type) ? parseRecords(bytes) : /[+/]json/.test(type) ? JSON.parse(bytes) : bytes;
-      });
+      app.addContentTypeParser('*', parse);
       for (const [url, sluice] of [['/filtered', { request: DROP }], ['/plain']]) {
         app.route({ method: METHODS, url, config: { sluice }, handler: async ({ body }) => show(body) });
       }
@@ -206,6 +246,7 @@ describe('requests', () => {
     ...EXPRESSES.flatMap(([name, express]) =>
       ['before', 'after'].map((order) => [`${name}, with its parsers ${order}`, () => withExpress(express, order)]),
     ),
+    ...FETCH_STYLES.map(([name, wrap]) => [name, () => withFetch(wrap)]),
   ])('%s', async (_name, serve) => {
     const send = await serve();
     const fits = ({ label, body }) =>

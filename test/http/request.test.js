@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { Agent } from 'node:http';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
+import zlib, { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { exchange, FRAMEWORKS, JSON_TYPE, post, upload } from '../support/servers.js';
 
@@ -24,7 +24,9 @@ function keepingAlive() {
   return agent;
 }
 
-describe.each(FRAMEWORKS)('%s', (_name, serve) => {
+describe.each(FRAMEWORKS)('%s', (name, serve) => {
+  // Behind fetch's API, the server owns the connection, the handler parses the body, and brotli depends on the runtime.
+  const isFetch = name === 'Hono';
   const route = (request, handler, options) => serve([['post', '/', { request }, handler]], options);
 
   describe('select', () => {
@@ -91,8 +93,12 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
           for await (const _ of matches) break;
         },
       ],
-      ['abandons the iterator', (matches) => matches[Symbol.asyncIterator]().next()],
-      ['never reads', () => {}],
+      ...(isFetch
+        ? []
+        : [
+            ['abandons the iterator', (matches) => matches[Symbol.asyncIterator]().next()],
+            ['never reads', () => {}],
+          ]),
       [
         'throws',
         async (matches) => {
@@ -113,7 +119,7 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
       expect(sockets.size).toBe(1);
     });
 
-    test('a loop that outlives its response fails rather than ends', async () => {
+    test.skipIf(isFetch)('a loop that outlives its response fails rather than ends', async () => {
       let outcome;
       const sending = upload(
         await route(ITEMS, (request) => {
@@ -168,7 +174,7 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
       expect(text).toBe('{"body":{"user":{"name":"a"}}}');
     });
 
-    test('a small body owes nothing to the one before it, good or bad', async () => {
+    test.skipIf(isFetch)('a small body owes nothing to the one before it, good or bad', async () => {
       const url = await route({ keep: '$.a', drop: '$..b', numbers: 'string' }, echo);
       for (const [body, type, expected] of [
         ['{"a":{"b":1,"c":2.0}}', 'application/json', { a: { c: '2.0' } }],
@@ -225,7 +231,10 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
       [{ 'content-encoding': 'identity' }, body, ['é']],
       [{ 'content-encoding': 'GZIP' }, gzipSync(body), ['é']],
       [{ 'content-encoding': 'deflate' }, deflateSync(body), ['é']],
-      [{ 'content-encoding': 'br' }, brotliCompressSync(body), ['é']],
+      ...(isFetch ? [] : [[{ 'content-encoding': 'br' }, brotliCompressSync(body), ['é']]]),
+      ...(isFetch || !zlib.zstdCompressSync
+        ? []
+        : [[{ 'content-encoding': 'zstd' }, zlib.zstdCompressSync(body), ['é']]]),
     ])('%o is read', async (headers, sent, expected) => {
       expect(JSON.parse((await post(await route(ITEMS, list), sent, headers)).text)).toEqual(expected);
     });
@@ -264,7 +273,9 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
       ['bad UTF-8', 400, 'INVALID_ENCODING', Buffer.from('"\xff"', 'latin1'), {}],
       ['damaged gzip', 400, 'INVALID_ENCODING', 'no gzip', gzip],
       ['truncated gzip', 400, 'INVALID_ENCODING', gzipSync('{"items":[]}').subarray(0, -4), gzip],
-      ['damaged brotli', 400, 'INVALID_ENCODING', 'no brotli at all', { 'content-encoding': 'br' }],
+      ...(isFetch
+        ? []
+        : [['damaged brotli', 400, 'INVALID_ENCODING', 'no brotli at all', { 'content-encoding': 'br' }]]),
       ['too deep a body', 413, 'LIMIT_EXCEEDED', '['.repeat(2000), {}],
       ['too much to hold', 413, 'LIMIT_EXCEEDED', LARGE, {}],
       ['an unknown coding', 415, 'UNSUPPORTED_BODY', '{}', { 'content-encoding': 'compress' }],
@@ -294,7 +305,7 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
     });
   });
 
-  test('a refused body that never ends has its connection closed', async () => {
+  test.skipIf(isFetch)('a refused body that never ends has its connection closed', async () => {
     const { port } = new URL(await route({ ...ITEMS, limit: 10 }, list));
     const socket = connect(port, '127.0.0.1').on('error', () => {});
     socket.write(`POST / HTTP/1.1\r\nHost: x\r\nContent-Type: application/json\r\nContent-Length: ${2 ** 40}\r\n\r\n`);
@@ -304,7 +315,7 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
     expect(sent).toBeLessThan(256);
   });
 
-  test('other routes keep the stock parser and its limit', async () => {
+  test.skipIf(isFetch)('other routes keep the stock parser and its limit', async () => {
     const url = await serve([
       ['post', '/', { request: ITEMS }, list],
       ['post', '/stock', undefined, echo],

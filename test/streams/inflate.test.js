@@ -1,6 +1,9 @@
-import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
+import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import zlib, { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { inflate, isInflationError } from '../../lib/streams/inflate.js';
+import { isInflationError } from '../../lib/streams/codecs.js';
+import { inflate } from '../../lib/streams/inflate.js';
 import { cut } from '../support/runs.js';
 
 const TEXT = Array.from({ length: 20_000 }, (_, n) => `{"n":${n}}\n`).join('');
@@ -36,3 +39,14 @@ test.each([
     expect([text === TEXT.repeat(copies), error]).toEqual([true, fails]);
   }
 });
+
+test.skipIf(!zlib.zstdCompressSync)(
+  'Zstandard: frames follow each other, and one that is cut short is an error',
+  async () => {
+    const frame = zlib.zstdCompressSync('x'.repeat(300_000), { params: { [zlib.constants.ZSTD_c_checksumFlag]: 1 } });
+    const skippable = Buffer.from('502a4d1801000000ff', 'hex');
+    const lengthOf = async (bytes) => (await buffer(inflate(Readable.from(cut(bytes, [5])), 'zstd'))).length;
+    expect(await lengthOf(Buffer.concat([skippable, frame, frame]))).toBe(600_000);
+    for (let end = 1; end < frame.length; end++) await expect(lengthOf(frame.subarray(0, end))).rejects.toThrow();
+  },
+);

@@ -1,6 +1,9 @@
+import { open } from 'node:fs/promises';
+import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { expect, test, vi } from 'vitest';
 import { matches, values } from '../../lib/index.js';
+import { folder } from '../support/processes.js';
 
 async function all(iterable, items = []) {
   for await (const item of iterable) items.push(item);
@@ -73,4 +76,22 @@ test('calls of next that overlap get the matches in order', async () => {
   const iterator = values(Readable.from(['[1,', '2,3', ']']), '$[*]');
   const results = await Promise.all([1, 2, 3, 4].map(() => iterator.next()));
   expect(results.map(({ value }) => value)).toEqual([1, 2, 3, undefined]);
+});
+
+test('a Blob, a File and a FileHandle are sources, and the handle is closed', async () => {
+  const handle = await open(join(folder({ a: '[1]' }), 'a'));
+  for (const source of [new Blob(['[', '1]']), new File(['[1]'], 'a'), handle]) {
+    expect(await Readable.from(values(source, '$[0]')).toArray()).toEqual([1]);
+  }
+  await vi.waitFor(() => expect(handle.fd).toBe(-1));
+});
+
+test.each([
+  ['data/users.json', /files\(path\)/],
+  ['C:\\logs\\app.ndjson', /files\(path\)/],
+  ['https://example.com/users', /fetch\(url\)/],
+])('%s gets a hint, even where text is tolerated', async (name, hint) => {
+  await expect(Readable.from(values(name, '$', { input: 'concat', tolerate: ['text'] })).toArray()).rejects.toThrow(
+    hint,
+  );
 });

@@ -6,13 +6,18 @@ import { createServer, request } from 'node:http';
 import { pipeline, Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import compress from '@fastify/compress';
+import { getRequestListener } from '@hono/node-server';
 import compression from 'compression';
 import express5 from 'express';
 import express4 from 'express4';
 import fastify from 'fastify';
+import { Hono } from 'hono';
+import { compress as honoCompress } from 'hono/compress';
 import { onTestFinished } from 'vitest';
 import expressSluice from '../../lib/express.js';
 import fastifySluice from '../../lib/fastify.js';
+import honoSluice from '../../lib/hono.js';
+import { open, toWebStream } from '../../lib/streams/sources.js';
 
 export const JSON_TYPE = { 'content-type': 'application/json' };
 
@@ -78,6 +83,32 @@ function serveExpress(express) {
   };
 }
 
+/** Serves a function from a Request to a Response. */
+export const listenFetch = (handler) => listen(getRequestListener(handler, { overrideGlobalObjects: false }));
+
+async function serveHono(routes, { compressed } = {}) {
+  const app = new Hono().onError((error, c) => error.getResponse?.() ?? c.json({ message: error.message }, 500));
+  if (compressed === 'before') app.use(honoCompress({ threshold: 0 }));
+  for (const [method, path, sluice, handle] of routes) {
+    app[method](path, ...(sluice ? [honoSluice(sluice)] : []), async (c) => {
+      const isParsed = method === 'post' && !sluice?.request?.select;
+      const given = { matches: c.get('matches'), headers: c.req.header(), socket: c.env.incoming.socket };
+      const { status = 200, headers, body } = await handle({ ...given, body: isParsed && (await parsed(c.req)) });
+      // Readable.toWeb throws in Node 20 when it is cancelled.
+      if (body instanceof Readable) return c.body(toWebStream(open(body)), status, headers);
+      return Array.isArray(body) || body?.constructor === Object
+        ? c.json(body, status, headers)
+        : c.body(body, status, headers);
+    });
+  }
+  return listenFetch(app.fetch);
+}
+
+const parsed = async (request) =>
+  /ndjson/.test(request.header('content-type'))
+    ? (await request.text()).trim().split('\n').map(JSON.parse)
+    : request.json();
+
 export const EXPRESSES = [
   ['Express 5', express5],
   ['Express 4', express4],
@@ -85,6 +116,7 @@ export const EXPRESSES = [
 export const FRAMEWORKS = [
   ['Fastify', serveFastify],
   ...EXPRESSES.map(([name, express]) => [name, serveExpress(express)]),
+  ['Hono', serveHono],
 ];
 
 /** One exchange, with nothing added or decoded. Rejects if the response breaks off. */

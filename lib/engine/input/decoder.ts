@@ -11,6 +11,11 @@ export type Chunk = string | Uint8Array | ArrayBuffer;
 const PIECE = 16384;
 /** No piece is longer, so that a driver gets its turn even where a large chunk has no match. */
 export const STRETCH = 2 ** 20;
+/** What Windows and Python call two of the WHATWG's encodings. */
+const ALIASES = new Map([
+  ['cp932', 'shift_jis'],
+  ['cp949', 'euc-kr'],
+]);
 const BOM = '\ufeff';
 const BOM_BYTES = 3;
 
@@ -115,7 +120,7 @@ export class Decoder {
 export function canonicalEncoding(label: string): string {
   if (label === 'utf-8') return label; // Most requests name it, and a TextDecoder is slow to make.
   try {
-    return new TextDecoder(label).encoding;
+    return new TextDecoder(ALIASES.get(String(label).trim().toLowerCase()) ?? label).encoding;
   } catch {
     throw new TypeError(
       `encoding must be a WHATWG label, such as 'utf-8', 'utf-16le', 'windows-1252' or 'shift_jis', not '${label}'.`,

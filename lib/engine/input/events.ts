@@ -18,6 +18,14 @@ const ECHO_BYTES = 65536;
 const CUT = { cause: 'The input ends inside an event', advice: 'Check that the transfer is complete.' };
 const NO_EVENTS = { cause: 'The input has no server-sent event', advice: 'Check the status and the address.' };
 
+/** Of the event whose data is being run. */
+export interface EventFields {
+  event: string;
+  id: string | undefined;
+}
+
+export const NO_FIELDS: Readonly<EventFields> = { event: 'message', id: undefined };
+
 /**
  * Hands on each event's data as a document. The screen holds the event from its first data line on, with everything
  * but data and line ends overwritten by spaces, and behind that the line under way.
@@ -29,6 +37,9 @@ export class Events implements Stage {
   readonly #screen: Screen;
   /** Gets the comments, the standard's other fields and `[DONE]`, for output that is itself the event stream. */
   readonly #echo: ByteBuilder | undefined;
+  readonly #fields: EventFields | undefined;
+  /** Of the event under way. */
+  #type = '';
 
   /** Where the first data line begins in the input. */
   #dataPlace: Place | undefined;
@@ -44,7 +55,8 @@ export class Events implements Stage {
   /** The first unknown field, until a line shows that this is an event stream. Then null. */
   #doubt: Place | null | undefined;
 
-  constructor(next: Stage, screen: Screen, echo: ByteBuilder | undefined) {
+  constructor(next: Stage, screen: Screen, echo: ByteBuilder | undefined, fields: EventFields | undefined) {
+    this.#fields = fields;
     this.#next = next;
     this.#screen = screen;
     this.#echo = echo;
@@ -56,6 +68,7 @@ export class Events implements Stage {
     this.#isAfterStray = false;
     this.#isAfterCarriageReturn = false;
     this.#doubt = undefined;
+    if (this.#fields) this.#fields.id = undefined;
     this.place = place;
   }
 
@@ -151,6 +164,11 @@ export class Events implements Stage {
       echo?.append(line);
       echo?.push(LINE_FEED);
     }
+    if (this.#fields && (kind === 'id' || kind === 'event')) {
+      const value = decode(line, Math.min(kind.length + 1, line.length)).replace(/^ /, '');
+      if (kind === 'event') this.#type = value;
+      else if (!value.includes('\0')) this.#fields.id = value;
+    }
     this.#hasBegun ||= kind === 'id' || kind === 'event';
     if (kind !== 'spaces')
       this.#doubt = kind === 'unknown' && this.#doubt !== null ? (this.#doubt ?? this.place) : null;
@@ -172,6 +190,7 @@ export class Events implements Stage {
   *#dispatch(): Steps {
     const [place, text] = [this.#dataPlace, this.#text];
     const json = this.#screen.record.bytes.subarray(0, this.#dataEnd);
+    if (this.#fields) this.#fields.event = this.#type || NO_FIELDS.event;
     this.#forgetEvent();
     if (!place || text === '' || text === DONE) {
       this.#echo?.appendText(!place ? '\n' : text ? `data: ${DONE}\n\n` : 'data:\n\n');
@@ -216,6 +235,7 @@ export class Events implements Stage {
     this.#dataPlace = undefined;
     this.#dataEnd = 0;
     this.#hasBegun = false;
+    this.#type = '';
     this.#skipping = undefined;
   }
 }

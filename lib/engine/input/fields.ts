@@ -42,5 +42,8 @@ export function describeStray(first: number): Problem {
     const advice = "A server may have reported an error so. If all of it is plain JSON, use input: 'concat'.";
     return { cause: 'The input has plain JSON where a server-sent event should be', advice };
   }
-  return { cause: 'This line is no field of a server-sent event', advice: 'Each line of data begins with "data:".' };
+  return {
+    cause: 'This line is no field of a server-sent event',
+    advice: `Each line of data begins with "data:". For JSON with text around it, use input: 'concat' and tolerate: ['text'].`,
+  };
 }

@@ -2,15 +2,17 @@ import { Flag } from '../../kernel/layout.js';
 import type { ByteBuilder } from '../../support/bytes.js';
 import type { Budget, Limits } from '../../support/limits.js';
 import { type Input, ONE_OR_MORE, type Settings } from '../options.js';
-import { Events } from './events.js';
-import { Jsonc } from './jsonc.js';
+import { Blanker } from './blanker.js';
+import { type EventFields, Events } from './events.js';
 import { LineEnds } from './line-ends.js';
 import { ScreenedLines } from './lines.js';
+import { type Adjustable, Mender } from './mender.js';
 import { Screen } from './screen.js';
+import { Sequence } from './sequence.js';
 import type { Stage } from './stage.js';
 
 /** The kernel tells documents apart by itself, so most inputs need no stage before it. */
-export const FRAMING_FLAGS: Readonly<Record<Input, number>> = {
+const FRAMING_FLAGS: Readonly<Record<Input, number>> = {
   json: 0,
   jsonc: 0,
   sse: 0,
@@ -19,23 +21,43 @@ export const FRAMING_FLAGS: Readonly<Record<Input, number>> = {
   [ONE_OR_MORE]: Flag.Concatenated,
 };
 
+export function framingFlags({ input, tolerate }: Settings): number {
+  // An event may be nothing but text.
+  return input === 'sse' && tolerate.includes('text') ? Flag.Concatenated : FRAMING_FLAGS[input];
+}
+
 interface Resources {
   readonly held: Budget;
   readonly limits: Limits;
-  readonly createTrial: () => Stage;
+  readonly createTrial: (wrap: (trial: Adjustable, held: Budget) => Stage) => Stage;
   /** For output that is framed as the input is. */
   readonly echo: { readonly bytes: ByteBuilder; endLine(): void } | undefined;
+  readonly event: EventFields | undefined;
 }
 
 /** Puts before `evaluation` whatever the input needs to become plain JSON. */
 export function frame(
-  evaluation: Stage,
-  { input, onInvalid }: Settings,
-  { held, limits, createTrial, echo }: Resources,
+  evaluation: Adjustable,
+  settings: Settings,
+  { held, limits, createTrial, echo, event }: Resources,
 ): Stage {
-  if (input === 'jsonc') return new Jsonc(evaluation, held);
-  if (input === ONE_OR_MORE && echo) return new LineEnds(evaluation, () => echo.endLine());
-  if (input !== 'sse' && !onInvalid) return evaluation;
-  const screen = new Screen({ held, maxRecordBytes: limits.maxRecordBytes, createTrial, onInvalid });
-  return input === 'sse' ? new Events(evaluation, screen, echo?.bytes) : new ScreenedLines(evaluation, screen);
+  const { input, onInvalid, tolerate } = settings;
+  const [comments, text] = [tolerate.includes('comments'), tolerate.includes('text')];
+  const [numbers, bytes] = [tolerate.includes('nan'), tolerate.includes('bytes')];
+  const blanked = (next: Stage, budget = held) =>
+    comments || text ? new Blanker(next, budget, { comments, text, lines: input === 'ndjson' }) : next;
+  const mended = (next: Adjustable) => (numbers || bytes ? new Mender(next, numbers, bytes) : next);
+  const screenFor = (wrap: Parameters<typeof createTrial>[0]) =>
+    new Screen({ held, maxRecordBytes: limits.maxRecordBytes, createTrial: () => createTrial(wrap), onInvalid });
+
+  const last = mended(evaluation);
+  if (input === 'sse')
+    return new Events(
+      blanked(last),
+      screenFor((trial, own) => blanked(mended(trial), own)),
+      echo?.bytes,
+      event,
+    );
+  if (onInvalid) return new Sequence(blanked(new ScreenedLines(last, screenFor(mended))));
+  return blanked(input === ONE_OR_MORE && echo ? new LineEnds(last, () => echo.endLine()) : last);
 }

@@ -18,6 +18,10 @@ const TEXT = -1;
 const UTF_32 = { format: 'UTF-32', advice: 'Convert it to UTF-8 first.' };
 const UTF_8: Detected = { encoding: 'utf-8', bomBytes: 0 };
 
+function compressed(format: string, program: string) {
+  return { format, advice: `Decompress it first, as in: ${program} -dc FILE | json-sluice QUERY` };
+}
+
 /** Longer signatures stand before their own beginnings. */
 const SIGNATURES: readonly Signature[] = [
   { bytes: [0xef, 0xbb, 0xbf], is: { encoding: 'utf-8', bomBytes: 3 } },
@@ -33,15 +37,19 @@ const SIGNATURES: readonly Signature[] = [
     bytes: [0x1f, 0x8b],
     is: { format: 'gzip', advice: "Inflate it first, with zlib.createGunzip() or new DecompressionStream('gzip')." },
   },
-  { bytes: [0x28, 0xb5, 0x2f, 0xfd], is: { format: 'Zstandard', advice: 'Decompress it first.' } },
+  { bytes: [0x28, 0xb5, 0x2f, 0xfd], is: compressed('Zstandard', 'zstd') },
+  { bytes: [0x50, 0x2a, 0x4d, 0x18], is: compressed('Zstandard', 'zstd') },
+  { bytes: [0x42, 0x5a, 0x68, TEXT, 0x31, 0x41], is: compressed('bzip2', 'bzip2') },
+  { bytes: [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0], is: compressed('xz', 'xz') },
+  { bytes: [0x04, 0x22, 0x4d, 0x18], is: compressed('LZ4', 'lz4') },
   { bytes: [0x50, 0x4b, 0x03, 0x04], is: { format: 'a zip archive', advice: 'Unpack it first.' } },
 ];
 
 /** Tells the encoding from the input's first bytes, or returns nothing if it needs more of them. */
 export function sniff(head: Uint8Array, named: string | undefined, isAll: boolean): Detected | undefined {
   const fallback = named ? { encoding: named, bomBytes: 0 } : UTF_8;
-  // No signature begins with two printable bytes, apart from that of zip.
-  if (head[0] !== 0x50 && isPrintable(head[0]) && isPrintable(head[1])) return fallback;
+  // No signature begins with two printable bytes, unless the first is P or B.
+  if (head[0] !== 0x50 && head[0] !== 0x42 && isPrintable(head[0]) && isPrintable(head[1])) return fallback;
 
   for (const { bytes, is, guess } of SIGNATURES) {
     if (guess && named && !named.startsWith('utf-16')) continue;

@@ -1,10 +1,13 @@
 import { COMMA } from '../../support/ascii.js';
-import type { Slab } from '../../support/bytes.js';
-import { Projection } from './projection.js';
+import { encode, type Slab } from '../../support/bytes.js';
+import type { Input } from '../options.js';
+import { Projection, type ProjectionOutput } from './projection.js';
+
+const NULL = encode('null');
 
 /**
- * Writes all text outside the matches. It never hears the name of a member that is a match, so what is left to it is
- * to remove one comma with each.
+ * Writes all text outside the matches. Unless it replaces them, it never hears the name of a member that is a match, so
+ * what is left to it is to remove one comma with each.
  */
 export class Drop extends Projection {
   #inMatch = false;
@@ -14,6 +17,17 @@ export class Drop extends Projection {
   /** Nothing of the document has been heard. */
   #isAtRoot = false;
 
+  readonly #replacement: Uint8Array | undefined;
+
+  constructor(output: ProjectionOutput, input: Input, replacement: unknown) {
+    super(output, input);
+    this.#replacement = replacement === undefined ? undefined : encode(spell(replacement));
+  }
+
+  override get hearsNames(): boolean {
+    return this.#replacement !== undefined;
+  }
+
   override beginRecord(separated: boolean): void {
     super.beginRecord(separated);
     this.#isAtRoot = true;
@@ -21,9 +35,9 @@ export class Drop extends Projection {
 
   open(): undefined {
     // A JPath query may select the root, and something has to stand in its place.
-    if (this.#isAtRoot) this.output.bytes.appendText('null');
+    if (this.#replacement || this.#isAtRoot) this.output.bytes.append(this.#replacement ?? NULL);
     this.#inMatch = true;
-    this.#owesComma = !this.output.takeBackComma();
+    this.#owesComma = !this.#replacement && !this.output.takeBackComma();
   }
 
   text(source: Slab, from: number, to: number): void {
@@ -36,4 +50,13 @@ export class Drop extends Projection {
   close(): undefined {
     this.#inMatch = false;
   }
+}
+
+function spell(replacement: unknown): string {
+  return JSON.stringify(replacement, (_name, value) => {
+    const isJson =
+      typeof value === 'number' ? Number.isFinite(value) : ['object', 'string', 'boolean'].includes(typeof value);
+    if (isJson && typeof value?.then !== 'function') return value;
+    throw new TypeError("replace must be a JSON value, such as '***' or null.");
+  });
 }

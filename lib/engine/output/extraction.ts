@@ -1,6 +1,7 @@
 import { LINE_FEED } from '../../support/ascii.js';
 import { encode, type Slab, slabOf } from '../../support/bytes.js';
 import type { MatchWriter, Trail } from '../../transducer/listener.js';
+import type { EventFields } from '../input/events.js';
 import type { Settings } from '../options.js';
 import { Envelope } from './envelope.js';
 import type { Format } from './format.js';
@@ -12,15 +13,22 @@ const END_OF_ENVELOPE = slabOf(encode('}'));
 /** Writes matches as items of a format, in an envelope if they have a query's name or a path to carry. */
 export class Extraction extends ByteOutput implements MatchWriter {
   readonly #format: Format;
+  readonly #event: EventFields | undefined;
   /** By query, if matches have envelopes. */
   readonly #envelopes: readonly Envelope[] | undefined;
 
-  constructor(names: readonly string[] | undefined, format: keyof typeof FORMATS, { take, paths, isPart }: Settings) {
+  constructor(
+    names: readonly string[] | undefined,
+    format: keyof typeof FORMATS,
+    { take, paths, isPart }: Settings,
+    event: EventFields | undefined,
+  ) {
     super(take);
     this.#format = FORMATS[format](this.bytes);
+    this.#event = event;
     if (isPart) this.#format.resume?.();
     this.bytes.clear();
-    this.#envelopes = (names ?? (paths ? [undefined] : undefined))?.map((name) => new Envelope(name, paths));
+    this.#envelopes = (names ?? (paths || event ? [undefined] : undefined))?.map((name) => new Envelope(name, paths));
   }
 
   get takesEnvelopes(): boolean {
@@ -34,7 +42,11 @@ export class Extraction extends ByteOutput implements MatchWriter {
   begin(query: number, _offset: number, trail: Trail): void {
     this.#format.begin();
     const opening = this.#envelopes?.[query]?.openingFor(trail);
-    if (opening) this.#format.text(opening, 0, opening.length);
+    if (this.#event) {
+      const fields = encode(`${JSON.stringify(this.#event).slice(0, -1)},`);
+      this.#format.text(slabOf(fields), 0, fields.length);
+    }
+    if (opening) this.#format.text(opening, this.#event ? 1 : 0, opening.length);
   }
 
   text(source: Slab, from: number, to: number): void {

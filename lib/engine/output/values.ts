@@ -3,6 +3,7 @@ import { ByteBuilder, type Slab } from '../../support/bytes.js';
 import type { Labels } from '../../support/labels.js';
 import type { Budget } from '../../support/limits.js';
 import type { MatchWriter, Trail } from '../../transducer/listener.js';
+import type { EventFields } from '../input/events.js';
 import type { Settings } from '../options.js';
 import { parseJson } from './numbers.js';
 import { NOTHING, Output } from './output.js';
@@ -13,6 +14,8 @@ export interface AnyMatch {
   path?: Labels;
   start?: number;
   end?: number;
+  event?: string;
+  id?: string;
 }
 
 /** A batch: an array of its values in the first `length` bytes of `json`, and whatever else its matches have. */
@@ -33,6 +36,7 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
   readonly #names: readonly string[] | undefined;
   readonly #settings: Settings;
   readonly #held: Budget;
+  readonly #event: EventFields | undefined;
   /** "[", each complete value with a comma behind it, and the value under way. */
   readonly #json = new ByteBuilder();
   /** Where the value under way begins. */
@@ -41,11 +45,12 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
   #current = NO_MATCH;
   #pathBytes = 0;
 
-  constructor(names: readonly string[] | undefined, settings: Settings, held: Budget) {
+  constructor(names: readonly string[] | undefined, settings: Settings, held: Budget, event: EventFields | undefined) {
     super(settings.take);
     this.#names = names;
     this.#settings = settings;
     this.#held = held;
+    this.#event = event;
     this.#json.push(OPEN_BRACKET);
   }
 
@@ -56,6 +61,8 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
       this.#pathBytes += trail.depth * LABEL_BYTES;
     }
     if (this.#settings.offsets) match.start = offset;
+    if (this.#event) match.event = this.#event.event;
+    if (this.#event?.id !== undefined) match.id = this.#event.id;
     this.#current = match;
   }
 
@@ -108,7 +115,7 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
   #unparsed(matches: AnyMatch[]): Unparsed {
     const { paths, offsets } = this.#settings;
     const json = this.#json.bytes.slice(0, this.#from);
-    return { json, length: json.length, matches: this.#names || paths || offsets ? matches : undefined };
+    return { json, length: json.length, matches: this.#names || this.#event || paths || offsets ? matches : undefined };
   }
 
   #parsed({ json, length, matches }: Unparsed): AnyMatch[] {

@@ -6,8 +6,9 @@ import type { ServerResponse } from 'node:http';
 import { PassThrough } from 'node:stream';
 import { stopPipeline } from '../../streams/dismiss.js';
 import { open } from '../../streams/sources.js';
-import { onClosed } from '../closing.js';
 import { Departure } from '../departure.js';
+import { bufferOf } from '../node/buffers.js';
+import { onClosed } from '../node/closing.js';
 import type { Outgoing } from '../outgoing.js';
 import { type Callback, type Headers, parseArguments, refuseLateWrite, setHeaders } from './node-arguments.js';
 import { closeSourcesWith } from './sources.js';
@@ -133,7 +134,7 @@ export class Interception {
     let body = given ?? NO_BODY;
     try {
       if (departure.isExempt || (!given && this.#wire.isHead)) departure.settle();
-      const filtered = given || !this.#wire.isHead ? departure.whole(body) : undefined;
+      const filtered = given || !this.#wire.isHead ? bufferOf(departure.whole(body)) : undefined;
       body = filtered ?? body;
       if (filtered) this.#wire.setLength(body.length);
       this.#observer.onKnown(hadTag ? filtered : undefined);

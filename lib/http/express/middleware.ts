@@ -1,7 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { finished } from 'node:stream';
+import { NODE_CODECS } from '../../streams/inflate.js';
+import { BODY_LIMIT, type Matches } from '../intake.js';
+import { RequestFilter } from '../node/request.js';
 import { checkKeys, type RouteOptions } from '../options.js';
-import { type Matches, RequestFilter } from '../request.js';
 import { ResponseFilter } from '../response.js';
 import { filterResponse, type Next } from './responses.js';
 
@@ -24,15 +26,14 @@ interface Request extends IncomingMessage {
   matches?: Matches;
 }
 
-const BODY_LIMIT = 2 ** 20;
 /** The types that `res.send` gives to a string and a Buffer. */
-const DEFAULT_TYPES = ['text/html; charset=utf-8', 'application/octet-stream'];
+const FRAMEWORK = { defaultTypes: ['text/html; charset=utf-8', 'application/octet-stream'], codecs: NODE_CODECS };
 
 /** Middleware for Express 4 and 5. Throws at once for a bad query or option. */
 export function sluice(options: RouteOptions): Middleware {
   checkKeys('sluice', options);
   const requests = options.request === undefined ? undefined : new RequestFilter(options.request, BODY_LIMIT);
-  const responses = options.response === undefined ? undefined : new ResponseFilter(options.response, DEFAULT_TYPES);
+  const responses = options.response === undefined ? undefined : new ResponseFilter(options.response, FRAMEWORK);
   return function sluice(request, response, next) {
     if (responses) filterResponse(responses, request, response, next);
     if (requests) filterRequest(requests, request, response, next);
@@ -73,3 +74,6 @@ function guardBody(request: Request, redact: (body: unknown) => unknown): () => 
   });
   return () => parsed;
 }
+
+// `require` gives the function itself, and code that was compiled from ES modules looks for these on it.
+Object.assign(sluice, { default: sluice, sluice });

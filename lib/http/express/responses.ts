@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Departure } from '../departure.js';
 import { blameServer, unsupported } from '../errors.js';
+import { requestHeadOf } from '../node/headers.js';
 import type { ResponseFilter } from '../response.js';
 import { Interception } from './interception.js';
 
@@ -36,7 +37,7 @@ export function filterResponse(filter: ResponseFilter, request: Request, respons
     interceptions.set(response, interception);
     wrapSend(request, response, interception, onError);
   }
-  filter.admit(request, interception.outgoing);
+  filter.admit(requestHeadOf(request), interception.outgoing);
 }
 
 /** `res.send` is the last to see the JSON of `res.jsonp`, and the body of a response to HEAD. */

@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
-import { onClosed } from '../closing.js';
+import { onClosed } from '../node/closing.js';
 
 /** `pipe` leaves a source open when its destination closes. This closes it, unless another reader still has it. */
 export function closeSourcesWith(response: ServerResponse, applies: () => boolean): void {

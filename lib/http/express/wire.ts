@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
-import { flushed, onClosed } from '../closing.js';
 import { type Head, removeStaleHeaders } from '../head.js';
+import { flushed, onClosed } from '../node/closing.js';
 import type { Callback } from './node-arguments.js';
 
 export type Response = ServerResponse & { flush?: () => void };

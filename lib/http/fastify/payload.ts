@@ -3,13 +3,12 @@
 import { PassThrough, pipeline, Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
 import { type Opened, open, peek, type Source } from '../../streams/sources.js';
-import { flushed, onClosed } from '../closing.js';
 import { formatOf } from '../content.js';
 import { Departure } from '../departure.js';
-import { type Head, headerOf } from '../head.js';
+import { type Head, HOP_BY_HOP, headerOf } from '../head.js';
+import { bufferOf } from '../node/buffers.js';
+import { flushed, onClosed } from '../node/closing.js';
 import type { Outgoing } from '../outgoing.js';
-
-const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'te', 'transfer-encoding', 'upgrade'];
 
 /** Returns the payload to send in its place, or a promise of it. */
 export function filterPayload(outgoing: Outgoing, reply: FastifyReply, given: unknown): unknown {
@@ -20,7 +19,9 @@ export function filterPayload(outgoing: Outgoing, reply: FastifyReply, given: un
   if (isAbsent) return isResponse(given) ? '' : payload;
   if (departure.isExempt) return payload;
   if (typeof payload !== 'string' && !Buffer.isBuffer(payload)) return send(departure, adopt(payload, reply), reply);
-  return departure.isEncoded ? send(departure, open(payload), reply, payload) : (departure.whole(payload) ?? payload);
+  return departure.isEncoded
+    ? send(departure, open(payload), reply, payload)
+    : (bufferOf(departure.whole(payload)) ?? payload);
 }
 
 /** Waits for the first output, so that a body which is bad from its start still gets an error response. */

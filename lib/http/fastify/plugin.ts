@@ -2,10 +2,13 @@ import type { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions as Route } from 'fastify';
 import fastifyPlugin from 'fastify-plugin';
 import secureJson from 'secure-json-parse';
+import { NODE_CODECS } from '../../streams/inflate.js';
 import { malformed } from '../errors.js';
+import type { Matches } from '../intake.js';
+import { requestHeadOf } from '../node/headers.js';
+import { RequestFilter } from '../node/request.js';
 import { checkKeys, type RequestOptions, type ResponseOptions, type RouteOptions } from '../options.js';
 import type { Outgoing } from '../outgoing.js';
-import { type Matches, RequestFilter } from '../request.js';
 import { ResponseFilter } from '../response.js';
 import { filterPayload } from './payload.js';
 
@@ -92,11 +95,11 @@ function maskBody(request: Request): void {
 }
 
 function filterResponses(route: Route, options: ResponseOptions): void {
-  const filter = new ResponseFilter(options, DEFAULT_TYPES);
+  const filter = new ResponseFilter(options, { defaultTypes: DEFAULT_TYPES, codecs: NODE_CODECS });
 
   function onRequest(request: Request, _reply: FastifyReply, done: () => void): void {
     request[OUTGOING] = filter.begin();
-    filter.admit(request.raw, request[OUTGOING]);
+    filter.admit(requestHeadOf(request.raw), request[OUTGOING]);
     done();
   }
 

@@ -6,25 +6,26 @@ import { QueryError } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
 import type { Lowered } from '../lowered.js';
 import { isSingular, type Segment } from './ast.js';
+import { translated } from './dialects.js';
 import { doubtsAbout } from './doubts.js';
 import { checkLowLatency } from './low-latency.js';
 import { Lowering } from './lower.js';
 import { parseQuery, parseTest } from './parser.js';
 
 export function lowerQuery(text: string, limits: Limits, mustStream: boolean): Lowered<Path> {
-  const query = parseQuery(text, limits);
+  const query = parsing(text, '$', (each) => parseQuery(each, limits));
   if (mustStream) checkLowLatency(text, query);
   return { meaning: new Lowering(limits).path(query.segments), doubts: doubtsAbout(text, query, limits) };
 }
 
 export function lowerTest(text: string, limits: Limits): Lowered<Test> {
-  const test = parseTest(text, limits);
+  const test = parsing(text, '@', (each) => parseTest(each, limits));
   return { meaning: new Lowering(limits).test(test), doubts: doubtsAbout(text, test, limits) };
 }
 
 /** The leading segments that a field from `$` shares with the main query mean the match's own ancestors. */
 export function lowerField(name: string, text: string, main: string, limits: Limits): Lowered<Field> {
-  const query = parseQuery(text, limits, true);
+  const query = parsing(text, '@', (each) => parseQuery(each, limits, true));
   const theirs = query.root === '$' ? parseQuery(main, limits).segments : [];
   const depth = [...query.segments.map((segment, i) => isSame(segment, theirs[i])), false].indexOf(false);
   const descendant = query.segments.slice(0, depth).find((segment) => segment.descendant);
@@ -44,4 +45,19 @@ export function lowerField(name: string, text: string, main: string, limits: Lim
 function isSame(a: Segment, b: Segment | undefined): boolean {
   const withoutPositions = (key: string, value: unknown) => (key === 'position' ? undefined : value);
   return JSON.stringify(a, withoutPositions) === JSON.stringify(b, withoutPositions);
+}
+
+/** Adds to a syntax error the translation of the text, if there is one that parses. */
+function parsing<T>(text: string, root: '$' | '@', parse: (text: string) => T): T {
+  try {
+    return parse(text);
+  } catch (error) {
+    if (!(error instanceof QueryError)) throw error;
+    const translation = translated(text, root);
+    try {
+      parse(translation);
+      error.message += `\nIn RFC 9535, that is: ${translation.replace(/\p{Cc}/gu, ' ')}`;
+    } catch {}
+    throw error;
+  }
 }

@@ -92,3 +92,10 @@ test.each(
   expect(outcomes.filter(Array.isArray)).toEqual([]);
   expect(outcomes.filter((outcome) => outcome === true).length).toBeGreaterThan(pairs.length > 0 ? 7000 : 200);
 });
+
+test.each([
+  ['cp932', [0x87, 0x40, 0x82, 0xa0], '①あ'],
+  ['CP949', [0xb0, 0xa1], '가'],
+])('the label %s is known', (encoding, content, expected) => {
+  expect(selected(Buffer.from([0x22, ...content, 0x22]), '$', { encoding }).values).toEqual([expected]);
+});

@@ -4,7 +4,7 @@ import { selectRun } from '../../../lib/engine/jobs.js';
 import { chunkings, documents, valueOfNode } from '../../support/documents.js';
 import { walk } from '../../support/oracle.js';
 import { lowLatencyQueries } from '../../support/queries.js';
-import { afterDrop, afterKeep, drive, everySize, selected, soFar } from '../../support/runs.js';
+import { afterDrop, afterKeep, drive, everySize, extracted, selected, soFar } from '../../support/runs.js';
 
 /** The same outcome for every chunking. */
 function outcome(text, query, options) {
@@ -233,4 +233,17 @@ describe('jsonc', () => {
   ])('%s is %s', (text, code, offset) => {
     expect(outcome(text, '$.x', { input }).error).toMatchObject({ code, offset });
   });
+});
+
+test('events gives each match its type and the last id, even where they follow the data', () => {
+  const text = 'data: 0\n\ndata: 1\nevent: put\nid: 7\n\ndata: 2\n\n';
+  const options = { input: 'sse', events: true };
+  for (const sizes of everySize(text)) {
+    expect(selected(text, '$', options, sizes).matches).toEqual([
+      { value: 0, event: 'message' },
+      { value: 1, event: 'put', id: '7' },
+      { value: 2, event: 'message', id: '7' },
+    ]);
+  }
+  expect(extracted('event: "\nid: 1\ndata: 2\n\n', '$', options).text).toBe('{"event":"\\"","id":"1","value":2}\n');
 });

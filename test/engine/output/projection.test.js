@@ -126,3 +126,16 @@ test.each([
     expect(afterKeep(input, '$.a', { input: format }, sizes).text).toBe(onlyA);
   }
 });
+
+test.each([
+  ['$..pw', '***', '{"pw":{"pw":1},"l":[{"p\\u0077":2}],"pw":3}', '{"pw":"***","l":[{"p\\u0077":"***"}],"pw":"***"}'],
+  ['$[0,2]', null, '[1, 2, [3]]', '[null,2,null]'],
+  ['$[?@.a > 1].a', { hidden: true }, '[{"a":1},{"a":2}]', '[{"a":1},{"a":{"hidden":true}}]'],
+])('drop of %s with replace: %j', (path, replace, text, expected) => {
+  for (const sizes of everySize(text))
+    expect(afterDrop(text, path, { replace, mode: 'buffered' }, sizes).text).toBe(expected);
+});
+
+test.each([Number.NaN, () => 1, Promise.resolve(), { a: 1n }])('replace refuses %o', (replace) => {
+  expect(() => afterDrop('{}', '$.a', { replace })).toThrow(TypeError);
+});

@@ -1,7 +1,7 @@
 import { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
-import type { Opened } from '../streams/sources.js';
-import { brokenOff, tooMuchHeld } from './errors.js';
+import type { Opened } from '../../streams/sources.js';
+import { brokenOff, tooMuchHeld } from '../errors.js';
 
 /** Node documents the buffer, but has no public way to tell that a stream's end has arrived before it is read. */
 type Exposed = Readable & { readableBuffer: Iterable<Buffer | string | null>; _readableState: { ended: boolean } };

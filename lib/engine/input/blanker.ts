@@ -9,6 +9,7 @@ import {
   LINE_FEED,
   OPEN_BRACE,
   QUOTE,
+  RECORD_SEPARATOR,
   SLASH,
   SPACE,
   TAB,
@@ -28,20 +29,34 @@ enum State {
   BlockCommentStar,
 }
 
-/** Overwrites comments and trailing commas with spaces, so that offsets, lines and columns stay those of the input. */
-export class Jsonc implements Stage {
+export interface Blanking {
+  /** Comments and trailing commas. */
+  readonly comments: boolean;
+  /** Whatever stands outside objects and arrays. */
+  readonly text: boolean;
+  /** Each record is a line. Behind text, only an object can be told from a label such as [INFO]. */
+  readonly lines: boolean;
+}
+
+/** Overwrites what is tolerated with spaces, so that offsets, lines and columns stay those of the input. */
+export class Blanker implements Stage {
   readonly #next: Stage;
   readonly #held: Budget;
+  readonly #blanking: Blanking;
   /** What has not been handed on, because it begins with a comma or a slash whose meaning is still open. */
   readonly #text = new ByteBuilder();
   #state = State.Code;
   /** The offset in `#text` of a comma that may turn out to be trailing, or -1. */
   #comma = -1;
   #isAfterOpener = false;
+  #depth = 0;
+  /** The line has had text, in which two slashes are likelier to be an address than a comment. */
+  #isInText = false;
 
-  constructor(next: Stage, held: Budget) {
+  constructor(next: Stage, held: Budget, blanking: Blanking) {
     this.#next = next;
     this.#held = held;
+    this.#blanking = blanking;
   }
 
   get place(): Place {
@@ -52,6 +67,8 @@ export class Jsonc implements Stage {
     this.#state = State.Code;
     this.#comma = -1;
     this.#isAfterOpener = false;
+    this.#depth = 0;
+    this.#isInText = false;
     this.#next.restart(place);
   }
 
@@ -73,7 +90,8 @@ export class Jsonc implements Stage {
 
   *end(): Steps {
     this.#held.refund(this.#text.length);
-    yield* this.#next.write(this.#text.take());
+    const rest = this.#text.take();
+    yield* this.#next.write(this.#blanking.text && this.#depth === 0 ? rest.fill(SPACE) : rest);
     if (this.#state === State.BlockComment || this.#state === State.BlockCommentStar) {
       throw inputFault('TRUNCATED_INPUT', { cause: 'The input ends inside a comment' });
     }
@@ -84,37 +102,65 @@ export class Jsonc implements Stage {
     let state = this.#state;
     for (let at = from; at < to; at++) {
       const byte = bytes[at]!;
-      if (state === State.String) {
+      if (byte === LINE_FEED && state !== State.Slash) {
+        // No string goes on past a line, so a bad record cannot spoil those behind it.
+        state = state >= State.BlockComment ? State.BlockComment : State.Code;
+        this.#endLine();
+      } else if (state === State.String) {
         if (byte === QUOTE) state = State.Code;
         else if (byte === BACKSLASH) state = State.Escape;
       } else if (state === State.Code) {
-        if (byte === SPACE || byte === LINE_FEED || byte === TAB || byte === CARRIAGE_RETURN) continue;
-        if (byte === SLASH) {
-          state = State.Slash;
-          continue;
-        }
-        if (this.#comma >= 0 && (byte | CASE_BIT) === CLOSE_BRACE) bytes[this.#comma] = SPACE;
-        this.#comma = byte === COMMA && !this.#isAfterOpener ? at : -1;
-        this.#isAfterOpener = (byte | CASE_BIT) === OPEN_BRACE;
-        if (byte === QUOTE) state = State.String;
+        if (byte !== SPACE && byte !== TAB && byte !== CARRIAGE_RETURN) state = this.#code(bytes, at);
       } else if (state === State.Escape) {
         state = State.String;
       } else if (state === State.Slash) {
         state = byte === SLASH ? State.LineComment : byte === ASTERISK ? State.BlockComment : State.Code;
-        // A slash that begins no comment stays, for the kernel to refuse.
-        if (state === State.Code) this.#comma = -1;
+        if (state === State.Code) this.#strayed(bytes, --at);
         else bytes.fill(SPACE, at - 1, at + 1);
       } else {
         state = afterCommentByte(state, byte);
-        if (byte !== LINE_FEED) bytes[at] = SPACE;
+        bytes[at] = SPACE;
       }
     }
     this.#state = state;
   }
+
+  /** A byte that is neither blank nor in a string or a comment. */
+  #code(bytes: Uint8Array, at: number): State {
+    const { comments, text, lines } = this.#blanking;
+    const byte = bytes[at]!;
+    const isOpener = (byte | CASE_BIT) === OPEN_BRACE;
+    if (byte === SLASH && comments && (this.#depth > 0 || !this.#isInText)) return State.Slash;
+    if (text && this.#depth === 0 && !(lines ? byte === OPEN_BRACE : isOpener)) {
+      this.#isInText ||= byte !== RECORD_SEPARATOR;
+      bytes[at] = SPACE;
+      return State.Code;
+    }
+    const isCloser = (byte | CASE_BIT) === CLOSE_BRACE;
+    if (isCloser && this.#comma >= 0) bytes[this.#comma] = SPACE;
+    this.#comma = comments && byte === COMMA && !this.#isAfterOpener ? at : -1;
+    this.#isAfterOpener = isOpener;
+    this.#depth = Math.max(this.#depth + Number(isOpener) - Number(isCloser), 0);
+    return byte === QUOTE ? State.String : State.Code;
+  }
+
+  /** A slash has begun no comment. Unless it is text, it stays for the kernel to refuse. */
+  #strayed(bytes: Uint8Array, at: number): void {
+    this.#comma = -1;
+    this.#isInText = this.#blanking.text && this.#depth === 0;
+    if (this.#isInText) bytes[at] = SPACE;
+  }
+
+  #endLine(): void {
+    this.#isInText = false;
+    if (!this.#blanking.lines) return;
+    this.#depth = 0;
+    this.#comma = -1;
+  }
 }
 
 function afterCommentByte(state: State, byte: number): State {
-  if (state === State.LineComment) return byte === LINE_FEED || byte === CARRIAGE_RETURN ? State.Code : state;
+  if (state === State.LineComment) return byte === CARRIAGE_RETURN ? State.Code : state;
   if (state === State.BlockCommentStar && byte === SLASH) return State.Code;
   return byte === ASTERISK ? State.BlockCommentStar : State.BlockComment;
 }

@@ -1,13 +1,11 @@
 import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
-import type { Chunk } from '../engine/input/decoder.js';
-import { inflate } from '../streams/inflate.js';
-import type { Opened } from '../streams/sources.js';
-import { alreadyRead, brokenOff, tooLarge } from './errors.js';
+import type { Chunk } from '../../engine/input/decoder.js';
+import { inflate } from '../../streams/inflate.js';
+import type { Opened } from '../../streams/sources.js';
+import { alreadyRead, brokenOff, tooLarge } from '../errors.js';
+import { MIN_DRAINED_BYTES } from '../intake.js';
 import { Tap } from './tap.js';
-
-/** However low a route's limit, this much of a refused body is read, so that its sender gets to see the response. */
-const MIN_DRAINED_BYTES = 64 * 2 ** 20;
 
 /** A body that is declared to be no longer may be read whole, which is cheaper than reading it on demand. */
 const SMALL_BYTES = 65536;

@@ -2,18 +2,19 @@
 
 import type { IncomingMessage } from 'node:http';
 import type { Http2ServerRequest } from 'node:http2';
-import type { Input, RunOptions } from '../engine/options.js';
-import { inflate } from '../streams/inflate.js';
-import { type Opened, open } from '../streams/sources.js';
-import { codingOf, formatOf, INPUTS, inputFor, snifferFor } from './content.js';
-import { alreadyRead, brokenOff, tooLarge } from './errors.js';
-import { bytesOf, contentOf, examine } from './examine.js';
-import { describePruned } from './head.js';
+import type { Input, RunOptions } from '../../engine/options.js';
+import { inflate, NODE_CODECS } from '../../streams/inflate.js';
+import { type Opened, open } from '../../streams/sources.js';
+import { codingOf, formatOf, INPUTS, inputFor, snifferFor } from '../content.js';
+import { alreadyRead, brokenOff } from '../errors.js';
+import { bytesOf, contentOf, examine } from '../examine.js';
+import { describePruned, USUALLY_BODILESS } from '../head.js';
+import { within } from '../intake.js';
+import type { Pruner } from '../pruner.js';
+import { headersOf } from './headers.js';
 import { Lookahead } from './lookahead.js';
-import type { Pruner } from './pruner.js';
 import type { Incoming } from './upload.js';
 
-const USUALLY_BODILESS = ['GET', 'HEAD', 'DELETE', 'OPTIONS'];
 const FORM = /^(?:multipart\/|application\/x-www-form-urlencoded)/i;
 
 /** `undefined` if only looking can tell: HTTP/2 needs no header to announce a body. */
@@ -21,7 +22,6 @@ export function hasBody(raw: IncomingMessage): boolean | undefined {
   const { method, headers, httpVersionMajor } = raw;
   if (method === 'CONNECT') return false;
   if ('transfer-encoding' in headers || Number(headers['content-length']) > 0) return true;
-  // Some clients send a Content-Type with every request. With other methods, it promises a body.
   if (!USUALLY_BODILESS.includes(method!)) return true;
   return httpVersionMajor === 2 && !(raw as unknown as Http2ServerRequest).stream.endAfterHeaders && undefined;
 }
@@ -50,8 +50,13 @@ export class Arrival {
   async input(stated: Input | undefined): Promise<Input | undefined> {
     const { raw, isInflated } = this.#incoming;
     const format = formatOf(raw.headers['content-type']);
-    this.#coding = isInflated ? undefined : codingOf(raw.headers['content-encoding']);
-    const { content, isEmpty, all } = await examine(this.#lookahead, this.#coding, snifferFor(format, stated));
+    this.#coding = isInflated ? undefined : codingOf(raw.headers['content-encoding'], NODE_CODECS);
+    const { content, isEmpty, all } = await examine(
+      this.#lookahead,
+      this.#coding,
+      snifferFor(format, stated),
+      NODE_CODECS,
+    );
     this.#all = all;
     if (isEmpty || content === 'other') return undefined;
     return format ? (stated ?? INPUTS[format]) : inputFor(content, undefined, stated);
@@ -68,20 +73,11 @@ export class Arrival {
     // With nothing in it, the stream would end before its parser is there.
     const bytes = pruned.length > 0 ? pruned : Buffer.from('\n');
     this.#lookahead.replace(bytes);
-    describePruned(raw, isInflated ? undefined : bytes.length);
+    describePruned(headersOf(raw), isInflated ? undefined : bytes.length);
   }
 
   /** Whoever reads the stream next has until the next tick to begin. */
   close(): void {
     this.#lookahead.close();
-  }
-}
-
-async function* within(limit: number, chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  let length = 0;
-  for await (const chunk of chunks) {
-    length += chunk.length;
-    if (length > limit) throw tooLarge(limit);
-    yield chunk;
   }
 }

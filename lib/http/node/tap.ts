@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { aborted, brokenOff, tooLarge } from './errors.js';
+import { aborted, brokenOff, tooLarge } from '../errors.js';
 
 const EVENTS = ['readable', 'end', 'close'] as const;
 

@@ -1,0 +1,3 @@
+export type { HttpError } from './http/errors.js';
+export { sluice as default, sluice } from './http/fetch/handler.js';
+export type { RequestOptions, ResponseOptions, RouteOptions } from './http/options.js';

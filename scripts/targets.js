@@ -1,0 +1,76 @@
+// What is made from the ES modules in dist/.
+
+import {
+  appendFileSync,
+  chmodSync,
+  cpSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, relative, sep } from 'node:path';
+import { build } from 'esbuild';
+
+const FOR_NODE = { platform: 'node', target: 'node20', logLevel: 'warning' };
+const THREAD = 'dist/files/sluice-thread.js';
+const COMMAND = 'dist/cli.cjs';
+
+/** Loading one file instead of two hundred halves the time that the command and a thread take to start. */
+export async function bundlePrograms() {
+  const plugins = [keepingUrls(() => COMMAND)];
+  await build({ ...FOR_NODE, bundle: true, entryPoints: ['dist/cli/main.js'], outfile: COMMAND, plugins });
+  chmodSync(COMMAND, 0o755);
+  rmSync('dist/cli', { recursive: true });
+  await build({
+    ...FOR_NODE,
+    bundle: true,
+    format: 'esm',
+    entryPoints: [THREAD],
+    outfile: THREAD,
+    allowOverwrite: true,
+  });
+}
+
+/** For loaders that cannot require an ES module, such as Jest's. Node itself never uses it. */
+export async function writeCommonJs() {
+  const files = readdirSync('dist', { recursive: true }).map((file) => `dist/${file.replaceAll(sep, '/')}`);
+  const twinOf = (file) => file.replace('dist/', 'dist/cjs/');
+  const entryPoints = files.filter((file) => file.endsWith('.js') && file !== THREAD);
+  await build({ ...FOR_NODE, format: 'cjs', entryPoints, outdir: 'dist/cjs', plugins: [keepingUrls(twinOf)] });
+  for (const file of files.filter((name) => name.endsWith('.d.ts'))) cpSync(file, twinOf(file));
+  // Node gives this export to require() in place of the module.
+  for (const file of entryPoints.filter((name) => readFileSync(name, 'utf8').includes("as 'module.exports'"))) {
+    appendFileSync(twinOf(file), "module.exports = module.exports['module.exports'];\n");
+  }
+  writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
+}
+
+/** workerd compiles only the WebAssembly that is imported from a file. */
+export function writeForWorkerd(kernel) {
+  mkdirSync('dist/workerd');
+  writeFileSync('dist/workerd/kernel.wasm', kernel);
+  for (const entry of ['web', 'fetch', 'hono']) {
+    const lines = [
+      "import { useModule } from '../transducer/kernel.js';",
+      "import kernel from './kernel.wasm';",
+      'useModule(kernel);',
+    ];
+    const names = entry === 'web' ? ['*'] : ['*', '{ default }'];
+    const exported = names.map((name) => `export ${name} from '../${entry}.js';\n`).join('');
+    writeFileSync(`dist/workerd/${entry}.js`, `${lines.join('\n')}\n${exported}`);
+    writeFileSync(`dist/workerd/${entry}.d.ts`, exported);
+  }
+}
+
+/** In CommonJS, `import.meta.url` stays that of the ES module, so that the files beside it are found. */
+function keepingUrls(outputOf) {
+  const load = ({ path }) => {
+    const file = relative('.', path).replaceAll(sep, '/');
+    const way = JSON.stringify(relative(dirname(outputOf(file)), file).replaceAll(sep, '/'));
+    const url = `new URL(${way}, require('node:url').pathToFileURL(__filename))`;
+    return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', url) };
+  };
+  return { name: 'keeping-urls', setup: (plugin) => plugin.onLoad({ filter: /\.js$/ }, load) };
+}
