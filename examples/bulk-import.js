@@ -30,5 +30,5 @@ const response = await fetch(`${origin}/import`, {
   headers: { 'content-type': 'application/json', 'content-encoding': 'gzip' },
   body: gzipSync(JSON.stringify({ items })),
 });
-console.log(await response.text());
+console.log(response.ok ? await response.text() : response.status);
 await app.close();

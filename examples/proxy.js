@@ -15,6 +15,7 @@ app.get('/users', { config: { sluice: { response } } }, (_request, reply) => rep
 
 const origin = await app.listen({ host: '127.0.0.1', port: 0 });
 for (const search of ['fields=$.users[0]', 'select=$..name', 'select=$..password']) {
-  console.log(search, await (await fetch(`${origin}/users?${search}`)).json().then(JSON.stringify));
+  const answer = await fetch(`${origin}/users?${search}`);
+  console.log(search, answer.ok ? await answer.text() : answer.status);
 }
 await app.close();

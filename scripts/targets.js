@@ -14,18 +14,18 @@ import { dirname, relative, sep } from 'node:path';
 import { build } from 'esbuild';
 
 const FOR_NODE = { platform: 'node', target: 'node20', logLevel: 'warning' };
+const PROGRAM = { ...FOR_NODE, bundle: true, minify: true };
 const THREAD = 'dist/files/sluice-thread.js';
 const COMMAND = 'dist/cli.cjs';
 
 /** Loading one file instead of two hundred halves the time that the command and a thread take to start. */
 export async function bundlePrograms() {
   const plugins = [keepingUrls(() => COMMAND)];
-  await build({ ...FOR_NODE, bundle: true, entryPoints: ['dist/cli/main.js'], outfile: COMMAND, plugins });
+  await build({ ...PROGRAM, entryPoints: ['dist/cli/main.js'], outfile: COMMAND, plugins });
   chmodSync(COMMAND, 0o755);
   rmSync('dist/cli', { recursive: true });
   await build({
-    ...FOR_NODE,
-    bundle: true,
+    ...PROGRAM,
     format: 'esm',
     entryPoints: [THREAD],
     outfile: THREAD,

@@ -12,7 +12,7 @@ export class Progress {
   #nextDraw: number;
   #isShown = false;
 
-  constructor(terminal: Pick<NodeJS.WriteStream, 'isTTY' | 'columns' | 'write'>, now = () => performance.now()) {
+  constructor(terminal: Pick<NodeJS.WriteStream, 'isTTY' | 'columns' | 'write'>, now = Date.now) {
     this.#terminal = terminal;
     this.#now = now;
     this.#nextDraw = now() + QUIET_MS;

@@ -1,6 +1,5 @@
 // Builds or extends a file's index, beside it under another name, and then puts that in the old one's place.
 
-import { randomUUID } from 'node:crypto';
 import { type FileHandle, open, readdir, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { BuiltSegment } from '../indexing/builder.js';
@@ -28,7 +27,7 @@ const ABANDONED_MS = 60 * 60 * 1000;
 export async function buildIndex(path: string, manner: Manner, signal?: AbortSignal): Promise<void> {
   const file = await DataFile.open(path);
   const target = path + INDEX_SUFFIX;
-  const draftPath = `${target}.${process.pid}.${randomUUID()}.tmp`;
+  const draftPath = `${target}.${process.pid}.${crypto.randomUUID()}.tmp`;
   let draft: Draft | undefined;
   try {
     if (!file.stats.isFile() || (file.size > 0 && !file.isPlain && !file.coding)) {

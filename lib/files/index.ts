@@ -17,6 +17,8 @@ import { type OutlineRow, outlineRun } from '../indexing/outline.js';
 import { checkSize, regroup } from '../streams/groups.js';
 import { Items } from '../streams/items.js';
 import { decode } from '../support/bytes.js';
+import { buildIndex } from './build.js';
+import { explainFile } from './explain.js';
 import { demandFor, type Job, jobFor, type Kind, type OutputOf } from './jobs.js';
 import { checkReading, type FilesOptions, type Manner, mannerOf, pathsOf, type ReadOptions } from './options.js';
 import type { Input } from './parts.js';
@@ -85,7 +87,6 @@ export function filesIn(paths: readonly string[], manner: Manner): Files {
     outline: async (options = {}) =>
       all(scanOf(paths, (settled) => ({ process: outlineRun(settled) }), options, manner)),
     async explain(query, options = {}) {
-      const { explainFile } = await import('./explain.js');
       const settled = { ...options, input: options.input ?? 'concat' };
       checkReading(settled, paths.length);
       const compiled = compileQuery(query, options);
@@ -95,7 +96,6 @@ export function filesIn(paths: readonly string[], manner: Manner): Files {
       return lines.join('\n');
     },
     async index({ signal } = {}) {
-      const { buildIndex } = await import('./build.js');
       for (const path of paths) {
         signal?.throwIfAborted();
         await buildIndex(path, manner, signal).catch((error) => Promise.reject(withFile(error, path)));

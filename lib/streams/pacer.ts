@@ -1,5 +1,5 @@
 // Taken now, so that a test's fake timers cannot hold a stream up.
-const now = performance.now.bind(performance);
+const { now } = Date;
 const immediate = globalThis.setImmediate as typeof setImmediate | undefined;
 
 /** The longest that the event loop is kept waiting, but for one batch. */
@@ -16,7 +16,7 @@ export class Pacer {
   get isDue(): boolean {
     if (++this.#batches % BATCHES !== 0) return false;
     this.#since ??= now();
-    return now() - this.#since > TURN_MS;
+    return Math.abs(now() - this.#since) > TURN_MS;
   }
 
   pause(): Promise<void> {

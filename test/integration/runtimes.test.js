@@ -11,7 +11,8 @@ import { ROOT, start } from '../support/processes.js';
 import { post } from '../support/servers.js';
 import { pack, project, succeed } from '../support/tarball.js';
 
-const MAX_GZIPPED_BYTES = 50_000;
+/** Any call may have `where`, `fields` or `tolerate`, so a bundler cannot leave those out. */
+const MAX_GZIPPED_BYTES = 75_000;
 const USERS = '[{"id":1,"pw":"x"},{"id":2}]';
 
 const tool = (name) => join(ROOT, 'test/runtimes/node_modules/.bin', name);

@@ -16,7 +16,8 @@ export type Syntax =
   | { readonly kind: 'sequence' | 'and' | 'or'; readonly parts: readonly Syntax[] }
   | { readonly kind: 'star' | 'snap'; readonly body: Syntax };
 
-const WORD = /[\p{L}_][\p{L}\p{M}\d_.-]*/uy;
+/** As a literal, it would cost every program a millisecond at start-up. */
+const WORD = String.raw`[\p{L}_][\p{L}\p{M}\d_.-]*`;
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?![\w.])/y;
 const COMPARISON = /[<>]=?/y;
 
@@ -123,7 +124,7 @@ class Parser {
     const lexer = this.#lexer;
     const { position } = lexer;
     if (lexer.eat('@')) {
-      const name = lexer.read(WORD) ?? lexer.expected('the name of a matcher');
+      const name = lexer.read(new RegExp(WORD, 'uy')) ?? lexer.expected('the name of a matcher');
       const test = Object.hasOwn(this.#matchers, name) ? this.#matchers[name] : undefined;
       if (typeof test !== 'function')
         lexer.fail(
@@ -148,7 +149,7 @@ class Parser {
         sign.startsWith('<') ? { kind, left: label, right: constant } : { kind, left: constant, right: label },
       );
     }
-    const word = lexer.read(WORD);
+    const word = lexer.read(new RegExp(WORD, 'uy'));
     if (word) return KEYWORDS.get(word) ?? labelled(word);
     const advice = lexer.next === '$' ? 'This looks like JSONPath, which needs no jpath().' : undefined;
     return labelled(this.#literal() ?? lexer.expected('a label, a matcher, "/", "^" or "("', advice));

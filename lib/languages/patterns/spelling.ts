@@ -30,7 +30,9 @@ function respell(source: string): string {
     if (/^[*+?}][?+]$/.test(piece)) return piece[0]!;
     if (/^\[./s.test(piece)) {
       const members = piece.replace(/\\(.)/gsu, (found, letter) => SHORTHANDS[letter] ?? plain(found));
-      return ignoresCase ? members.replace(/\\[pP]\{\w*\}|\\.|\p{L}(-\p{L})?/gsu, inBothCases) : members;
+      return ignoresCase
+        ? members.replace(/\\[pP]\{\w*\}|\\.|[A-Za-z\x80-\u{10ffff}](-[A-Za-z\x80-\u{10ffff}])?/gsu, inBothCases)
+        : members;
     }
     const shorthand = piece.length === 2 && piece[0] === '\\' && SHORTHANDS[piece[1]!.toLowerCase()];
     if (shorthand) return `[${/[A-Z]/.test(piece) ? '^' : ''}${shorthand}]`;
