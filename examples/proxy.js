@@ -16,6 +16,6 @@ app.get('/users', { config: { sluice: { response } } }, (_request, reply) => rep
 const origin = await app.listen({ host: '127.0.0.1', port: 0 });
 for (const search of ['fields=$.users[0]', 'select=$..name', 'select=$..password']) {
   const answer = await fetch(`${origin}/users?${search}`);
-  console.log(search, answer.ok ? await answer.text() : answer.status);
+  console.log(search, answer.ok ? (await answer.text()).trim() : answer.status);
 }
 await app.close();

@@ -32,7 +32,7 @@ export function chunksOf(bytes) {
 }
 
 let seed = 1;
-function random() {
+export function random() {
   seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0;
   return seed / 2 ** 32;
 }
