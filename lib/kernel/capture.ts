@@ -1,11 +1,8 @@
-// Copies captured input to TEXT, less the whitespace that `classify` found between tokens.
+// Copies captured input to TEXT, less the whitespace between its tokens.
 
-import { BLANKS, SET_BITS, TEXT } from './layout';
-import { BLOCK, firstBits } from './masks';
+import { TEXT } from './layout';
 import { Address, cursor } from './state';
 
-/** The address of the batch's first byte, which BLANKS counts from. */
-let batch: Address;
 /** Input before this address has been copied or passed over. */
 let settled: Address;
 let out: Address;
@@ -16,7 +13,6 @@ export function resetText(): void {
 
 // @inline
 export function beginBatch(base: Address): void {
-  batch = base;
   settled = base;
 }
 
@@ -28,9 +24,18 @@ export function textLength(): i32 {
 /** Brings TEXT up to the input at `to`, and returns its length. */
 // @inline
 export function captureUpTo(to: Address): i32 {
-  if (cursor().captures > 0) out = copy(settled, to, out);
+  if (cursor().captures > 0) appendManyToText(settled, to - settled);
   settled = to;
   return textLength();
+}
+
+/** The walk passes blanks again where the skim has gone back over them. */
+// @inline
+export function leaveOut(from: Address, to: Address): void {
+  if (cursor().captures == 0) return;
+  if (from < settled) return;
+  appendManyToText(settled, from - settled);
+  settled = to;
 }
 
 // @inline
@@ -51,32 +56,12 @@ export function appendWordToText(word: u64): void {
 
 // @inline
 export function appendManyToText(from: Address, length: i32): void {
-  for (let i = 0; i < length; i += 16) v128.store(out + i, v128.load(from + i));
-  out += length;
-}
-
-function copy(from: Address, to: Address, start: Address): Address {
-  let next = start;
-  for (let at = from; at < to; ) {
-    const offset = at - batch;
-    const count = min(BLOCK - (offset & (BLOCK - 1)), to - at);
-    const wanted = firstBits(count);
-    const blanks = (load<u64>(BLANKS + (offset >> 6) * 8) >> u64(offset & (BLOCK - 1))) & wanted;
-    if (blanks == 0) {
-      v128.store(next, v128.load(at));
-      v128.store(next, v128.load(at, 16), 16);
-      v128.store(next, v128.load(at, 32), 32);
-      v128.store(next, v128.load(at, 48), 48);
-      next += count;
-    } else {
-      const kept = wanted & ~blanks;
-      for (let group = 0; group < count; group += 8) {
-        const bits = u32(kept >> u64(group)) & 255;
-        v128.store(next, i8x16.swizzle(v128.load(at + group), v128.load64_zero(bits << 3, SET_BITS)));
-        next += popcnt(bits);
-      }
-    }
-    at += count;
-  }
-  return next;
+  const to = out;
+  let done = 0;
+  do {
+    v128.store(to + done, v128.load(from + done));
+    v128.store(to + done, v128.load(from + done, 16), 16);
+    done += 32;
+  } while (done < length);
+  out = to + length;
 }

@@ -8,9 +8,8 @@
 // - Lines: see sieve.ts.
 
 import { CLOSE_BRACE } from '../support/ascii';
-import { isInString } from './classify';
 import { Expect, Flag, INPUT, Skip, StateField } from './layout';
-import { isEscaping } from './lexemes';
+import { isEscaping, isInString } from './lexemes';
 import { skipRestOfLine } from './sieve';
 import { abandonValue, skipContainer, skipLeaves } from './skip';
 import { Address, below, cursor, DEAD, depthOf, Frame, fieldOf, frameAt, has, Scan, SKIPPING } from './state';

@@ -1,11 +1,12 @@
 // The transducer over bytes: AssemblyScript, compiled to WebAssembly with 128-bit SIMD.
 //
 // The host copies a *window* of input to INPUT and calls `scan`. The window is taken in *batches* small enough to stay
-// in the first-level cache, and each batch in three passes over *blocks* of 64 bytes and the *tokens* found in them:
+// in the first-level cache, and each batch in three passes, the first two over *blocks* of 64 bytes:
 //
-//   classify.ts  finds the tokens
-//   utf8.ts      checks the encoding
-//   walk.ts      checks the grammar and steps the DFA, leaving *marks* (marks.ts) and captured *text* (capture.ts)
+//   stops.ts  finds the *stops*, where the text of a string may end
+//   utf8.ts   checks the encoding
+//   walk.ts   checks the grammar and steps the DFA, leaving *marks* (marks.ts) and captured *text* (capture.ts).
+//             It has skim.ts check whatever the DFA need not see.
 //
 // For trusted input, fast-forward.ts skips between batches. The kernel never calls the host and never allocates. All
 // that it remembers of a stream is the *cursor*, the *stack* of *frames* and the *tail*, so a scan can stop after any
@@ -14,8 +15,8 @@
 // The build turns each `// @inline` line into AssemblyScript's decorator, which TypeScript tools cannot parse.
 
 import { CLOSE_BRACE, SPACE } from '../support/ascii';
+import { chooseBlanks } from './blanks';
 import { beginBatch, captureUpTo, resetText, textLength } from './capture';
-import { classify } from './classify';
 import { fastForward } from './fast-forward';
 import {
   ACCEPTING,
@@ -34,7 +35,7 @@ import {
 } from './layout';
 import { countLines } from './lines';
 import { mark, markCount, NAME_PUNCTUATION, resetMarks } from './marks';
-import { BLOCK, buildTables, splat } from './masks';
+import { BLOCK, buildSplats, splat } from './masks';
 import { hashOf } from './names';
 import { endOfLine, sieve } from './sieve';
 import {
@@ -52,6 +53,7 @@ import {
   reported,
   Scan,
 } from './state';
+import { addStop, findStops } from './stops';
 import { buildTraits } from './traits';
 import { endOfUtf8 } from './utf8';
 import { walk } from './walk';
@@ -67,11 +69,11 @@ const CHARACTER_TAIL = 3;
 /** Keeps `nameFrom` from wrapping round in an endless name. No limit lets a name this long be held. */
 const FAR_BACK = -(1 << 30);
 
-buildTables();
+buildSplats();
 buildTraits();
 
 /** Hashes the name that the host has put at NAME. */
-export function hashName(length: i32): i32 {
+export function hashName(length: i32): u32 {
   return hashOf(NAME, length);
 }
 
@@ -88,9 +90,10 @@ export function configure(
   Scan.program = program;
   Scan.start = start;
   Scan.longestSpelling = longestSpelling;
-  Scan.maxDepth = maxDepth;
+  Scan.deepest = changetype<Address>(frameAt(maxDepth));
   Scan.needle = has(Flag.Trusted) && has(Flag.Lines) ? needle : 0;
   Scan.watched = has(Flag.Trace | Flag.Tape) ? LIVE : ACCEPTING;
+  chooseBlanks();
 }
 
 /** Scans the first `length` bytes at INPUT, up to the first fault. */
@@ -137,10 +140,10 @@ function forgetStream(): void {
 
 /** Returns the address at which the next batch begins. */
 function scanBatch(base: Address, end: Address): Address {
-  const listEnd = classify(base, end);
+  const listEnd = findStops(base, end);
   if (listEnd > BEYOND_ASCII) report(Report.BeyondAscii, 1);
   const limit = endOfUtf8(listEnd, end);
-  if (limit < end) classify(base, limit);
+  addStop(limit);
   beginBatch(base);
 
   const displaced = byteAt(limit);

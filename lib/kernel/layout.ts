@@ -20,24 +20,20 @@ export const PATH_BYTES = 192;
 export const CURSOR_BYTES = 64 + PATH_BYTES;
 /** For each byte value, its `Trait` bits. */
 export const TRAITS = CURSOR + CURSOR_BYTES;
-/** For each 8-bit mask, the positions of its set bits, in 8 bytes. */
-export const SET_BITS = TRAITS + 256;
 /** For each byte value, a vector full of it. */
-export const SPLATS = SET_BITS + 256 * 8;
-/** For each block of the batch, a u64 mask of its tokens. */
-export const PER_BLOCK = SPLATS + 256 * 16;
+export const SPLATS = TRAITS + 256;
+/** For each value of a byte's low four bits: the blank that has it, or else a byte that does not. */
+export const BLANKS = SPLATS + 256 * 16;
 /** The addresses of the batch's blocks whose encoding needs a check. */
-export const BEYOND_ASCII = PER_BLOCK + WINDOW / 8 + SLACK;
-/** For each block of the batch, a u64 mask of the whitespace outside strings. */
-export const BLANKS = BEYOND_ASCII + WINDOW / 16 + SLACK;
-/** A u16 offset for each token of the batch. One slot before it is free. */
-export const TOKENS = BLANKS + WINDOW / 8 + SLACK;
+export const BEYOND_ASCII = BLANKS + 64;
 /** A name with its escapes resolved. */
-export const NAME = TOKENS + WINDOW * 2 + SLACK;
+export const NAME = BEYOND_ASCII + WINDOW / 16 + SLACK;
 /** The window. The tail lies just before it: the last bytes of earlier input, for a character or name that was cut. */
 export const INPUT = NAME + LONGEST_NAME + SLACK + LONGEST_NAME + SLACK;
+/** A bit for each byte of the window, set if it is a stop. */
+export const STOPS = INPUT + WINDOW + SLACK;
 /** The captured bytes of the window, and the separators of its series or its envelopes. */
-export const TEXT = INPUT + WINDOW + SLACK;
+export const TEXT = STOPS + WINDOW / 8 + SLACK;
 export const TEXT_BYTES = WINDOW * 8;
 export const MOST_SERIES_BYTES = WINDOW * 2;
 /** What happened in the window: at most four marks for each byte. */
@@ -179,9 +175,12 @@ export const ACCEPTING = 1;
 export const LIVE = 2;
 export const REFERENCE_BITS = 7;
 
+/** A name's bit in a filter is its length shifted by this, plus the byte behind its opening quote, modulo 64. */
+export const FILTER_SHIFT = 3;
+
 export enum StateField {
-  /** u64: bit n is set if a name of n bytes, modulo 64, may be a known one or a match. */
-  NameLengths = 0,
+  /** u64: a name's bit is set if it may be a known one or a match. See `FILTER_SHIFT`. */
+  NameFilter = 0,
   OtherName = 8,
   /** An open-addressed hash table of `SlotField`s, never more than half full. */
   Slots = 12,
@@ -233,8 +232,12 @@ export enum SlotField {
   /** A `NameField`, or 0 for an empty slot. */
   Name = 0,
   Target = 4,
-  Size = 8,
+  /** Its first `HEAD_BYTES`, filled up with zeros. */
+  Head = 8,
+  Size = 16,
 }
+
+export const HEAD_BYTES = 8;
 
 export enum NameField {
   Length = 0,

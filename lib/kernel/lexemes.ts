@@ -2,8 +2,20 @@
 // else goes a byte at a time through `resumeLexeme`, which can stop at any byte and finds the exact place of a fault.
 // The walk keeps a zero byte at the batch's limit, so the quick checks fail there without a test of their own.
 
-import { CASE_BIT, DOT, LETTER_E, LETTER_F, LETTER_N, LETTER_T, LETTER_U, MINUS, PLUS, ZERO } from '../support/ascii';
-import { Fault } from './layout';
+import {
+  CASE_BIT,
+  DOT,
+  LETTER_E,
+  LETTER_F,
+  LETTER_N,
+  LETTER_T,
+  LETTER_U,
+  MINUS,
+  NINE,
+  PLUS,
+  ZERO,
+} from '../support/ascii';
+import { Expect, Fault } from './layout';
 import { splat } from './masks';
 import { Address, byteAt, cursor, fail } from './state';
 import { is, Trait } from './traits';
@@ -29,6 +41,9 @@ export enum Lexeme {
 const INVALID = -1;
 const ENDED_BEFORE = -2;
 
+/** Ends the search for the end of a number that is longer than a mask. A digit stands there, which is no boundary. */
+const LAST_BIT = 1 << 31;
+
 // As little-endian words.
 const TRUE = 0x65757274;
 const NULL = 0x6c6c756e;
@@ -37,39 +52,46 @@ const ALSE = 0x65736c61;
 /** The address behind the valid number or literal at `at`, or 0 if it needs a closer look. */
 // @inline
 export function endOfScalar(at: Address, first: i32): Address {
-  let end: Address;
-  if (first < LETTER_F) end = endOfNumber(at + i32(first == MINUS));
-  else if (first == LETTER_F) end = load<i32>(at, 1) == ALSE ? at + 5 : 0;
-  else end = (load<i32>(at) == TRUE) | (load<i32>(at) == NULL) ? at + 4 : 0;
-  // Address 0 holds a zero, which is no boundary.
-  return is(Trait.Boundary, byteAt(end)) ? end : 0;
+  if (first <= NINE) return endOfNumber(at, first);
+  if (load<i32>(at) == TRUE) return at + 4;
+  if (load<i32>(at) == NULL) return at + 4;
+  if (first == LETTER_F) {
+    if (load<i32>(at, 1) == ALSE) return at + 5;
+  }
+  return 0;
+}
+
+/** Each bit of `ends` is a byte that is no digit. The lowest is cleared as each part of the number is passed. */
+// @inline
+function endOfNumber(from: Address, first: i32): Address {
+  let ends = nonDigitsAt(from) | (nonDigitsAt(from + 16) << 16) | LAST_BIT;
+  let digits = from;
+  if (first == MINUS) {
+    ends &= ends - 1;
+    digits++;
+  }
+  let end = from + ctz(ends);
+  if (byteAt(digits) == ZERO) {
+    if (end != digits + 1) return 0;
+  }
+  if (end == digits) return 0;
+  let byte = byteAt(end);
+  if (byte == DOT) {
+    digits = end + 1;
+    ends &= ends - 1;
+    end = from + ctz(ends | LAST_BIT);
+    if (end <= digits) return 0;
+    byte = byteAt(end);
+  }
+  if (is(Trait.Boundary, byte)) return end;
+  return (byte | CASE_BIT) == LETTER_E ? endOfExponent(end + 1) : 0;
 }
 
 // @inline
-function endOfNumber(integer: Address): Address {
-  let end = endOfDigits(integer);
-  if (end == integer || (byteAt(integer) == ZERO && end > integer + 1)) return 0;
-  if (byteAt(end) == DOT) {
-    const fraction = end + 1;
-    end = endOfDigits(fraction);
-    if (end == fraction) return 0;
-  }
-  if ((byteAt(end) | CASE_BIT) != LETTER_E) return end;
-  const sign = byteAt(end + 1);
-  const exponent = end + 1 + i32(sign == PLUS || sign == MINUS);
-  end = endOfDigits(exponent);
-  return end == exponent ? 0 : end;
-}
-
-// @inline
-function endOfDigits(from: Address): Address {
-  let at = from;
-  let others = nonDigitsAt(at);
-  while (others == 0) {
-    at += 16;
-    others = nonDigitsAt(at);
-  }
-  return at + ctz(others);
+function endOfExponent(from: Address): Address {
+  const digits = from + i32(byteAt(from) == PLUS || byteAt(from) == MINUS);
+  const end = digits + ctz(nonDigitsAt(digits) | 0x10000);
+  return end > digits && is(Trait.Boundary, byteAt(end)) ? end : 0;
 }
 
 // @inline
@@ -77,17 +99,23 @@ function nonDigitsAt(at: Address): i32 {
   return i8x16.bitmask(i8x16.add_sat_u(i8x16.sub(v128.load(at), splat(ZERO)), splat(0x80 - 10)));
 }
 
-/** Whether the backslash at `at` begins a valid escape that ends before the limit. */
+/** The address behind the valid escape whose backslash is at `at`, or 0 if it needs a closer look. */
 // @inline
-export function isWholeEscape(at: Address): bool {
+export function endOfEscape(at: Address): Address {
   const letter = byteAt(at + 1);
-  if (letter != LETTER_U) return is(Trait.ShortEscape, letter);
-  return isHexPair(at + 2) && isHexPair(at + 4);
+  if (letter != LETTER_U) return is(Trait.ShortEscape, letter) ? at + 2 : 0;
+  return isHexPair(at + 2) && isHexPair(at + 4) ? at + 6 : 0;
 }
 
 // @inline
 function isHexPair(at: Address): bool {
   return is(Trait.HexDigit, byteAt(at)) && is(Trait.HexDigit, byteAt(at + 1));
+}
+
+// @inline
+export function isInString(): bool {
+  const expect = cursor().expect;
+  return expect == Expect.RestOfName || expect == Expect.RestOfString;
 }
 
 // @inline

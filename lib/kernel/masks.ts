@@ -1,19 +1,15 @@
 // A block is 64 bytes in four vectors. A mask has one bit for each, the first byte's being the lowest.
 
-import { CASE_BIT, CLOSE_BRACE, COLON, COMMA, OPEN_BRACE, SPACE } from '../support/ascii';
-import { SET_BITS, SPLATS } from './layout';
+import { CASE_BIT, CLOSE_BRACE, OPEN_BRACE, SPACE } from '../support/ascii';
+import { SPLATS } from './layout';
 
 export const BLOCK = 64;
 const EVEN_BITS: u64 = 0x5555555555555555;
 /** Makes the closing brace the highest of the signed bytes. */
 const LIFT = 0x7f - CLOSE_BRACE;
 
-export function buildTables(): void {
-  for (let mask = 0; mask < 256; mask++) {
-    v128.store(SPLATS + mask * 16, i8x16.splat(i8(mask)));
-    let out = SET_BITS + mask * 8;
-    for (let rest = mask; rest != 0; rest &= rest - 1) store<u8>(out++, ctz(rest));
-  }
+export function buildSplats(): void {
+  for (let byte = 0; byte < 256; byte++) v128.store(SPLATS + byte * 16, i8x16.splat(i8(byte)));
 }
 
 /** Gathers the results of four comparisons. */
@@ -80,18 +76,6 @@ function folded(bytes: v128): v128 {
 // @inline
 function lifted(bytes: v128): v128 {
   return i8x16.add(folded(bytes), splat(LIFT));
-}
-
-/** Finds `{}[]:,`, and some other bytes that are faults anywhere outside a string. */
-// @inline
-export function punctuationIn(a: v128, b: v128, c: v128, d: v128): u64 {
-  return maskOf(isPunctuation(a), isPunctuation(b), isPunctuation(c), isPunctuation(d));
-}
-
-/** In their low five bits, the colon and the brackets lie above every byte of a number or literal. */
-// @inline
-function isPunctuation(bytes: v128): v128 {
-  return v128.or(i8x16.gt_s(v128.and(bytes, splat(31)), splat((COLON & 31) - 1)), i8x16.eq(bytes, splat(COMMA)));
 }
 
 /** The bits below bit `count`, which is from 1 to 64. */

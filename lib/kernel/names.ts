@@ -1,54 +1,67 @@
 // The DFA's transitions on member names. Names are compared as UTF-8, so every spelling of one is the same name.
 
 import { BACKSLASH, CASE_BIT, LETTER_A, LETTER_U, NINE, ZERO } from '../support/ascii';
-import { NAME, NameField, SlotField, StateField } from './layout';
+import { FILTER_SHIFT, HEAD_BYTES, NAME, NameField, SlotField, StateField } from './layout';
 import { Address, addressOf, byteAt, fieldOf, Scan } from './state';
 import { unescaped } from './traits';
 
-/** Where a name without escapes leads from `state`. Most names are turned away by their length alone. */
+const MULTIPLIER: u64 = 0x9e3779b97f4a7c15;
+
 // @inline
-export function stepByName(state: i32, name: Address, length: i32): i32 {
-  const lengths = load<u64>(addressOf(state) + StateField.NameLengths);
-  return (lengths >> u64(length)) & 1 ? lookUp(state, name, length) : fieldOf(state, StateField.OtherName);
+export function filterOf(state: i32): u64 {
+  return load<u64>(addressOf(state), StateField.NameFilter);
+}
+
+/** False only if the name, which has no escape, is none that the filter's state has to be told of. */
+// @inline
+export function mayBeKnown(filter: u64, from: Address, to: Address): bool {
+  return ((filter >> u64(u32(((to - from) << FILTER_SHIFT) + byteAt(from)))) & 1) != 0;
 }
 
 export function stepByEscapedName(state: i32, name: Address, length: i32): i32 {
   if (length > Scan.longestSpelling) return fieldOf(state, StateField.OtherName);
-  return lookUp(state, NAME, resolveEscapes(name, name + length));
+  return stepByName(state, NAME, resolveEscapes(name, name + length));
 }
 
-/** The host calls this too, when it lays out a program. */
+/** The host calls this too, when it lays out a program. The highest bits are the best. */
 // @inline
-export function hashOf(name: Address, length: i32): i32 {
-  const multiplier: u64 = 0x9e3779b97f4a7c15;
-  let hash = u64(length);
-  let at = 0;
-  for (; at + 8 <= length; at += 8) hash = rotl((hash ^ load<u64>(name + at)) * multiplier, 32);
-  const rest = load<u64>(name + at) & ((u64(1) << u64((length - at) * 8)) - 1);
-  hash = rotl((hash ^ rest) * multiplier, 32);
-  return i32((hash * multiplier) >> 40);
+export function hashOf(name: Address, length: i32): u32 {
+  let hash = headOf(name, length) * MULTIPLIER;
+  if (length > HEAD_BYTES) {
+    for (let at = HEAD_BYTES; at < length; at += HEAD_BYTES) {
+      hash = (rotl(hash, 32) ^ headOf(name + at, length - at)) * MULTIPLIER;
+    }
+  }
+  return u32(hash >> 32);
 }
 
-function lookUp(state: i32, name: Address, length: i32): i32 {
+/** Where a name without escapes leads from `state`. */
+export function stepByName(state: i32, name: Address, length: i32): i32 {
   // A longer name may begin before the tail does, and is none of the program's.
-  if (length <= Scan.longestSpelling && fieldOf(state, StateField.NameCount) > 0) {
-    const slots = Scan.program + fieldOf(state, StateField.Slots);
-    const mask = fieldOf(state, StateField.SlotMask);
-    for (let probe = hashOf(name, length); ; probe++) {
-      const slot = slots + (probe & mask) * SlotField.Size;
-      const known = load<i32>(slot + SlotField.Name);
-      if (known == 0) break;
-      if (isSameName(Scan.program + known, name, length)) return load<i32>(slot + SlotField.Target);
-    }
+  if (length > Scan.longestSpelling) return fieldOf(state, StateField.OtherName);
+  const slots = Scan.program + fieldOf(state, StateField.Slots);
+  const mask = fieldOf(state, StateField.SlotMask);
+  for (let probe = hashOf(name, length) >> clz(mask); ; probe++) {
+    const slot = slots + (probe & mask) * SlotField.Size;
+    if (load<i32>(slot, SlotField.Name) == 0) break;
+    if (load<u64>(slot, SlotField.Head) != headOf(name, length)) continue;
+    const known = Scan.program + load<i32>(slot, SlotField.Name);
+    if (load<i32>(known, NameField.Length) != length) continue;
+    if (length <= HEAD_BYTES) return load<i32>(slot, SlotField.Target);
+    if (isSame(known + NameField.Bytes, name, length)) return load<i32>(slot, SlotField.Target);
   }
   return fieldOf(state, StateField.OtherName);
 }
 
 // @inline
-function isSameName(known: Address, name: Address, length: i32): bool {
-  if (load<i32>(known + NameField.Length) != length) return false;
+function headOf(name: Address, length: i32): u64 {
+  return length < HEAD_BYTES ? load<u64>(name) & ((u64(1) << u64(length * 8)) - 1) : load<u64>(name);
+}
+
+// @inline
+function isSame(a: Address, b: Address, length: i32): bool {
   for (let at = 0; at < length; at += 16) {
-    const same = sameBytes(known + NameField.Bytes + at, name + at);
+    const same = sameBytes(a + at, b + at);
     if (same < 16) return at + same >= length;
   }
   return true;

@@ -1,47 +1,148 @@
-// Most of most documents is members that are leaves, with names that the query does not know. This loop checks runs of
-// them in far fewer instructions than the walk, which can stop at every token and has calls to save registers for.
-// It never reports anything: whatever it is not sure of, it leaves to the walk. Benchmark: "one field".
+// Most of most documents means nothing to the query, and only has to be checked. This loop does that in far fewer
+// instructions than the walk, which can stop at any byte and has calls to save registers for. It marks nothing and
+// reports no fault: whatever it is not sure of, it leaves to the walk.
+//
+// What bounds its speed is the chain of loads from one child's address to the next one's. So the stops are loaded once
+// for each child, and where the next child turns out to begin at one of them, its address is taken from that stop: the
+// processor then goes on while a number or an indentation is still being measured. Conditions stand one to an `if`,
+// since V8 makes a value of `&&` and `||` before it branches. Benchmarks: "failed requests", "indented numbers".
 
-import { BACKSLASH, COLON, COMMA, QUOTE } from '../support/ascii';
-import { StateField } from './layout';
-import { endOfScalar, isWholeEscape } from './lexemes';
-import { TOKEN } from './positions';
-import { Address, addressOf, byteAt } from './state';
+import { BACKSLASH, CASE_BIT, CLOSE_BRACE, COLON, COMMA, OPEN_BRACE, QUOTE, SPACE } from '../support/ascii';
+import { isBlank, passBlanks } from './blanks';
+import { leaveOut } from './capture';
+import { Expect, Skip, StateField } from './layout';
+import { endOfEscape, endOfScalar } from './lexemes';
+import { filterOf, mayBeKnown } from './names';
+import { Address, above, below, byteAt, cursor, DEAD, Frame, fieldOf, Scan } from './state';
+import { nextStop, stopsFrom } from './stops';
 
 const QUOTE_AND_COLON = QUOTE | (COLON << 8);
 
-/** What `skim` has stopped before, in the low bit of its result. */
-export const BEFORE_SEPARATOR = 1;
+/**
+ * Starts where the cursor expects a child of `floor`: a name, or an element that leads nowhere. It enters containers
+ * whose state is dead or waiting, and never leaves `floor`. Returns the address at which the walk takes over, with what
+ * is expected there in the cursor and the frame in `Scan.top`.
+ */
+export function skim(from: Address, floor: Frame): Address {
+  const inner = fieldOf(floor.state, StateField.OtherName);
+  let frame = floor;
+  let closer = floor.closer;
+  let filter = filterOf(floor.state);
+  let child = from;
 
-/** Starts where a name is due in an object in `state`. Returns the first token not passed. */
-// @inline
-export function skim(base: Address, from: Address, state: i32): Address {
-  const lengths = load<u64>(addressOf(state) + StateField.NameLengths);
-  let token = from;
   while (true) {
-    const opening = load<u16>(token);
-    if (byteAt(base + opening) != QUOTE) break;
-    const closing = load<u16>(token, TOKEN);
-    if (load<u16>(base + closing) != QUOTE_AND_COLON) break;
-    if ((lengths >> u64(u32(closing - opening - 1))) & 1) break;
+    let at = child;
+    let byte = byteAt(at);
+    /** From `child` on. The lowest is cleared as it is passed. */
+    let stops = stopsFrom(child);
 
-    const value = base + load<u16>(token, 3 * TOKEN);
-    let next = token + 4 * TOKEN;
-    if (byteAt(value) == QUOTE) {
-      let at = base + load<u16>(next);
-      while (byteAt(at) == BACKSLASH) {
-        if (!isWholeEscape(at)) break;
-        next += TOKEN;
-        at = base + load<u16>(next);
-      }
-      if (byteAt(at) != QUOTE) break;
-      next += TOKEN;
-    } else if (endOfScalar(value, byteAt(value)) == 0) {
-      break;
+    if (byte <= SPACE) {
+      if (!isBlank(byte)) break;
+      child = passBlanks(at);
+      if (byte == SPACE) continue;
+      const next = at + i32(ctz(stops & ~1));
+      if (next != child) continue;
+      child = next;
+      continue;
     }
-    token = next + BEFORE_SEPARATOR;
-    if (byteAt(base + load<u16>(next)) != COMMA) break;
-    token = next + TOKEN;
+
+    if (closer == CLOSE_BRACE) {
+      if (byte != QUOTE) break;
+      stops &= ~1;
+      if (stops == 0) break;
+      at += i32(ctz(stops));
+      if (load<u16>(at) != QUOTE_AND_COLON) break;
+      if (mayBeKnown(filter, child + 1, at)) break;
+      stops &= stops - 1;
+      at += 2;
+      byte = byteAt(at);
+      if (byte == SPACE) {
+        leaveOut(at, at + 1);
+        byte = byteAt(++at);
+      }
+    }
+
+    if (byte == QUOTE) {
+      stops &= stops - 1;
+      if (stops != 0) at = child + i32(ctz(stops));
+      else at = nextStop(at + 1);
+      if (byteAt(at) != QUOTE) {
+        at = passEscapes(at);
+        if (byteAt(at) != QUOTE) break;
+      }
+      at++;
+    } else if ((byte | CASE_BIT) == OPEN_BRACE) {
+      if (changetype<Address>(frame) == Scan.deepest) break;
+      if (inner != DEAD) if (!isWaitingUnwatched(inner)) break;
+      frame = above(frame);
+      closer = byte + (CLOSE_BRACE - OPEN_BRACE);
+      frame.closer = closer;
+      frame.entered = inner;
+      frame.state = inner;
+      frame.elementUntil = 0;
+      frame.index = 0;
+      filter = filterOf(inner);
+      cursor().expect = Expect.FirstName;
+      child = ++at;
+      if (byteAt(at) != closer) continue;
+    } else {
+      at = endOfScalar(at, byte);
+      if (at == 0) break;
+      const next = child + i32(ctz(stops));
+      if (next == at + 1) {
+        if (byteAt(at) == COMMA) {
+          cursor().expect = Expect.Name;
+          child = next;
+          continue;
+        }
+      }
+    }
+
+    byte = byteAt(at);
+    if (byte != COMMA) {
+      do {
+        if (byte == closer) {
+          if (changetype<Address>(frame) == changetype<Address>(floor)) return handOver(frame, Expect.Separator, at);
+          frame = below(frame);
+          closer = frame.closer;
+          filter = filterOf(frame.state);
+          at++;
+        } else {
+          if (!isBlank(byte)) return handOver(frame, Expect.Separator, at);
+          at = passBlanks(at);
+        }
+        byte = byteAt(at);
+      } while (byte != COMMA);
+    }
+    cursor().expect = Expect.Name;
+    child = at + 1;
   }
-  return token;
+  // Above, an element is expected as if it were a name.
+  if (closer == CLOSE_BRACE) return handOver(frame, cursor().expect, child);
+  return handOver(frame, cursor().expect == Expect.FirstName ? Expect.FirstElement : Expect.Value, child);
+}
+
+/** From a stop in a string to the first that does not begin a valid escape. */
+// @inline
+function passEscapes(from: Address): Address {
+  let at = from;
+  while (byteAt(at) == BACKSLASH) {
+    const end = endOfEscape(at);
+    if (end == 0) break;
+    at = nextStop(end);
+  }
+  return at;
+}
+
+/** In such a state nothing is marked but what its one name leads to, and indices do not count. */
+// @inline
+function isWaitingUnwatched(state: i32): bool {
+  return (state & Scan.watched) == 0 && (fieldOf(state, StateField.Skips) & Skip.Waiting) != 0;
+}
+
+// @inline
+function handOver(frame: Frame, expect: Expect, at: Address): Address {
+  Scan.top = changetype<Address>(frame);
+  cursor().expect = expect;
+  return at;
 }

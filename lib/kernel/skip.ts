@@ -1,9 +1,8 @@
 // The loops that pass over trusted input. They follow quotes and brackets, and check nothing.
 
 import { BACKSLASH, CLOSE_BRACE, COMMA, LETTER_U, OPEN_BRACE, QUOTE, SPACE, ZERO } from '../support/ascii';
-import { isInString } from './classify';
 import { Expect, NameField, Skip, StateField } from './layout';
-import { isEscaping, Lexeme } from './lexemes';
+import { isEscaping, isInString, Lexeme } from './lexemes';
 import {
   anyEqualTo,
   BLOCK,

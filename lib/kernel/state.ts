@@ -78,7 +78,10 @@ export class Scan {
   /** The program's address. */
   static program: Address;
   static start: i32;
-  static maxDepth: i32;
+  /** The frame that may have none above it. */
+  static deepest: Address;
+  /** The frame at which the last skim has stopped. */
+  static top: Address;
   /** The offset in the program of a `NameField` that lines are sieved by, or 0. */
   static needle: i32;
   /** No name of the program can be spelled in more bytes. */

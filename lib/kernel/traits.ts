@@ -28,7 +28,7 @@ export enum Trait {
   HexDigit = 2,
   /** Makes a whole escape with the backslash before it. */
   ShortEscape = 4,
-  /** May follow a number or literal. Every such byte is a token or a blank. */
+  /** May follow a number or literal. */
   Boundary = 8,
   ValueStart = 16,
 }

@@ -5,7 +5,7 @@ import { BEYOND_ASCII } from './layout';
 import { splat } from './masks';
 import { Address } from './state';
 
-/** The address of the first byte that cannot stand where it does, or `limit`. Reads the list that `classify` made. */
+/** The address of the first byte that cannot stand where it does, or `limit`. Reads the list that `findStops` made. */
 export function endOfUtf8(listEnd: Address, limit: Address): Address {
   for (let entry = BEYOND_ASCII; entry < listEnd; entry += 4) {
     const block = load<Address>(entry);

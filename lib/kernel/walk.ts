@@ -1,11 +1,11 @@
-// The second pass over a batch: JSON's grammar and the transducer, in one walk over the tokens.
+// The last pass over a batch: JSON's grammar and the transducer, in one walk over the bytes.
 //
 // Where the paper's transducer pushes a state for every node, this one pushes only for containers, and keeps the state
 // of the value at hand in `target`. Its generating state is `cursor.captures > 0`; its error state is the host's to
 // enter, since the host knows which queries are open.
 //
 // The cases stand in the order in which a member is read, so most of them are reached by falling through. `continue`
-// goes to another case. `break` stops at the token at `at`, which is either the batch's end or a fault.
+// goes to another case. `break` stops at the byte at `at`, which is either the batch's end or a fault.
 
 import {
   BACKSLASH,
@@ -19,13 +19,13 @@ import {
   QUOTE,
   RECORD_SEPARATOR,
 } from '../support/ascii';
+import { isBlank, passBlanks } from './blanks';
 import { stepToNextElement } from './indices';
-import { ACCEPTING, Expect, Fault, Flag, INPUT, Mark, Skip, StateField, TOKENS } from './layout';
-import { endOfScalar, isWholeEscape, Lexeme, resumeLexeme } from './lexemes';
+import { ACCEPTING, Expect, Fault, Flag, INPUT, Mark, Skip, StateField } from './layout';
+import { endOfEscape, endOfScalar, Lexeme, resumeLexeme } from './lexemes';
 import { mark, markRecordEnd, markRecordStart, markValueEnd, markValueStart } from './marks';
 import { stepByEscapedName, stepByName } from './names';
-import { TOKEN } from './positions';
-import { BEFORE_SEPARATOR, skim } from './skim';
+import { skim } from './skim';
 import {
   Address,
   above,
@@ -45,85 +45,86 @@ import {
   Scan,
   SKIPPING,
 } from './state';
+import { nextStop } from './stops';
 import { is, Trait } from './traits';
 
-/** Walks the classified batch, whose byte at `limit` is zero. Returns the address at which the next batch begins. */
+/** Walks a batch, whose byte at `limit` is zero and a stop. Returns the address at which the next batch begins. */
 export function walk(base: Address, limit: Address): Address {
-  const deepest = changetype<Address>(frameAt(Scan.maxDepth));
   let frame = frameAt(cursor().depth);
   let expect = cursor().expect;
   let target = cursor().target;
-  let token = TOKENS;
-  /** The token at hand, or the address behind the value that has just ended. */
   let at = base;
 
-  if (cursor().lexeme != Lexeme.None && expect != Expect.RestOfScalar && resumeLexeme(base, limit) == 0) return limit;
+  if (cursor().lexeme != Lexeme.None && expect != Expect.RestOfScalar) at = resumeLexeme(base, limit);
+  if (at == 0) return limit;
 
   while (true) {
     switch (expect) {
       case Expect.FirstName:
-        if (byteAt(base + load<u16>(token)) == CLOSE_BRACE) {
-          expect = Expect.Separator;
+      case Expect.Name:
+        if (frame.closer == CLOSE_BRACE) {
+          cursor().expect = expect;
+          at = skim(at, frame);
+          frame = changetype<Frame>(Scan.top);
+          expect = cursor().expect;
+          if (expect == Expect.Value) target = frame.state;
+          if (expect > Expect.Name) continue;
+        }
+        if (byteAt(at) != QUOTE) {
+          if (expect == Expect.FirstName && byteAt(at) == CLOSE_BRACE) expect = Expect.Separator;
+          else if (isBlank(byteAt(at))) at = behindBlanks(at);
+          else break;
           continue;
         }
-
-      case Expect.Name: {
-        const skimmed = skim(base, token, frame.state);
-        if (skimmed & BEFORE_SEPARATOR) {
-          token = skimmed - BEFORE_SEPARATOR;
-          expect = Expect.Separator;
-          continue;
-        }
-        if (skimmed != token) expect = Expect.Name;
-        token = skimmed;
-        at = base + load<u16>(token);
-        if (byteAt(at) != QUOTE) break;
-        token += TOKEN;
-        cursor().nameFrom = offsetOf(at) + 1;
+        cursor().nameFrom = offsetOf(++at);
         cursor().nameIsEscaped = false;
-      }
 
       case Expect.RestOfName:
-        at = base + load<u16>(token);
+        at = nextStop(at);
         if (byteAt(at) != QUOTE) {
           expect = Expect.RestOfName;
           if (byteAt(at) != BACKSLASH) break;
           cursor().nameIsEscaped = true;
-          if (!passEscape(at, limit)) break;
-          token += TOKEN;
+          at = passEscape(at, limit);
+          if (at == 0) break;
           continue;
         }
-        token += TOKEN;
         if (frame.state != DEAD) target = stepToMember(frame.state, at);
+        at++;
 
       case Expect.Colon:
-        at = base + load<u16>(token);
         if (byteAt(at) != COLON) {
           expect = Expect.Colon;
-          break;
+          if (!isBlank(byteAt(at))) break;
+          at = behindBlanks(at);
+          continue;
         }
-        token += TOKEN;
+        at++;
         if (target != DEAD && has(Flag.Trusted)) countName(frame);
 
       case Expect.Value: {
         expect = Expect.Value;
-        at = base + load<u16>(token);
         const first = byteAt(at);
-        if (target & Scan.watched && is(Trait.ValueStart, first)) markValueStart(frame, target, at);
+        if (!is(Trait.ValueStart, first)) {
+          if (!isBlank(first)) break;
+          at = behindBlanks(at);
+          continue;
+        }
+        if (target & Scan.watched) markValueStart(frame, target, at);
 
         if (first == QUOTE) {
-          token += TOKEN;
-          at = base + load<u16>(token);
-          if (byteAt(at++) != QUOTE) {
+          at = nextStop(at + 1);
+          if (byteAt(at) != QUOTE) {
             expect = Expect.RestOfString;
             continue;
           }
+          at++;
         } else if ((first | CASE_BIT) == OPEN_BRACE) {
-          if (changetype<Address>(frame) == deepest) {
+          if (changetype<Address>(frame) == Scan.deepest) {
             fail(Fault.Depth, at);
             break;
           }
-          token += TOKEN;
+          at++;
           frame = push(frame, first, target);
           target = DEAD;
           expect = first == OPEN_BRACE ? Expect.FirstName : Expect.FirstElement;
@@ -131,15 +132,12 @@ export function walk(base: Address, limit: Address): Address {
         } else {
           const end = endOfScalar(at, first);
           if (end == 0) {
-            if (!is(Trait.ValueStart, first)) break;
-            token += TOKEN;
             cursor().lexeme = Lexeme.ScalarStart;
             expect = Expect.RestOfScalar;
             continue;
           }
           at = end;
         }
-        token += TOKEN;
       }
 
       case Expect.ValueEnd:
@@ -147,47 +145,59 @@ export function walk(base: Address, limit: Address): Address {
         target = DEAD;
 
       case Expect.Separator: {
+        expect = Expect.Separator;
         const closer = frame.closer;
-        const next = base + load<u16>(token);
-        if (byteAt(next) == COMMA && closer == CLOSE_BRACE) {
-          token += TOKEN;
-          expect = Expect.Name;
-        } else if (byteAt(next) == COMMA && closer == CLOSE_BRACKET) {
-          token += TOKEN;
-          if (frame.state != DEAD) target = stepToNextElement(frame);
-          expect = Expect.Value;
-        } else if (byteAt(next) == closer) {
-          token += TOKEN;
-          at = next + 1;
+        const byte = byteAt(at);
+        if (byte == COMMA) {
+          if (closer == CLOSE_BRACE) {
+            at++;
+            expect = Expect.Name;
+            continue;
+          }
+          if (closer == CLOSE_BRACKET) {
+            if (frame.state != DEAD) {
+              at++;
+              target = stepToNextElement(frame);
+              expect = Expect.Value;
+              continue;
+            }
+            cursor().expect = Expect.Value;
+            at = skim(at + 1, frame);
+            frame = changetype<Frame>(Scan.top);
+            expect = cursor().expect;
+            continue;
+          }
+        }
+        if (byte == closer) {
+          at++;
           if (frame.entered & Scan.watched) markValueEnd(frame.entered, at, true);
           frame = below(frame);
-          expect = Expect.Separator;
         } else if (closer == ROOT) {
           if (has(Flag.Records)) markRecordEnd(at);
           expect = has(Flag.Concatenated) ? Expect.Document : Expect.Nothing;
+        } else if (isBlank(byte)) {
+          at = behindBlanks(at);
         } else {
-          at = next;
-          expect = Expect.Separator;
           break;
         }
         continue;
       }
 
       case Expect.FirstElement:
-        at = base + load<u16>(token);
+        while (isBlank(byteAt(at))) at = behindBlanks(at);
         if (at == limit) break;
         expect = byteAt(at) == CLOSE_BRACKET ? Expect.Separator : Expect.Value;
         if (expect == Expect.Value && frame.state != DEAD) target = stepToNextElement(frame);
         continue;
 
       case Expect.RestOfString:
-        at = base + load<u16>(token);
-        while (byteAt(at) == BACKSLASH && passEscape(at, limit)) {
-          token += TOKEN;
-          at = base + load<u16>(token);
+        at = nextStop(at);
+        if (byteAt(at) == BACKSLASH) {
+          at = passEscape(at, limit);
+          if (at == 0) break;
+          continue;
         }
         if (byteAt(at) != QUOTE) break;
-        token += TOKEN;
         at++;
         expect = Expect.ValueEnd;
         continue;
@@ -195,31 +205,30 @@ export function walk(base: Address, limit: Address): Address {
       case Expect.RestOfScalar:
         at = resumeLexeme(at, limit);
         if (at == 0) break;
-        // A literal is complete at its last letter. Whatever sticks to it is no token yet, so it is made one.
-        if (at < limit && !is(Trait.Boundary, byteAt(at))) {
-          token -= TOKEN;
-          store<u16>(token, at - base);
-        }
         expect = Expect.ValueEnd;
         continue;
 
       case Expect.Document:
-      case Expect.Nothing:
-        at = base + load<u16>(token);
-        if (byteAt(at) == LINE_FEED) {
-          token += TOKEN;
-          expect = Expect.Document;
-        } else if (byteAt(at) == RECORD_SEPARATOR && has(Flag.Concatenated)) {
-          token += TOKEN;
-          cursor().afterRecordSeparator = true;
-        } else if (expect == Expect.Document && is(Trait.ValueStart, byteAt(at))) {
+      case Expect.Nothing: {
+        const byte = byteAt(at);
+        if (expect == Expect.Document && is(Trait.ValueStart, byte)) {
           if (has(Flag.Records)) markRecordStart(at);
           target = Scan.start;
           expect = Expect.Value;
+        } else if (byte == LINE_FEED && has(Flag.Lines)) {
+          at++;
+          Scan.mayHaveLines = true;
+          expect = Expect.Document;
+        } else if (byte == RECORD_SEPARATOR && has(Flag.Concatenated)) {
+          at++;
+          cursor().afterRecordSeparator = true;
+        } else if (isBlank(byte)) {
+          at = behindBlanks(at);
         } else {
           break;
         }
         continue;
+      }
     }
     break;
   }
@@ -228,6 +237,11 @@ export function walk(base: Address, limit: Address): Address {
   cursor().expect = expect;
   cursor().target = target;
   return stopAt(at, limit, frame);
+}
+
+/** One copy for all of the walk's cases. */
+function behindBlanks(from: Address): Address {
+  return passBlanks(from);
 }
 
 function stopAt(at: Address, limit: Address, frame: Frame): Address {
@@ -280,10 +294,11 @@ function countName(frame: Frame): void {
   if (++frame.namesSeen == fieldOf(frame.state, StateField.NameCount)) frame.state = DEAD;
 }
 
-/** False if the escape at `at` is invalid or goes on in the next batch. */
+/** The address behind the escape at `at`, or 0 if it is invalid or goes on in the next batch. */
 // @inline
-function passEscape(at: Address, limit: Address): bool {
-  if (isWholeEscape(at)) return true;
+function passEscape(at: Address, limit: Address): Address {
+  const end = endOfEscape(at);
+  if (end != 0) return end;
   cursor().lexeme = Lexeme.Backslash;
-  return resumeLexeme(at + 1, limit) != 0;
+  return resumeLexeme(at + 1, limit);
 }

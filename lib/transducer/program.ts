@@ -7,6 +7,8 @@ import {
   ClassField,
   ClueField,
   ClueKind,
+  FILTER_SHIFT,
+  HEAD_BYTES,
   LIVE,
   NameField,
   PhaseField,
@@ -52,7 +54,7 @@ export interface Program {
 
 /** The bytes of a \u escape. */
 const LONGEST_CODE_UNIT = 6;
-const ALL_LENGTHS = 2n ** 64n - 1n;
+const ALL_NAMES = 2n ** 64n - 1n;
 const CLUE_KINDS = { number: ClueKind.Number, string: ClueKind.String, literal: ClueKind.Literal };
 const UNREACHED_INDEX = 2 ** 62;
 
@@ -103,18 +105,20 @@ class Linker {
   #writeNames(at: number, { names, otherName }: State): void {
     const mask = 2 ** Math.ceil(Math.log2(names.size * 2 + 1)) - 1;
     const slots = this.#allocate((mask + 1) * SlotField.Size);
-    let lengths = this.#reference(otherName) & ACCEPTING ? ALL_LENGTHS : 0n;
+    let filter = this.#reference(otherName) & ACCEPTING ? ALL_NAMES : 0n;
     for (const [name, target] of names) {
       const { offset, length, hash } = this.#intern(name);
-      let probe = hash;
+      let probe = hash >>> Math.clz32(mask);
       const slot = () => slots + (probe & mask) * SlotField.Size;
       while (this.#view.getInt32(slot() + SlotField.Name) !== 0) probe++;
       this.#write(slot() + SlotField.Name, offset);
       this.#write(slot() + SlotField.Target, this.#reference(target));
-      lengths |= 1n << BigInt(length % 64);
+      const head = offset + NameField.Bytes;
+      new Uint8Array(this.#view.buffer).copyWithin(slot() + SlotField.Head, head, head + Math.min(length, HEAD_BYTES));
+      filter |= 1n << BigInt(((length << FILTER_SHIFT) + this.#view.getUint8(head)) % 64);
       if (names.size === 1) this.#write(at + StateField.SoleName, offset);
     }
-    this.#writeWide(at + StateField.NameLengths, lengths);
+    this.#writeWide(at + StateField.NameFilter, filter);
     this.#write(at + StateField.OtherName, this.#reference(otherName));
     this.#write(at + StateField.Slots, slots);
     this.#write(at + StateField.SlotMask, mask);
