@@ -1,4 +1,5 @@
 import { Flag, WINDOW } from '../kernel/layout.js';
+import { cutBefore } from '../support/cut.js';
 import { type Place, Unplaced } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import type { Backlog } from '../transducer/listener.js';
@@ -26,12 +27,14 @@ export class Evaluation implements Stage {
   readonly #reader: MarkReader;
   readonly #brake: Brake;
   readonly #maxLine: number;
+  readonly #hasRecords: boolean;
 
   constructor({ machine, flags, createReader, brake, limits, tolerated }: Setup) {
     this.#scanner = new Scanner(machine, flags, limits.maxDepth, tolerated);
     this.#reader = createReader(this.#scanner);
     this.#brake = brake;
     this.#maxLine = flags & Flag.Lines ? limits.maxRecordBytes : Infinity;
+    this.#hasRecords = (flags & (Flag.Lines | Flag.Concatenated)) !== 0;
   }
 
   get place(): Place {
@@ -79,7 +82,8 @@ export class Evaluation implements Stage {
   *#writeInWindows(bytes: Uint8Array): Steps {
     for (let from = 0; from < bytes.length; ) {
       // A window ends on the byte that would make a line too long, so the limit is met there for every chunking.
-      const to = Math.min(bytes.length, from + WINDOW, from + this.#maxLine + 2 - this.place.column);
+      const most = Math.min(bytes.length, from + WINDOW, from + this.#maxLine + 2 - this.place.column);
+      const to = this.#hasRecords && most < bytes.length ? cutBefore(bytes, from, most) : most;
       this.#scanner.scan(bytes.subarray(from, to));
       yield* this.#read();
       if (this.place.column - 1 > this.#maxLine) {

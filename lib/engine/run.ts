@@ -2,7 +2,7 @@ import { type Place, Unplaced } from '../support/errors.js';
 import type { Evaluation } from './evaluation.js';
 import { type Chunk, Decoder, STRETCH } from './input/decoder.js';
 import { NO_STEPS, type Stage, type Steps } from './input/stage.js';
-import type { Output } from './output/output.js';
+import { NOTHING, type Output } from './output/output.js';
 
 /**
  * What the stream wrappers drive. Each call returns its output lazily, in batches of bounded size and work, and must be
@@ -17,6 +17,8 @@ export interface Process<In, Out> {
 
 /** A process over one input, or over several whose results make one output. */
 export interface MultiProcess<Out> extends Process<Chunk, Out> {
+  /** If more input is at hand, the last batch may wait for what that gives. */
+  write(chunk: Chunk, isMoreAtHand?: boolean): Iterable<readonly Out[]>;
   /** Ends the input but not the output. What is written next is the start of another input. */
   endInput(): Iterable<readonly Out[]>;
   /** Where the input stands, and whether that is between documents. */
@@ -72,8 +74,8 @@ export class Run<Out> implements MultiProcess<Out> {
     return this.#output.adopt(pieces, matchCount);
   }
 
-  write(chunk: Chunk): Iterable<readonly Out[]> {
-    return this.#process(chunk, 'nothing');
+  write(chunk: Chunk, isMoreAtHand = false): Iterable<readonly Out[]> {
+    return this.#process(chunk, 'nothing', isMoreAtHand);
   }
 
   end(): Iterable<readonly Out[]> {
@@ -89,7 +91,7 @@ export class Run<Out> implements MultiProcess<Out> {
     return this.#process(chunk, 'input');
   }
 
-  *#process(chunk: Chunk | undefined, ends: Ending): Generator<readonly Out[]> {
+  *#process(chunk: Chunk | undefined, ends: Ending, mayWait = false): Generator<readonly Out[]> {
     const output = this.#output;
     if (this.#isFinished) return;
     this.#isBetweenInputs &&= chunk === undefined;
@@ -114,7 +116,7 @@ export class Run<Out> implements MultiProcess<Out> {
     this.#isFinished = ends === 'output' || output.done;
     if (this.#isFinished) output.finish();
     else if (ends === 'input') this.#restart();
-    yield output.flush();
+    yield mayWait && !output.blocked ? NOTHING : output.flush();
   }
 
   #restart(): void {

@@ -3,9 +3,14 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { isPlainUtf8 } from '../engine/input/sniff.js';
 import { codingIn, inflate, mayBeCompressed } from '../streams/inflate.js';
 import { LINE_FEED } from '../support/ascii.js';
+import { NO_BYTES } from '../support/bytes.js';
+import { cutBefore } from '../support/cut.js';
 import { SluiceError } from '../support/errors.js';
 
-const READ_BYTES = 2 ** 20;
+/** Four windows of whole lines. So much stays in the processor's cache between being read and being scanned. */
+export const READ_BYTES = 250_000;
+const SLOW_READ_MS = 2;
+const READS_PER_REST = 64;
 const PROBE_BYTES = 2 ** 14;
 const HEAD_BYTES = 8;
 
@@ -57,22 +62,31 @@ export class DataFile {
     return this.isSeekable && !this.coding && isPlainUtf8(this.head);
   }
 
-  /** Each chunk is lent until the next is asked for, while the one behind it is already being read. */
+  /**
+   * Each chunk is lent until the next is asked for. An empty one comes at the end, before a failure, and now and then.
+   *
+   * What the system has cached is copied sooner than another thread could be asked to, so reads go through the event
+   * loop only while they are slow.
+   */
   async *read(from: number, to: number): AsyncGenerator<Uint8Array> {
-    const buffers: Uint8Array[] = [];
-    const readAt = async (at: number, turn: number) => {
-      buffers[turn] ??= Buffer.allocUnsafeSlow(Math.min(to - from, READ_BYTES));
-      const { bytesRead } = await this.handle.read(buffers[turn], 0, Math.min(to - at, buffers[turn].length), at);
-      return bytesRead > 0 ? buffers[turn].subarray(0, bytesRead) : shrunk();
-    };
-    let ahead = from < to ? readAt(from, 0) : undefined;
-    for (let at = from, turn = 1; ahead; turn = 1 - turn) {
-      const chunk = await ahead;
-      at += chunk.length;
-      ahead = at < to ? readAt(at, turn) : undefined;
-      // Its failure is heard of in its turn, or not at all.
-      ahead?.catch(() => {});
-      yield chunk;
+    const buffer = Buffer.allocUnsafeSlow(Math.min(Math.max(to - from, 0), READ_BYTES));
+    for (let at = from, reads = 1, isSlow = false; at < to; reads++) {
+      const wanted = Math.min(to - at, buffer.length);
+      const began = performance.now();
+      let length: number;
+      try {
+        length = isSlow
+          ? (await this.handle.read(buffer, 0, wanted, at)).bytesRead
+          : readSync(this.handle.fd, buffer, 0, wanted, at);
+        length = usefulOf(buffer, length, to - at);
+      } catch (error) {
+        yield NO_BYTES;
+        throw error;
+      }
+      at += length;
+      isSlow = performance.now() - began > SLOW_READ_MS;
+      yield buffer.subarray(0, length);
+      if (isSlow || at === to || reads % READS_PER_REST === 0) yield NO_BYTES;
     }
   }
 
@@ -121,7 +135,7 @@ export class DataFile {
 /** For a thread, which has nothing else to do while it waits. The chunks are lent. */
 export function* readNow(fd: number, from: number, to: number, buffer: Uint8Array): Generator<Uint8Array> {
   for (let at = from; at < to; ) {
-    const length = readSync(fd, buffer, 0, Math.min(to - at, buffer.length), at) || shrunk();
+    const length = usefulOf(buffer, readSync(fd, buffer, 0, Math.min(to - at, buffer.length), at), to - at);
     at += length;
     yield buffer.subarray(0, length);
   }
@@ -147,6 +161,11 @@ export async function* inflated(source: AsyncIterable<Uint8Array>): AsyncGenerat
   } finally {
     chunks.return?.().catch(() => {});
   }
+}
+
+/** Of the bytes that a read has given. The rest of them are read again. */
+function usefulOf(buffer: Uint8Array, length: number, left: number): number {
+  return length === left ? length : cutBefore(buffer, 0, length || shrunk());
 }
 
 function shrunk(): never {

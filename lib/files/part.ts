@@ -1,13 +1,11 @@
 import type { Run } from '../engine/run.js';
 import { isInflationError } from '../streams/codecs.js';
 import { SluiceError } from '../support/errors.js';
-import { inflated, readNow } from './data-file.js';
+import { inflated, READ_BYTES, readNow } from './data-file.js';
 import type { Scanned, ScanTask } from './tasks.js';
 
 /** A part that gives more is done in its turn instead, when it can wait for the consumer. */
 const MAX_PART_OUTPUT = 2 ** 24;
-/** It stays in the processor's cache between being read and being scanned. */
-const BUFFER_BYTES = 2 ** 18;
 
 /**
  * Does a part ahead of its turn, with a run that has `PART`. If anything at all goes wrong it gives nothing, and the
@@ -18,7 +16,7 @@ export async function scanPart(
   run: Run<unknown>,
   breathe?: () => Promise<void>,
 ): Promise<Scanned | undefined> {
-  const buffer = Buffer.allocUnsafeSlow(BUFFER_BYTES);
+  const buffer = Buffer.allocUnsafeSlow(READ_BYTES);
   const pieces: unknown[] = [];
   let [bytes, lineFeeds] = [0, 0];
   function gather(batches: Iterable<readonly unknown[]>): boolean {
@@ -37,7 +35,7 @@ export async function scanPart(
     for (const span of spans ?? [undefined]) {
       if (span && span.from > 0) run.seek({ offset: span.from, line: 1, column: 1 });
       for await (const chunk of span ? readNow(fd, span.from, span.to, buffer) : inflated(whole())) {
-        if (!gather(run.write(chunk))) return undefined;
+        if (!gather(run.write(chunk, true))) return undefined;
         await breathe?.();
       }
       lineFeeds += run.place.line - 1 + (span?.skippedLines ?? 0);

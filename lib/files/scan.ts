@@ -179,7 +179,12 @@ export class Scan<Out> {
     const { process } = this.#job;
     for await (const chunk of process.done ? [] : chunks) {
       this.#job.onText?.(chunk);
-      yield* this.#paced(process.write(chunk));
+      // Handing on a few results costs as much as scanning many kilobytes, so those of a span wait for an empty chunk.
+      for (const batch of process.write(chunk, reading !== undefined && chunk.length > 0)) {
+        if (batch.length > 0) yield batch;
+        if (this.#pacer.isDue) await this.#pacer.pause();
+        this.#options.signal?.throwIfAborted();
+      }
       if (reading) this.#report(reading, process.place.offset);
       if (process.done) return;
     }

@@ -5,7 +5,7 @@ import { jpathStatement } from '../engine/jpath.js';
 import { build } from '../engine/query.js';
 import type { Run } from '../engine/run.js';
 import type { Statement } from '../engine/statement.js';
-import { readNow } from './data-file.js';
+import { READ_BYTES, readNow } from './data-file.js';
 import { partRunsFor, type Recipe } from './jobs.js';
 import { scanPart, unlessOfInput } from './part.js';
 import { segmentsOf } from './segments.js';
@@ -23,7 +23,7 @@ parentPort!.on('message', (message: Message) => {
 parentPort!.postMessage('ready');
 
 async function index({ fd, from, to, sizes }: IndexTask): Promise<unknown> {
-  const chunks = readNow(fd, from, to, Buffer.allocUnsafeSlow(2 ** 18));
+  const chunks = readNow(fd, from, to, Buffer.allocUnsafeSlow(READ_BYTES));
   return segmentsOf(chunks, from === 0, { ...sizes, segmentBytes: Infinity })
     .next()
     .then(({ value }) => value, unlessOfInput);

@@ -2,7 +2,7 @@
 
 import type { Clue, Demand } from '../algebra/demands.js';
 import { Lookup } from '../indexing/lookup.js';
-import type { Blocks, Extent } from '../indexing/segment.js';
+import type { Blocks } from '../indexing/segment.js';
 import type { Limits } from '../support/limits.js';
 import type { StoredIndex } from './stored-index.js';
 
@@ -34,8 +34,9 @@ export interface Reasons {
 export function spansFor(index: StoredIndex, { demand, limits, start, end }: Question, reasons?: Reasons): Span[] {
   const spans: Span[] = [];
   let [offset, skippedLines] = [0, 0];
-  function pass({ bytes, lineFeeds }: Extent, isChosen: boolean): void {
-    const [from, to] = [Math.max(offset, start), Math.min(offset + bytes, end)];
+  function pass(bytes: number, lineFeeds: number, isChosen: boolean): void {
+    const from = Math.max(offset, start);
+    const to = Math.min(offset + bytes, end);
     // The index cannot say how many of a block's lines lie behind the start, so those are read and counted.
     const isRead = isChosen || offset < start;
     offset += bytes;
@@ -67,10 +68,10 @@ export function spansFor(index: StoredIndex, { demand, limits, start, end }: Que
       reasons.chosen += sizeOf(blocks);
       reasons.suspect += sizeOf(blocks) - wanted;
     }
-    if (offset >= start && !blocks.includes(1)) pass({ bytes: dataBytes, lineFeeds }, false);
-    else for (const [block, extent] of segment.extents().entries()) pass(extent, blocks[block] === 1);
+    if (offset >= start && !blocks.includes(1)) pass(dataBytes, lineFeeds, false);
+    else segment.forEachBlock((block, bytes, lines) => pass(bytes, lines, blocks[block] === 1));
   }
-  if (!index.manifest.isCompressed) pass({ bytes: Math.max(end - offset, 0), lineFeeds: 0 }, true);
+  if (!index.manifest.isCompressed) pass(Math.max(end - offset, 0), 0, true);
   return spans;
 }
 

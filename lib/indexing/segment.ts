@@ -7,11 +7,6 @@ import { ChunkReader, damaged, Has, type Header, type Ref, type SegmentEntry, ty
 /** A byte for each block of a segment: 1 if it is in the set. */
 export type Blocks = Uint8Array;
 
-export interface Extent {
-  readonly bytes: number;
-  readonly lineFeeds: number;
-}
-
 /** Reads of a stored segment only what it is asked for, and checks all that it reads. */
 export class Segment {
   readonly header: Header;
@@ -31,13 +26,15 @@ export class Segment {
     for (let node = 1; node < nodes.length; node++) this.children[nodes[node]!.parent]!.push(node);
   }
 
-  extents(): Extent[] {
+  forEachBlock(visit: (block: number, bytes: number, lineFeeds: number) => void): void {
     const chunk = this.#chunk(this.header.blocks);
-    const extents = Array.from({ length: this.header.blockCount }, () => ({
-      bytes: chunk.count(),
-      lineFeeds: chunk.count(),
-    }));
-    return extents.reduce((sum, { bytes }) => sum + bytes, 0) === this.#entry.dataBytes ? extents : damaged();
+    let sum = 0;
+    for (let block = 0; block < this.header.blockCount; block++) {
+      const bytes = chunk.count();
+      sum += bytes;
+      visit(block, bytes, chunk.count());
+    }
+    if (sum !== this.#entry.dataBytes) damaged();
   }
 
   /** Adds the blocks that have one of these bits at a node. */

@@ -2,13 +2,14 @@ import { DESCENT } from '../algebra/algebra.js';
 import { type Capture, Flag, Mark, NodeWord } from '../kernel/layout.js';
 import { planFor } from '../plan/index.js';
 import { CASE_BIT, OPEN_BRACE, OPEN_BRACKET } from '../support/ascii.js';
-import { ByteBuilder, encode, NO_SLAB, type Slab, slabOf, unescapeJson } from '../support/bytes.js';
+import { ByteBuilder, NO_SLAB, type Slab, slabOf, unescapeJson } from '../support/bytes.js';
 import type { Place } from '../support/errors.js';
 import { type Budget, DEFAULT_LIMITS } from '../support/limits.js';
 import type { Machine } from '../transducer/program.js';
 import type { MarkReader } from '../transducer/reader.js';
 import { MARK_WORDS, type Scanner } from '../transducer/scanner.js';
 import { Speller } from '../transducer/speller.js';
+import { Spelling } from './spelling.js';
 import type { PathNode, Summary, Tree } from './tree.js';
 
 /** A summary that is told of each value at its path. */
@@ -136,7 +137,7 @@ export class Surveyor<S extends Witness> implements MarkReader {
     const known = level.isArray ? parent.elements : parent.wildcard;
     if (known) return known;
     const guess = level.isArray || name < 0 ? undefined : lastMember ? lastMember.nextMember : parent.firstMember;
-    if (guess && spells(this.#window, marks[name + 1]!, marks[name + 2]!, guess.spelling!)) {
+    if (guess?.spelling?.standsAt(this.#window, marks[name + 1]!, marks[name + 2]!)) {
       level.lastMember = guess;
       return guess;
     }
@@ -150,8 +151,8 @@ export class Surveyor<S extends Witness> implements MarkReader {
   #lookUp(level: Level<S>, parent: PathNode<S>): PathNode<S> | undefined {
     const spelling = this.#speller.take(this.#scanner.window);
     const member = this.#tree.memberOf(parent, unescapeJson(spelling));
-    if (!member || parent.wildcard || spelling.length > MAX_GUESSED_NAME) return member;
-    member.spelling ??= slabOf(encode(spelling));
+    if (!member || parent.wildcard || spelling === '' || spelling.length > MAX_GUESSED_NAME) return member;
+    member.spelling ??= new Spelling(spelling);
     if (level.lastMember) level.lastMember.nextMember = member;
     else parent.firstMember = member;
     level.lastMember = member;
@@ -170,16 +171,4 @@ export class Surveyor<S extends Witness> implements MarkReader {
     this.#cut = undefined;
     node?.summary.read?.(text, 0, text?.length ?? 0);
   }
-}
-
-function spells({ bytes, view }: Slab, from: number, to: number, name: Slab): boolean {
-  const { length } = name.bytes;
-  if (to - from !== length) return false;
-  if (length < 4) {
-    for (let i = 0; i < length; i++) if (bytes[from + i] !== name.bytes[i]) return false;
-    return true;
-  }
-  for (let i = 0; i < length - 4; i += 4)
-    if (view.getInt32(from + i, true) !== name.view.getInt32(i, true)) return false;
-  return view.getInt32(to - 4, true) === name.view.getInt32(length - 4, true);
 }

@@ -179,7 +179,7 @@ export const REFERENCE_BITS = 7;
 export const FILTER_SHIFT = 3;
 
 export enum StateField {
-  /** u64: a name's bit is set if it may be a known one or a match. See `FILTER_SHIFT`. */
+  /** u64: the bit of each known name is set. See `FILTER_SHIFT`. */
   NameFilter = 0,
   OtherName = 8,
   /** An open-addressed hash table of `SlotField`s, never more than half full. */

@@ -12,7 +12,7 @@ export function filterOf(state: i32): u64 {
   return load<u64>(addressOf(state), StateField.NameFilter);
 }
 
-/** False only if the name, which has no escape, is none that the filter's state has to be told of. */
+/** False only if the name, which has no escape, is unknown in the filter's state. */
 // @inline
 export function mayBeKnown(filter: u64, from: Address, to: Address): bool {
   return ((filter >> u64(u32(((to - from) << FILTER_SHIFT) + byteAt(from)))) & 1) != 0;

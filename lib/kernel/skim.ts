@@ -19,7 +19,8 @@ import { nextStop, stopsFrom } from './stops';
 const QUOTE_AND_COLON = QUOTE | (COLON << 8);
 
 /**
- * Starts where the cursor expects a child of `floor`: a name, or an element that leads nowhere. It enters containers
+ * Starts where the cursor expects a child of `floor`: a name where unknown ones are no matches, or an element that
+ * leads nowhere. It enters containers
  * whose state is dead or waiting, and never leaves `floor`. Returns the address at which the walk takes over, with what
  * is expected there in the cursor and the frame in `Scan.top`.
  */

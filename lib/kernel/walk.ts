@@ -62,7 +62,7 @@ export function walk(base: Address, limit: Address): Address {
     switch (expect) {
       case Expect.FirstName:
       case Expect.Name:
-        if (frame.closer == CLOSE_BRACE) {
+        if (isWorthSkimming(frame)) {
           cursor().expect = expect;
           at = skim(at, frame);
           frame = changetype<Frame>(Scan.top);
@@ -239,6 +239,12 @@ export function walk(base: Address, limit: Address): Address {
   return stopAt(at, limit, frame);
 }
 
+/** An object that is not being fast-forwarded, and of whose members some may be no match. */
+// @inline
+function isWorthSkimming(frame: Frame): bool {
+  return frame.closer == CLOSE_BRACE && (fieldOf(frame.state, StateField.OtherName) & ACCEPTING) == 0;
+}
+
 /** One copy for all of the walk's cases. */
 function behindBlanks(from: Address): Address {
   return passBlanks(from);
@@ -279,7 +285,10 @@ function stepToMember(state: i32, closingQuote: Address): i32 {
   const from = cursor().nameFrom;
   const length = offsetOf(closingQuote) - from;
   const name = INPUT + from;
-  const target = cursor().nameIsEscaped ? stepByEscapedName(state, name, length) : stepByName(state, name, length);
+  let target = fieldOf(state, StateField.OtherName);
+  if (fieldOf(state, StateField.NameCount) > 0) {
+    target = cursor().nameIsEscaped ? stepByEscapedName(state, name, length) : stepByName(state, name, length);
+  }
   if (target != DEAD) {
     cursor().nameLength = length;
     if (has(Flag.Trace)) mark(Mark.Name, from, from + length, i32(cursor().nameIsEscaped));

@@ -54,7 +54,6 @@ export interface Program {
 
 /** The bytes of a \u escape. */
 const LONGEST_CODE_UNIT = 6;
-const ALL_NAMES = 2n ** 64n - 1n;
 const CLUE_KINDS = { number: ClueKind.Number, string: ClueKind.String, literal: ClueKind.Literal };
 const UNREACHED_INDEX = 2 ** 62;
 
@@ -105,7 +104,7 @@ class Linker {
   #writeNames(at: number, { names, otherName }: State): void {
     const mask = 2 ** Math.ceil(Math.log2(names.size * 2 + 1)) - 1;
     const slots = this.#allocate((mask + 1) * SlotField.Size);
-    let filter = this.#reference(otherName) & ACCEPTING ? ALL_NAMES : 0n;
+    let filter = 0n;
     for (const [name, target] of names) {
       const { offset, length, hash } = this.#intern(name);
       let probe = hash >>> Math.clz32(mask);
