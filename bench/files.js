@@ -14,14 +14,18 @@ import { SOURCES, writeLines } from './files/data.js';
 import { QUESTIONS } from './files/questions.js';
 import { chart } from './lib/chart.js';
 import { MB } from './lib/corpus.js';
-import { printMachine, printTable, round } from './lib/measure.js';
+import { bestTimes, printMachine, printTable, round } from './lib/measure.js';
 
+const HEADLINE = 'failed requests';
+const INDEXED = `${OURS}, indexed`;
 const SAMPLE_BYTES = 64 * MB;
+/** A quick answer is repeated for so long in each turn. */
+const TURN_MS = 1000;
 const { values: flags, positionals } = parseArgs({
   options: {
     chart: { type: 'boolean' },
     megabytes: { type: 'string', default: '1000' },
-    rounds: { type: 'string', default: '5' },
+    rounds: { type: 'string', default: '4' },
   },
   allowPositionals: true,
 });
@@ -45,7 +49,7 @@ async function start(name, threads) {
     return message instanceof Error ? Promise.reject(message) : message;
   }
   await answer();
-  const ask = (question, path, only) => child.send({ question, file: path, out, only }) && answer();
+  const ask = (question, path, only, forMs) => child.send({ question, file: path, out, only, forMs }) && answer();
   return { name, threads, ask, stop: () => child.connected && child.disconnect(), ...CONTENDERS[name] };
 }
 
@@ -63,10 +67,31 @@ async function speedsOn(question, runners) {
   }
   for (let turn = 1; turn < Number(flags.rounds); turn++) {
     for (const entry of entries.filter(({ runner }) => !runner.isSlow || turn === 1)) {
-      entry.time = Math.min(entry.time, (await entry.runner.ask(question, entry.path, entry.way))[0].time);
+      entry.time = Math.min(entry.time, (await entry.runner.ask(question, entry.path, entry.way, TURN_MS))[0].time);
     }
   }
-  return entries.map(({ runner, path, time }) => ({ ...runner, time, speed: statSync(path).size / 1e3 / time }));
+  return entries.map(({ runner, path, time, way }) => ({
+    ...runner,
+    way,
+    time,
+    speed: statSync(path).size / 1e3 / time,
+  }));
+}
+
+/** The best of three first answers of a process, whose code has yet to be compiled. */
+async function firstTime(question, { name, threads, way }) {
+  let best = Infinity;
+  for (let i = 0; i < 3; i++) {
+    const runner = await start(name, threads);
+    best = Math.min(best, (await runner.ask(question, file, way))[0].time);
+    runner.stop();
+  }
+  return best;
+}
+
+async function outlineSpeed() {
+  const [time] = await bestTimes([() => files(file).outline()], 2);
+  return `The outline took ${round(statSync(file).size / 1e3 / time)} MB/s.`;
 }
 
 async function buildIndex() {
@@ -83,7 +108,7 @@ function report(results, aboutIndex) {
     a && b ? `${a.speed > 10 * b.speed ? round(a.speed / b.speed) : (a.speed / b.speed).toFixed(2)}×` : '';
   for (const threads of [1, 2]) {
     const rows = asked.map((question) => {
-      const scans = results[question].filter((each) => each.threads === threads && !each.name.endsWith('indexed'));
+      const scans = results[question].filter((each) => each.threads === threads && each.name !== INDEXED);
       const ours = of(question, OURS, threads);
       return {
         'MB/s': question,
@@ -98,10 +123,25 @@ function report(results, aboutIndex) {
     });
     printTable(threads === 1 ? 'One thread' : 'Two threads', rows);
   }
+  if (HEADLINE in results) {
+    const firsts = (threads) =>
+      results[HEADLINE]
+        .filter((each) => each.first && each.threads === threads)
+        .map(({ name, first }) => [name, round(first)]);
+    const rows = [1, 2].map((threads) => ({ 'ms, by threads': threads, ...Object.fromEntries(firsts(threads)) }));
+    printTable(`The first answer of a process: ${HEADLINE}`, rows);
+  }
   if (!aboutIndex) return;
   const lookUps = asked.flatMap((question) => {
-    const [indexed, scan] = [of(question, `${OURS}, indexed`, 1), of(question, OURS, 1)];
-    return indexed ? { 'Look-up': question, ms: round(indexed.time), 'to the scan': ratio(indexed, scan) } : [];
+    const [indexed, scan] = [of(question, INDEXED, 1), of(question, OURS, 1)];
+    return indexed
+      ? {
+          'Look-up': question,
+          ms: round(indexed.time),
+          'to the scan': ratio(indexed, scan),
+          'first in a process, ms': round(indexed.first),
+        }
+      : [];
   });
   printTable('With an index', lookUps);
   console.log(`\n${aboutIndex}`);
@@ -121,14 +161,20 @@ try {
     const questions = asked.filter((name) => QUESTIONS[name].source === source);
     rmSync(`${file}.sluice`, { force: true });
     writeLines(SOURCES[source](), file, Number(flags.megabytes) * MB, sample, SAMPLE_BYTES);
-    if (questions.some((name) => QUESTIONS[name].isSelective)) aboutIndex = await buildIndex();
-    for (const name of questions) results[name] = await speedsOn(QUESTIONS[name], runners);
+    if (questions.some((name) => QUESTIONS[name].isSelective))
+      aboutIndex = `${await buildIndex()} ${await outlineSpeed()}`;
+    for (const name of questions) {
+      results[name] = await speedsOn(QUESTIONS[name], runners);
+      for (const result of results[name].filter(
+        (each) => !each.isSlow && (name === HEADLINE || each.name === INDEXED),
+      )) {
+        result.first = await firstTime(QUESTIONS[name], result);
+      }
+    }
   }
   report(results, aboutIndex);
   if (flags.chart) {
-    const speeds = results['failed requests']
-      .filter(({ threads }) => threads === 1)
-      .map(({ name, speed }) => [name, speed]);
+    const speeds = results[HEADLINE].filter(({ threads }) => threads === 1).map(({ name, speed }) => [name, speed]);
     const title = 'Three fields of the failed requests in a 1 GB log, on one core';
     writeFileSync(
       join(import.meta.dirname, '../docs/files.svg'),

@@ -8,9 +8,15 @@ import { pipeline } from 'node:stream/promises';
 import { files } from 'json-sluice/files';
 
 const peer = createRequire(new URL('../peers/', import.meta.url));
-const MONGO_OPERATORS = { '==': '$eq', '>=': '$gte', '<': '$lt' };
+const MONGO_OPERATORS = { '==': '$eq', '>=': '$gte', '<': '$lt', '~': '$regex' };
 
 const quoted = (value) => (typeof value === 'string' ? `'${value.replaceAll("'", "''")}'` : value);
+/** Each test in a language's own syntax. */
+const spell = (tests, subject, literal, search) =>
+  tests.map(([path, operator, value]) =>
+    operator === '~' ? search(subject(path), literal(value)) : `${subject(path)} ${operator} ${literal(value)}`,
+  );
+const call = (name) => (subject, pattern) => `${name}(${subject}, ${pattern})`;
 const typesOf = ({ tests, fields }) => ({
   ...Object.fromEntries(tests.map(([path, , value]) => [path, typeof value === 'string' ? 'text' : 'integer'])),
   ...fields,
@@ -20,9 +26,7 @@ function sluice(options) {
   return async (threads) =>
     ({ tests, fields, isSelective }, file, out) => {
       if (options.index && !isSelective) return [];
-      const where = tests
-        .map(([path, operator, value]) => `@.${path} ${operator} ${JSON.stringify(value)}`)
-        .join(' && ');
+      const where = spell(tests, (path) => `@.${path}`, JSON.stringify, call('search')).join(' && ');
       const all = { input: 'ndjson', index: false, where: where || undefined, ...options };
       const [source, columns] = [files(file, { threads }), fields && Object.keys(fields)];
       return [
@@ -45,10 +49,7 @@ function schemaOf(types, scalars, nest) {
 }
 
 function select({ tests, fields }, column, from, before = []) {
-  const conditions = [
-    ...before,
-    ...tests.map(([path, operator, value]) => `${column(path)} ${operator} ${quoted(value)}`),
-  ];
+  const conditions = [...before, ...spell(tests, column, quoted, call('regexp_matches'))];
   const where = conditions.length > 0 ? `WHERE ${conditions.join(' AND ')}` : '';
   return `SELECT ${fields ? Object.keys(fields).map(column) : 'count(*)'} FROM ${from} ${where}`;
 }
@@ -115,7 +116,12 @@ async function ripgrep() {
 
 async function jq() {
   return ({ tests, fields }, file, out) => {
-    const test = tests.map(([path, operator, value]) => `.${path}? ${operator} ${JSON.stringify(value)}`).join(' and ');
+    const test = spell(
+      tests,
+      (path) => `.${path}?`,
+      JSON.stringify,
+      (text, pattern) => `(${text} | test(${pattern}))`,
+    ).join(' and ');
     const passing = `inputs | select(${test || true})`;
     const filter = fields
       ? `${passing} | [${Object.keys(fields).map((path) => `.${path}`)}] | @csv`

@@ -1,5 +1,5 @@
 // A question has tests, as [path, operator, value], and the type of each field that it wants. Without fields it wants
-// a count. `literal` is a text that only its records have.
+// a count. The operator ~ searches for a pattern. `literal` is a text that only its records have.
 
 import { timeOf, traceOf } from './data.js';
 
@@ -22,6 +22,7 @@ export const QUESTIONS = {
     ],
     isSelective: true,
   },
+  'a pattern': { source: 'log', tests: [['text', '~', 'retry.*slow']] },
   'CSV of every record': { source: 'log', tests: [], fields: THREE },
   'real webhooks': {
     source: 'webhooks',

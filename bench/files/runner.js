@@ -14,14 +14,19 @@ function digestOf(out, skipped) {
   return rows.length === 1 ? rows[0] : `${rows.length} rows, ${rows.reduce((sum, row) => sum + crc32(row), 0)}`;
 }
 
-process.on('message', async ({ question, file, out, only }) => {
+process.on('message', async ({ question, file, out, only, forMs = 0 }) => {
   const results = [];
   for (const [way, answer] of waysFor(question, file, out).entries()) {
     if (only !== undefined && way !== only) continue;
-    rmSync(out, { force: true });
-    const start = performance.now();
-    await answer();
-    const time = performance.now() - start;
+    let time = Infinity;
+    let spent = 0;
+    do {
+      rmSync(out, { force: true });
+      const start = performance.now();
+      await answer();
+      time = Math.min(time, performance.now() - start);
+      spent += performance.now() - start;
+    } while (spent < forMs);
     results.push({ way, time, digest: only === undefined && digestOf(out, Number(!!(hasHeader && question.fields))) });
   }
   process.send(results);

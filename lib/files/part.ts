@@ -7,43 +7,64 @@ import type { Scanned, ScanTask } from './tasks.js';
 /** A part that gives more is done in its turn instead, when it can wait for the consumer. */
 const MAX_PART_OUTPUT = 2 ** 24;
 
-/**
- * Does a part ahead of its turn, with a run that has `PART`. If anything at all goes wrong it gives nothing, and the
- * part is done again in its turn. `breathe` is awaited now and then, and may throw.
- */
-export async function scanPart(
-  { fd, size, spans }: ScanTask,
-  run: Run<unknown>,
-  breathe?: () => Promise<void>,
-): Promise<Scanned | undefined> {
-  const buffer = Buffer.allocUnsafeSlow(READ_BYTES);
-  const pieces: unknown[] = [];
-  let [bytes, lineFeeds] = [0, 0];
-  function gather(batches: Iterable<readonly unknown[]>): boolean {
-    for (const batch of batches) {
-      for (const piece of batch) bytes += (piece as { length: number }).length;
-      pieces.push(...batch);
-      if (bytes > MAX_PART_OUTPUT) return false;
-    }
-    return !run.done;
-  }
-  async function* whole() {
-    yield* readNow(fd, 0, size, buffer);
+/** Does parts ahead of their turn, one at a time. */
+export class PartScanner {
+  readonly #createRun: () => Run<unknown>;
+  /** It serves again as long as all goes well: were it collected, V8 would drop the code that it has optimized for it. */
+  #idle: Run<unknown> | undefined;
+  #buffer: Uint8Array | undefined;
+
+  /** `createRun` makes a run that has `PART`. */
+  constructor(createRun: () => Run<unknown>) {
+    this.#createRun = createRun;
   }
 
-  try {
-    for (const span of spans ?? [undefined]) {
-      if (span && span.from > 0) run.seek({ offset: span.from, line: 1, column: 1 });
-      for await (const chunk of span ? readNow(fd, span.from, span.to, buffer) : inflated(whole())) {
-        if (!gather(run.write(chunk, true))) return undefined;
-        await breathe?.();
-      }
-      lineFeeds += run.place.line - 1 + (span?.skippedLines ?? 0);
-      if (!gather(run.endInput())) return undefined;
+  /**
+   * If anything at all goes wrong this gives nothing, and the part is done again in its turn. `breathe` is awaited now
+   * and then, and may throw.
+   */
+  async scan({ fd, size, spans }: ScanTask, breathe?: () => Promise<void>): Promise<Scanned | undefined> {
+    const run = this.#idle ?? this.#createRun();
+    this.#idle = undefined;
+    this.#buffer ??= Buffer.allocUnsafeSlow(READ_BYTES);
+    const [buffer, matchesBefore, harvest] = [this.#buffer, run.matchCount, new Harvest()];
+    let lineFeeds = 0;
+    async function* whole() {
+      yield* readNow(fd, 0, size, buffer);
     }
-    return { pieces, matchCount: run.matchCount, lineFeeds };
-  } catch (error) {
-    return unlessOfInput(error);
+
+    try {
+      for (const span of spans ?? [undefined]) {
+        if (span && span.from > 0) run.seek({ offset: span.from, line: 1, column: 1 });
+        for await (const chunk of span ? readNow(fd, span.from, span.to, buffer) : inflated(whole())) {
+          if (!harvest.gather(run.write(chunk, true)) || run.done) return undefined;
+          if (breathe) await breathe();
+        }
+        lineFeeds += run.place.line - 1 + (span?.skippedLines ?? 0);
+        if (!harvest.gather(run.endInput()) || run.done) return undefined;
+      }
+    } catch (error) {
+      return unlessOfInput(error);
+    }
+    this.#idle = run;
+    return { pieces: harvest.pieces, matchCount: run.matchCount - matchesBefore, lineFeeds };
+  }
+}
+
+class Harvest {
+  readonly pieces: unknown[] = [];
+  #bytes = 0;
+
+  /** Returns false once it is too large. */
+  gather(batches: Iterable<readonly unknown[]>): boolean {
+    for (const batch of batches) {
+      for (const piece of batch) {
+        this.#bytes += (piece as { length: number }).length;
+        this.pieces.push(piece);
+      }
+      if (this.#bytes > MAX_PART_OUTPUT) return false;
+    }
+    return true;
   }
 }
 

@@ -7,7 +7,7 @@ import { Pacer } from '../streams/pacer.js';
 import { DataFile, inflated } from './data-file.js';
 import type { Job } from './jobs.js';
 import { hasRange, type Manner, type ReadOptions, refuseRange, threadsFor } from './options.js';
-import { scanPart } from './part.js';
+import { PartScanner } from './part.js';
 import { cut, type Input, type Reading, readingOf } from './parts.js';
 import { Pool } from './pool.js';
 import type { Span } from './spans.js';
@@ -43,6 +43,7 @@ export class Scan<Out> {
   readonly #ahead: Item[] = [];
   readonly #open = new Set<DataFile>();
   readonly #pacer = new Pacer();
+  readonly #parts = new PartScanner(() => this.#job.shared!.createPart());
   #pool: Pool | undefined;
   #threads = 1;
   #plannedBytes = 0;
@@ -126,9 +127,7 @@ export class Scan<Out> {
     const { handle, size } = item.reading.file;
     const task = { kind: 'scan', fd: handle.fd, size, spans: item.spans } as const;
     item.isPending = true;
-    item.answer = isGiven
-      ? this.#pool!.submit(task)
-      : scanPart(task, this.#job.shared!.createPart(), () => this.#breathe());
+    item.answer = isGiven ? this.#pool!.submit(task) : this.#parts.scan(task, () => this.#breathe());
     const settle = () => {
       item.isPending = false;
     };

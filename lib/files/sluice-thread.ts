@@ -7,17 +7,17 @@ import type { Run } from '../engine/run.js';
 import type { Statement } from '../engine/statement.js';
 import { READ_BYTES, readNow } from './data-file.js';
 import { partRunsFor, type Recipe } from './jobs.js';
-import { scanPart, unlessOfInput } from './part.js';
+import { PartScanner, unlessOfInput } from './part.js';
 import { segmentsOf } from './segments.js';
 import type { IndexTask, Message } from './tasks.js';
 
-let createRun: () => Run<unknown>;
+let parts: PartScanner;
 let turn = Promise.resolve();
 
 parentPort!.on('message', (message: Message) => {
   turn = turn.then(async () => {
-    if (message.kind === 'recipe') createRun = runsFor(message.recipe);
-    else parentPort!.postMessage(await (message.kind === 'scan' ? scanPart(message, createRun()) : index(message)));
+    if (message.kind === 'recipe') parts = new PartScanner(runsFor(message.recipe));
+    else parentPort!.postMessage(await (message.kind === 'scan' ? parts.scan(message) : index(message)));
   });
 });
 parentPort!.postMessage('ready');

@@ -5,7 +5,7 @@
 // What bounds its speed is the chain of loads from one child's address to the next one's. So the stops are loaded once
 // for each child, and where the next child turns out to begin at one of them, its address is taken from that stop: the
 // processor then goes on while a number or an indentation is still being measured. Conditions stand one to an `if`,
-// since V8 makes a value of `&&` and `||` before it branches. Benchmarks: "failed requests", "indented numbers".
+// since V8 makes a value of `&&` and `||` before it branches. Benchmarks: "failed requests", "one field, indented".
 
 import { BACKSLASH, CASE_BIT, CLOSE_BRACE, COLON, COMMA, OPEN_BRACE, QUOTE, SPACE } from '../support/ascii';
 import { isBlank, passBlanks } from './blanks';
