@@ -29,12 +29,11 @@ export function captureUpTo(to: Address): i32 {
   return textLength();
 }
 
-/** The walk passes blanks again where the skim has gone back over them. */
+/** Blanks may begin before `settled`: the skim passes one behind a colon, and may then hand the member to the walk. */
 // @inline
 export function leaveOut(from: Address, to: Address): void {
   if (cursor().captures == 0) return;
-  if (from < settled) return;
-  appendManyToText(settled, from - settled);
+  if (from > settled) appendManyToText(settled, from - settled);
   settled = to;
 }
 

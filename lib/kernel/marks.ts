@@ -89,6 +89,7 @@ function markNodeStart(parent: Frame, target: i32, at: Address): void {
   }
 }
 
+// @inline
 function markNodeEnd(target: i32, end: Address, isContainer: bool): void {
   if (!isContainer && (target & ACCEPTING) == 0) return;
   const node = next - NodeWord.Count * 4;

@@ -36,6 +36,7 @@ export function hashOf(name: Address, length: i32): u32 {
 }
 
 /** Where a name without escapes leads from `state`. */
+// @inline
 export function stepByName(state: i32, name: Address, length: i32): i32 {
   // A longer name may begin before the tail does, and is none of the program's.
   if (length > Scan.longestSpelling) return fieldOf(state, StateField.OtherName);

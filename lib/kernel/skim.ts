@@ -24,6 +24,7 @@ const QUOTE_AND_COLON = QUOTE | (COLON << 8);
  * whose state is dead or waiting, and never leaves `floor`. Returns the address at which the walk takes over, with what
  * is expected there in the cursor and the frame in `Scan.top`.
  */
+// @inline
 export function skim(from: Address, floor: Frame): Address {
   const inner = fieldOf(floor.state, StateField.OtherName);
   let frame = floor;
@@ -118,7 +119,7 @@ export function skim(from: Address, floor: Frame): Address {
     cursor().expect = Expect.Name;
     child = at + 1;
   }
-  // Above, an element is expected as if it were a name.
+  // So far, an element has been expected as if it were a name.
   if (closer == CLOSE_BRACE) return handOver(frame, cursor().expect, child);
   return handOver(frame, cursor().expect == Expect.FirstName ? Expect.FirstElement : Expect.Value, child);
 }

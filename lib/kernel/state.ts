@@ -18,7 +18,7 @@ export type Address = i32;
 /** The reference to the dead state. */
 export const DEAD = 0;
 
-/** `Frame.closer` of the root. No byte equals it. */
+/** `Frame.closer` of the root. It lies above SKIPPING, and no byte equals it. */
 export const ROOT = 0x200;
 /** Added to `Frame.closer` while the container is being fast-forwarded, so that no byte equals it either. */
 export const SKIPPING = 0x100;

@@ -149,22 +149,14 @@ export function walk(base: Address, limit: Address): Address {
         const closer = frame.closer;
         const byte = byteAt(at);
         if (byte == COMMA) {
-          if (closer == CLOSE_BRACE) {
+          if (closer < SKIPPING) {
             at++;
+            // The elements of a dead array are skimmed as members are.
             expect = Expect.Name;
-            continue;
-          }
-          if (closer == CLOSE_BRACKET) {
-            if (frame.state != DEAD) {
-              at++;
-              target = stepToNextElement(frame);
-              expect = Expect.Value;
-              continue;
-            }
-            cursor().expect = Expect.Value;
-            at = skim(at + 1, frame);
-            frame = changetype<Frame>(Scan.top);
-            expect = cursor().expect;
+            if (closer == CLOSE_BRACE) continue;
+            if (frame.state == DEAD) continue;
+            target = stepToNextElement(frame);
+            expect = Expect.Value;
             continue;
           }
         }
@@ -239,10 +231,10 @@ export function walk(base: Address, limit: Address): Address {
   return stopAt(at, limit, frame);
 }
 
-/** An object that is not being fast-forwarded, and of whose members some may be no match. */
+/** It is not being fast-forwarded, and a name that its state does not know is no match. */
 // @inline
 function isWorthSkimming(frame: Frame): bool {
-  return frame.closer == CLOSE_BRACE && (fieldOf(frame.state, StateField.OtherName) & ACCEPTING) == 0;
+  return frame.closer < SKIPPING && (fieldOf(frame.state, StateField.OtherName) & ACCEPTING) == 0;
 }
 
 /** One copy for all of the walk's cases. */

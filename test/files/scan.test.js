@@ -172,6 +172,30 @@ describe('rotation during a query', () => {
     const { error } = await outcomeOf(files(path).values('$.n'), (count) => count === 1 && truncateSync(path));
     expect(error).toMatchObject({ code: 'TRUNCATED_INPUT', file: path });
   });
+
+  test('by truncation loses none of the results that were waiting for others', async () => {
+    const path = saved(logOf(100_000));
+    const onProgress = () => truncateSync(path, Buffer.byteLength(logOf(50_000)));
+    const source = filesIn([path], { ...TINY, threads: 1, onProgress });
+    const { items, error } = await outcomeOf(source.values('$.n', { where: '@ == 7 || @ == 49999' }));
+    expect([items, error.code]).toEqual([[7, 49_999], 'TRUNCATED_INPUT']);
+  });
+});
+
+test('reads go through the event loop while they are slow', async () => {
+  const path = saved(logOf(100_000));
+  let now = 0;
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => (now += 10));
+  onTestFinished(() => clock.mockRestore());
+  let hasTurned = false;
+  const turns = [];
+  const onProgress = () => {
+    turns.push(hasTurned);
+    hasTurned = false;
+    setImmediate(() => (hasTurned = true));
+  };
+  expect(await filesIn([path], { ...TINY, threads: 1, onProgress }).count('$.n')).toBe(100_000);
+  expect(turns.filter(Boolean).length).toBeGreaterThanOrEqual(Math.floor(logOf(100_000).length / 250_000) - 1);
 });
 
 test('a file that is missing is an error behind the files before it', async () => {

@@ -80,6 +80,8 @@ async function checkValid(bytes, chunks, query, matches) {
     await valuesByTokens(tokens, query),
   );
   for (const job of [keepRun, dropRun]) assert.ok(isJson(Buffer.concat(outcome(job(query, {}), chunks).items)));
+  const compact = bytes.toString().replace(/("(?:[^"\\]|\\.)*")|[ \t\r\n]+/g, '$1');
+  assert.equal(Buffer.concat(outcome(extractRun('$', UTF_8), chunks).items).toString(), `${compact}\n`);
   const names = tokens.filter(({ name }) => name === 'keyValue').length;
   if (names === countNames(JSON.parse(bytes))) {
     assert.deepEqual(outcome(selectRun(query, { validate: 'matches' }), chunks), { items: matches });
