@@ -1,4 +1,5 @@
-// NFA → DFA → minimal DFA. The automata read labels and accept for numbers, whose meaning is the planner's.
+// NFA (nfa.ts) → DFA (determinize.ts) → minimal DFA (minimize.ts).
+// The automata read labels and accept for numbers, whose meaning is the planner's.
 
 import type { Limits } from '../support/limits.js';
 import { determinize } from './determinize.js';

@@ -1,3 +1,7 @@
+// The command. arguments.ts makes a *request* of the flags, this file runs it as a job on files (files/scan.ts), and
+// printer.ts writes the batches, through terminal.ts if a person reads them. messages.ts turns the library's advice
+// into flags, and escapes what would steer a terminal.
+
 import { readFileSync } from 'node:fs';
 import { afterDrop, pruneRun } from '../engine/chain.js';
 import { explain } from '../engine/explain.js';
@@ -7,7 +11,7 @@ import { UNSHAPED } from '../engine/shaping.js';
 import { filesIn, scanOf } from '../files/index.js';
 import { type Job, jobFor, RUNS } from '../files/jobs.js';
 import { type Manner, mannerOf } from '../files/options.js';
-import type { Input } from '../files/parts.js';
+import type { FileInput } from '../files/parts.js';
 import { outlineRun } from '../indexing/outline.js';
 import { parseArguments, type Request, UsageError } from './arguments.js';
 import { HELP, USAGE } from './help.js';
@@ -45,7 +49,7 @@ export async function run(args: string[]): Promise<number> {
   }
 }
 
-const STANDARD_INPUT: Input = {
+const STANDARD_INPUT: FileInput = {
   name: '(standard input)',
   open: () => process.stdin,
   close: () => void process.stdin.destroy(),
@@ -53,7 +57,7 @@ const STANDARD_INPUT: Input = {
 
 class Command {
   readonly #request: Request;
-  readonly #inputs: readonly Input[];
+  readonly #inputs: readonly FileInput[];
   readonly #manner: Manner;
   readonly #progress = new Progress(process.stderr);
   readonly #printer: Printer;

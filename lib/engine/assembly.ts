@@ -15,7 +15,7 @@ import type { Stage } from './input/stage.js';
 import type { Settings } from './options.js';
 import { Nesting } from './output/nesting.js';
 import { DISCARD, type Output } from './output/output.js';
-import { ProjectionOutput } from './output/projection.js';
+import { DocumentOutput } from './output/rewriter.js';
 import { JsonRows } from './output/rows.js';
 import { type CompiledQuery, compileQuery } from './query.js';
 import { Run } from './run.js';
@@ -62,7 +62,7 @@ export class Assembly {
     return this.run(this.#evaluate(this.compiled.plan('list'), destination, output), output);
   }
 
-  project(kind: 'keep' | 'drop', listener: Listener, output: ProjectionOutput): Run<Uint8Array> {
+  rewrite(kind: 'keep' | 'drop', listener: Listener, output: DocumentOutput): Run<Uint8Array> {
     const plan = this.compiled.plan('union');
     if (plan.holding) return this.run(this.#evaluate(plan, { kind, listener }, output), output);
     const flags = Flag.Records | Flag.Outermost | (kind === 'keep' ? Flag.Trace : Flag.CaptureAll);
@@ -92,7 +92,7 @@ export class Assembly {
     const { limits } = this.compiled;
     const flags = reading.flags | framingFlags(settings) | (settings.trusted ? Flag.Trusted : 0);
     const evaluation = new Evaluation({ ...reading, flags, brake: output, limits, tolerated: settings.tolerate });
-    const echo = output instanceof ProjectionOutput ? output : undefined;
+    const echo = output instanceof DocumentOutput ? output : undefined;
     const stage = frame(evaluation, settings, {
       held,
       limits,

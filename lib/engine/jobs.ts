@@ -1,4 +1,15 @@
-// The jobs, each put together from the same parts.
+// The engine does a *job* (select, extract, count, keep or drop) synchronously and without I/O.
+//
+// query.ts compiles what the caller has said (statement.ts, shaping.ts) and keeps its plans. assembly.ts connects a plan
+// to an output, which makes a *run* (run.ts). Bytes go through a run in this order:
+//
+//   input/decoder.ts   makes UTF-8 of them
+//   input/framing.ts   has the *stages* that make plain JSON of events, comments or bad records, if there are any
+//   evaluation.ts      has the kernel scan them, and a listener or the evaluator read its marks
+//   output/            gathers values (values.ts), text in a format (extraction.ts), a table (table.ts) or whole
+//                      documents (rewriter.ts), and brakes the run when it has a batch
+//
+// streams/, files/ and http/ only feed a run and pass its batches on. chain.ts feeds one run with another's output.
 
 import { Assembly } from './assembly.js';
 import { type RunOptions, settle } from './options.js';
@@ -7,7 +18,7 @@ import { Drop } from './output/drop.js';
 import { Extraction } from './output/extraction.js';
 import { isTable } from './output/formats.js';
 import { Keep } from './output/keep.js';
-import { ProjectionOutput } from './output/projection.js';
+import { DocumentOutput } from './output/rewriter.js';
 import { Table } from './output/table.js';
 import { type AnyMatch, MatchOutput } from './output/values.js';
 import { checkRedaction, compilePaths, compileQuery, type Paths, type QueryInput, refuseSecondPath } from './query.js';
@@ -38,8 +49,8 @@ export function countRun(query: QueryInput, options: RunOptions): Run<Uint8Array
 export function keepRun(paths: Paths, options: RunOptions): Run<Uint8Array> {
   refuseSecondPath(options);
   const settings = settle(options);
-  const output = new ProjectionOutput(settings.take);
-  return new Assembly(compilePaths(paths, options), settings).project('keep', new Keep(output, settings.input), output);
+  const output = new DocumentOutput(settings.take);
+  return new Assembly(compilePaths(paths, options), settings).rewrite('keep', new Keep(output, settings.input), output);
 }
 
 export function dropRun(paths: Paths, options: RunOptions): Run<Uint8Array> {
@@ -49,6 +60,6 @@ export function dropRun(paths: Paths, options: RunOptions): Run<Uint8Array> {
   // Redaction assumes nothing: every byte is checked, and a name may repeat.
   const settings = { ...settle(options), trusted: false };
   if (settings.take !== Infinity) throw new TypeError('drop does not support take: it writes the whole document.');
-  const output = new ProjectionOutput(Infinity);
-  return new Assembly(compiled, settings).project('drop', new Drop(output, settings.input, options.replace), output);
+  const output = new DocumentOutput(Infinity);
+  return new Assembly(compiled, settings).rewrite('drop', new Drop(output, settings.input, options.replace), output);
 }

@@ -117,7 +117,7 @@ const KEYS: readonly string[] = [
   'index',
 ] satisfies (keyof RunOptions | 'start' | 'end' | 'index')[];
 
-export function checkKeys(options: unknown): void {
+export function warnOfUnknownKeys(options: unknown): void {
   if (typeof options === 'string') warnOnce('The options must be an object. A string in their place is ignored.');
   if (typeof options !== 'object') return;
   for (const key in options) {

@@ -6,7 +6,15 @@ import { compileAlike, type Limits, resolveLimits } from '../support/limits.js';
 import { warnOnce } from '../support/warnings.js';
 import { NESTED, type Nested } from '../transducer/nested.js';
 import { explain } from './explain.js';
-import { type CompileOptions, checkKeys, type Fields, MODES, type Mode, oneOf, type RecordOptions } from './options.js';
+import {
+  type CompileOptions,
+  type Fields,
+  MODES,
+  type Mode,
+  oneOf,
+  type RecordOptions,
+  warnOfUnknownKeys,
+} from './options.js';
 import { isSameShaping, isShaped, lowerShaping, NO_SHAPING, type Shaping, shapingOf, whereOf } from './shaping.js';
 import { jsonPathStatement, type QueryStatement, type Statement, selectionOf } from './statement.js';
 
@@ -197,7 +205,7 @@ export function checkRedaction({ statements, selections, doubts }: CompiledQuery
 }
 
 function settleOptions(options: Options, defaults?: Settled): Settled {
-  checkKeys(options);
+  warnOfUnknownKeys(options);
   const limits = resolveLimits(options.limits, defaults?.limits);
   const where = options.where === undefined ? undefined : statementOf(options.where, limits);
   return {

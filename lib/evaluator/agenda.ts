@@ -1,7 +1,7 @@
 import type { Route } from '../plan/plan.js';
 
 /** How far an entry has come. */
-export enum Stage {
+export enum Standing {
   Candidate,
   /** Its conditions hold, and its turn has come. */
   Due,
@@ -14,7 +14,7 @@ export enum Stage {
 }
 
 export const ENTRY_BYTES = 16;
-/** A node, a route's number and a stage, and one to spare so that a mask wraps them round. */
+/** A node, a route's number and a standing, and one to spare so that a mask wraps them round. */
 const WORDS = 4;
 const FEWEST_ENTRIES = 4;
 
@@ -44,7 +44,7 @@ export class Agenda {
     return this.#entries[this.#at(i) + 1]!;
   }
 
-  stage(i: number): Stage {
+  standing(i: number): Standing {
     return this.#entries[this.#at(i) + 2]!;
   }
 
@@ -53,17 +53,17 @@ export class Agenda {
     return (this.size > 0 || this.#deferred.size > 0) && this.#last >= node;
   }
 
-  push(node: number, number: number, stage: Stage): void {
+  push(node: number, number: number, standing: Standing): void {
     if (!this.reaches(node)) this.#last = node;
     this.#reserve();
-    this.#set(this.size++, node, number, stage);
+    this.#set(this.size++, node, number, standing);
   }
 
-  unshift(node: number, number: number, stage: Stage): void {
+  unshift(node: number, number: number, standing: Standing): void {
     this.#reserve();
     this.#head = this.#at(-1);
     this.size++;
-    this.#set(0, node, number, stage);
+    this.#set(0, node, number, standing);
   }
 
   shift(): void {
@@ -71,8 +71,8 @@ export class Agenda {
     this.size--;
   }
 
-  promote(stage: Stage): void {
-    this.#entries[this.#head + 2] = stage;
+  promote(standing: Standing): void {
+    this.#entries[this.#head + 2] = standing;
   }
 
   /** Puts the first entry aside until its container ends. */
@@ -87,24 +87,24 @@ export class Agenda {
     for (const [number, nodes] of [...this.#deferred].sort(([a], [b]) => b - a)) {
       const route = this.#routes[number]!;
       if (query !== undefined && route.query !== query) continue;
-      for (const node of route.turn!.isBackward ? nodes : nodes.reverse()) this.unshift(node, number, Stage.Due);
+      for (const node of route.turn!.isBackward ? nodes : nodes.reverse()) this.unshift(node, number, Standing.Due);
       this.#deferred.delete(number);
     }
   }
 
   /** Keeps the entries that pass, of those that are not put aside. */
-  retain(passes: (node: number, number: number, stage: Stage) => boolean): void {
-    const kept = Array.from({ length: this.size }, (_, i) => passes(this.node(i), this.number(i), this.stage(i)));
+  retain(passes: (node: number, number: number, standing: Standing) => boolean): void {
+    const kept = Array.from({ length: this.size }, (_, i) => passes(this.node(i), this.number(i), this.standing(i)));
     this.size = 0;
     for (const [i, isKept] of kept.entries()) {
-      if (isKept) this.#set(this.size++, this.node(i), this.number(i), this.stage(i));
+      if (isKept) this.#set(this.size++, this.node(i), this.number(i), this.standing(i));
     }
     if (this.#entries.length > (this.size + 1024) * WORDS * 4) this.#resize(this.size * 2);
   }
 
-  forEach(visit: (node: number, number: number, stage: Stage) => void): void {
-    for (let i = 0; i < this.size; i++) visit(this.node(i), this.number(i), this.stage(i));
-    for (const [number, nodes] of this.#deferred) for (const node of nodes) visit(node, number, Stage.Due);
+  forEach(visit: (node: number, number: number, standing: Standing) => void): void {
+    for (let i = 0; i < this.size; i++) visit(this.node(i), this.number(i), this.standing(i));
+    for (const [number, nodes] of this.#deferred) for (const node of nodes) visit(node, number, Standing.Due);
   }
 
   renumber(numbers: Int32Array): void {
@@ -120,11 +120,11 @@ export class Agenda {
     return (this.#head + i * WORDS) & (this.#entries.length - 1);
   }
 
-  #set(i: number, node: number, number: number, stage: Stage): void {
+  #set(i: number, node: number, number: number, standing: Standing): void {
     const at = this.#at(i);
     this.#entries[at] = node;
     this.#entries[at + 1] = number;
-    this.#entries[at + 2] = stage;
+    this.#entries[at + 2] = standing;
   }
 
   #reserve(): void {

@@ -12,7 +12,7 @@ export type ChildStep = Step & { kind: 'member' | 'last' | 'elements' | 'childre
 export type Scan = (parent: number, from: number) => number;
 
 /** `isTested` if what the step leads to decides a test. */
-export function scanOf(context: Context, step: ChildStep, isTested: boolean): Scan {
+export function childScanOf(context: Context, step: ChildStep, isTested: boolean): Scan {
   const { tape } = context;
   if ('name' in step) return scanByName(context, step, isTested && context.redacts);
   const isSelected = step.kind === 'children' ? () => true : placeCheck(context, step);

@@ -1,7 +1,7 @@
 import { outerNodesIn } from '../algebra/traits.js';
 import type { Route } from '../plan/plan.js';
 import type { Brake } from '../transducer/reader.js';
-import { type Agenda, Stage } from './agenda.js';
+import { type Agenda, Standing } from './agenda.js';
 import type { Conditions } from './conditions.js';
 import type { Context } from './context.js';
 import type { Covers } from './covers.js';
@@ -31,7 +31,7 @@ interface Course {
   readonly list: List | undefined;
 }
 
-/** Takes the agenda's first entry through its stages and to the outlet, and then the next, until one has to wait. */
+/** Takes the agenda's first entry as far as the outlet, and then the next, until one has to wait. */
 export class Dispatcher {
   /** The first entry waits for an origin. Nothing else is worth another try. */
   isAsleep = false;
@@ -81,7 +81,7 @@ export class Dispatcher {
     this.#isBusy = true;
     while (agenda.size > 0 && !this.isAsleep) {
       const { misses } = this.#origins;
-      const outcome = this.#advance(agenda.node(0), agenda.number(0), agenda.stage(0));
+      const outcome = this.#advance(agenda.node(0), agenda.number(0), agenda.standing(0));
       if (outcome === Outcome.Written && brake.blocked) return this.#rest(false);
       if (outcome !== Outcome.Waits) continue;
       if (!this.#isSalvaging) {
@@ -107,8 +107,8 @@ export class Dispatcher {
   /** Removes the entries, wherever they stand, that can no longer come out. */
   prune(): void {
     this.isAsleep = false;
-    this.#agenda.retain((node, number, stage) => {
-      if (stage !== Stage.Candidate) return true;
+    this.#agenda.retain((node, number, standing) => {
+      if (standing !== Standing.Candidate) return true;
       const route = this.#routes[number]!;
       if (this.#covers.hides(route.query, node) || this.#conditions.admit(route, node) === false) return false;
       const isFinal = route.where !== undefined && route.rest.length === 0 && this.#covers.admitsAll;
@@ -121,9 +121,9 @@ export class Dispatcher {
     return isDone;
   }
 
-  #advance(node: number, number: number, stage: Stage): Outcome {
+  #advance(node: number, number: number, standing: Standing): Outcome {
     const agenda = this.#agenda;
-    if (stage === Stage.PivotEnd) {
+    if (standing === Standing.PivotEnd) {
       agenda.shift();
       agenda.recall(number);
       return Outcome.Moved;
@@ -137,7 +137,7 @@ export class Dispatcher {
       agenda.shift();
       return Outcome.Written;
     }
-    if (stage === Stage.Candidate) {
+    if (standing === Standing.Candidate) {
       const truth = this.#covers.hides(route.query, node) ? false : this.#conditions.admit(route, node);
       if (truth === undefined) return Outcome.Waits;
       if (!truth) return this.#discard();
@@ -146,10 +146,10 @@ export class Dispatcher {
         return Outcome.Moved;
       }
     }
-    if (stage < Stage.Result && route.rest.length > 0) return this.#followRest(node, number);
-    if (stage < Stage.Admitted && this.#mayNest(route) && !this.#covers.admit(route.query, node))
+    if (standing < Standing.Result && route.rest.length > 0) return this.#followRest(node, number);
+    if (standing < Standing.Admitted && this.#mayNest(route) && !this.#covers.admit(route.query, node))
       return this.#discard();
-    agenda.promote(Stage.Admitted);
+    agenda.promote(Standing.Admitted);
     const truth = route.where === undefined || this.#conditions.ask(route.where, node);
     if (truth === undefined) return Outcome.Waits;
     return truth ? this.#deliver(node, number) : this.#discard();
@@ -221,22 +221,22 @@ export class Dispatcher {
     const route = this.#routes[number]!;
     const end = this.#context.tape.next(outer);
     const starts: number[] = [];
-    const others: [node: number, number: number, stage: Stage][] = [];
+    const others: [node: number, number: number, standing: Standing][] = [];
     let count = 0;
     for (; count < agenda.size && agenda.node(count) >= outer && agenda.node(count) < end; count++) {
-      const [node, stage] = [agenda.node(count), agenda.stage(count)];
-      const isOwn = agenda.number(count) === number && stage === Stage.Candidate;
+      const [node, standing] = [agenda.node(count), agenda.standing(count)];
+      const isOwn = agenda.number(count) === number && standing === Standing.Candidate;
       const truth = isOwn && this.#conditions.admit(route, node);
       if (truth === undefined && !this.#isSalvaging) return Outcome.Waits;
       if (truth) starts.push(node);
-      if (!isOwn) others.push([node, agenda.number(count), stage]);
+      if (!isOwn) others.push([node, agenda.number(count), standing]);
     }
     // A test may throw, and then the candidate must still stand between a redaction and its text.
     const results = move(starts);
     for (; count > 0; count--) agenda.shift();
     for (const result of results.toReversed()) {
       while (others.length > 0 && others.at(-1)![0] > result) agenda.unshift(...others.pop()!);
-      agenda.unshift(result, number, Stage.Result);
+      agenda.unshift(result, number, Standing.Result);
     }
     for (const other of others.reverse()) agenda.unshift(...other);
     return Outcome.Moved;

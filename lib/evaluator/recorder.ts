@@ -5,7 +5,7 @@ import { type Backlog, Trail } from '../transducer/listener.js';
 import type { Brake, MarkReader } from '../transducer/reader.js';
 import { MARK_WORDS, type Scanner } from '../transducer/scanner.js';
 import { Speller } from '../transducer/speller.js';
-import { Stage } from './agenda.js';
+import { Standing } from './agenda.js';
 import type { Context } from './context.js';
 import type { Dispatcher, Parts } from './dispatcher.js';
 import type { Reviewer } from './reviewer.js';
@@ -163,7 +163,7 @@ export class Recorder implements MarkReader {
   #begin(node: number, { routes, conditions, isSpelled }: Role, at: number): void {
     const tape = this.#tape;
     this.#at = at;
-    for (let i = 0; i < routes.length; i++) this.#parts.agenda.push(node, routes[i]!, Stage.Candidate);
+    for (let i = 0; i < routes.length; i++) this.#parts.agenda.push(node, routes[i]!, Standing.Candidate);
     if (this.#traces || isSpelled) this.#trace(node);
     // Most tests ask for members, and fail for an array at once. It need not keep its elements waiting.
     if (node === tape.current && conditions.length > 0 && tape.isArray(node)) this.#parts.conditions.foresee(node);
@@ -190,7 +190,7 @@ export class Recorder implements MarkReader {
     if (this.#reviewer.hasAssumed) conditions.confirm(node);
     covers.closed(node);
     if ((role.isAwaited || role.origins.length > 0) && origins.closed(node)) this.#dispatcher.isAsleep = false;
-    for (let i = 0; i < role.pivots.length; i++) agenda.push(node, role.pivots[i]!, Stage.PivotEnd);
+    for (let i = 0; i < role.pivots.length; i++) agenda.push(node, role.pivots[i]!, Standing.PivotEnd);
     return this.#dispatcher.dispatch(this.#brake);
   }
 

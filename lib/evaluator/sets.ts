@@ -1,7 +1,7 @@
 // Paths as they move a whole set of nodes at a time. A set is an ascending array.
 
 import { isDescent, type Path, type Step, type Test } from '../algebra/algebra.js';
-import { scanOf } from './children.js';
+import { childScanOf } from './children.js';
 import type { Check, Context } from './context.js';
 import { Memo } from './memo.js';
 import { NONE, type Tape } from './tape.js';
@@ -48,7 +48,7 @@ export function moveOf(scope: Scope, path: Path): Move {
       return (from) => toSet(from.flatMap(common));
     }
     if (step.kind !== 'closure') {
-      const scan = scanOf(context, step, scope.isTested);
+      const scan = childScanOf(context, step, scope.isTested);
       return (from) => {
         const to: number[] = [];
         for (const node of from) {

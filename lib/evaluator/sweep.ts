@@ -1,6 +1,6 @@
 // Lets go of the nodes and the text that no result can need any more, by marking the rest and moving it together.
 
-import { ENTRY_BYTES, Stage } from './agenda.js';
+import { ENTRY_BYTES, Standing } from './agenda.js';
 import type { Parts } from './dispatcher.js';
 import { NONE, ROW_BYTES, type Tape } from './tape.js';
 
@@ -22,9 +22,9 @@ export function sweep(parts: Parts, isFlowing: boolean): number {
   const needs = new Uint8Array(tape.size);
   let entries = 0;
   if (tape.current !== NONE) keep(tape, needs, tape.current, 0);
-  agenda.forEach((node, number, stage) => {
-    const route = stage === Stage.PivotEnd || (entries === 0 && isFlowing) ? undefined : holding.routes[number]!;
-    const reads = route && (route.isBuilt || (route.rest.length > 0 && stage < Stage.Result));
+  agenda.forEach((node, number, standing) => {
+    const route = standing === Standing.PivotEnd || (entries === 0 && isFlowing) ? undefined : holding.routes[number]!;
+    const reads = route && (route.isBuilt || (route.rest.length > 0 && standing < Standing.Result));
     keep(tape, needs, node, reads ? Need.Reads : route ? Need.Text : 0);
     entries++;
   });

@@ -3,7 +3,7 @@
 
 import { isDescent, type Path, type Step } from '../algebra/algebra.js';
 import { areApart } from '../algebra/traits.js';
-import { scanOf } from './children.js';
+import { childScanOf } from './children.js';
 import type { Context } from './context.js';
 import { Memo } from './memo.js';
 import { moveOf, passing, type Scope } from './sets.js';
@@ -43,7 +43,7 @@ function through(scope: Scope, step: Step, next: Count): Count {
       return remembered(context, (node) => move([node]).reduce((total, each) => add(total, shared(each)), 0));
     }
     case 'last': {
-      const scan = scanOf(context, step, scope.isTested);
+      const scan = childScanOf(context, step, scope.isTested);
       // The commonest step of all has a loop of its own.
       const name = context.redacts || context.holding.isCoarse ? undefined : context.holding.names.get(step.name);
       return (node) => {
@@ -52,7 +52,7 @@ function through(scope: Scope, step: Step, next: Count): Count {
       };
     }
     default: {
-      const scan = scanOf(context, step, scope.isTested);
+      const scan = childScanOf(context, step, scope.isTested);
       return (node) => {
         let total = 0;
         for (let child = scan(node, node + 1); child !== NONE; child = scan(node, tape.next(child))) {

@@ -1,5 +1,5 @@
 // Queries on files. scan.ts runs one: parts.ts chooses what to read, with the help of an index (stored-index.ts and
-// spans.ts), and pool.ts has the threads that read it. build.ts writes an index.
+// spans.ts), and pool.ts has the threads that read it (part.ts). build.ts writes an index.
 
 import { Readable } from 'node:stream';
 import type { MatchOf, Row } from '../engine/match.js';
@@ -21,7 +21,7 @@ import { buildIndex } from './build.js';
 import { explainFile } from './explain.js';
 import { demandFor, type Job, jobFor, type Kind, type OutputOf } from './jobs.js';
 import { checkReading, type FilesOptions, type Manner, mannerOf, pathsOf, type ReadOptions } from './options.js';
-import type { Input } from './parts.js';
+import type { FileInput } from './parts.js';
 import { Scan, withFile } from './scan.js';
 
 type WithFile<O> = O extends { offsets: true } ? { file: string } : unknown;
@@ -105,7 +105,7 @@ export function filesIn(paths: readonly string[], manner: Manner): Files {
 }
 
 export function scanOf<Out>(
-  inputs: readonly Input[],
+  inputs: readonly FileInput[],
   createJob: (options: Options) => Job<Out>,
   given: Options,
   manner: Manner,

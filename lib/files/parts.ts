@@ -14,7 +14,7 @@ import { INDEX_SUFFIX, StoredIndex } from './stored-index.js';
 const INFLATION = 8;
 
 /** A file's path, or input that comes as it comes, such as the standard input. */
-export type Input = string | { readonly name: string; open(): AsyncIterable<Uint8Array>; close(): void };
+export type FileInput = string | { readonly name: string; open(): AsyncIterable<Uint8Array>; close(): void };
 
 /** What has to be read of an open file. */
 export interface Reading {

@@ -8,7 +8,7 @@ import { DataFile, inflated } from './data-file.js';
 import type { Job } from './jobs.js';
 import { hasRange, type Manner, type ReadOptions, refuseRange, threadsFor } from './options.js';
 import { PartScanner } from './part.js';
-import { cut, type Input, type Reading, readingOf } from './parts.js';
+import { cut, type FileInput, type Reading, readingOf } from './parts.js';
 import { Pool } from './pool.js';
 import type { Span } from './spans.js';
 import type { Scanned } from './tasks.js';
@@ -29,7 +29,7 @@ type Item = { readonly name: string } & (
       isPending?: boolean;
     }
   | { readonly kind: 'end'; readonly file: DataFile }
-  | { readonly kind: 'stream'; readonly input: Exclude<Input, string> }
+  | { readonly kind: 'stream'; readonly input: Exclude<FileInput, string> }
   | { readonly kind: 'fault'; readonly error: unknown }
 );
 
@@ -51,7 +51,7 @@ export class Scan<Out> {
   #line = 1;
   #finished: Reading | undefined;
 
-  constructor(inputs: readonly Input[], job: Job<Out>, options: RunOptions & ReadOptions, manner: Manner) {
+  constructor(inputs: readonly FileInput[], job: Job<Out>, options: RunOptions & ReadOptions, manner: Manner) {
     this.#job = job;
     this.#options = options;
     this.#manner = manner;
@@ -79,7 +79,7 @@ export class Scan<Out> {
     }
   }
 
-  async *#itemsOf(inputs: readonly Input[]): AsyncGenerator<Item, void> {
+  async *#itemsOf(inputs: readonly FileInput[]): AsyncGenerator<Item, void> {
     for (const input of inputs) {
       const name = typeof input === 'string' ? input : input.name;
       try {

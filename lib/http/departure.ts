@@ -8,9 +8,9 @@ import { blameServer, unsupported } from './errors.js';
 import { bytesOf, closing, contentOf, examine } from './examine.js';
 import { Filtering } from './filtering.js';
 import { type Head, headerOf, isFragment, removeStaleHeaders } from './head.js';
+import { assemble } from './operations.js';
 import { isSuccess, type Outgoing } from './outgoing.js';
 import type { Content, Sniffer } from './sniffer.js';
-import { assemble } from './steps.js';
 
 const BODILESS = [204, 205, 304];
 /** Even unseen, these keep their length. Players and download managers ask for it with HEAD. */
@@ -47,7 +47,7 @@ export class Departure {
 
   /** Whether there is nothing to do, whatever the body. */
   get isExempt(): boolean {
-    return this.#outgoing.stepsAt(this.#status).length === 0 || BODILESS.includes(this.#status);
+    return this.#outgoing.operationsAt(this.#status).length === 0 || BODILESS.includes(this.#status);
   }
 
   /** An encoded body has to go through `stream`. A coding in a head that has left is that of a compressor behind us. */
@@ -57,7 +57,7 @@ export class Departure {
 
   /** Makes the head fit to leave before the body has been seen, or without it. */
   settle(): void {
-    if (this.#state !== 'open' || this.#outgoing.stepsAt(this.#status).length === 0) return;
+    if (this.#state !== 'open' || this.#outgoing.operationsAt(this.#status).length === 0) return;
     if (this.#status === 304) removeStaleHeaders(this.#head);
     if (this.isExempt || MEDIA.test(this.#type ?? '')) return;
     if (this.#format) this.#decide(this.#sniffer().end());
@@ -101,7 +101,7 @@ export class Departure {
   embedded(json: string): string {
     const { options, maxHeldBytes } = this.#outgoing.settings;
     const settled = optionsFor({ ...options, output: 'array' }, 'json');
-    const { process } = assemble(this.#outgoing.stepsAt(this.#status), settled, 'array');
+    const { process } = assemble(this.#outgoing.operationsAt(this.#status), settled, 'array');
     return decode(new Filtering(process, settled, maxHeldBytes).whole(json));
   }
 
@@ -126,7 +126,7 @@ export class Departure {
       const { options, maxHeldBytes } = this.#outgoing.settings;
       const input = inputFor(content, this.#format, this.#stated);
       const fitted = optionsFor({ ...options, output: this.#output ?? options.output }, input, this.#type);
-      const { process, output } = assemble(this.#outgoing.stepsAt(this.#status), fitted, this.#format);
+      const { process, output } = assemble(this.#outgoing.operationsAt(this.#status), fitted, this.#format);
       if (this.#state === 'open') {
         const format = output ?? (this.#isUnlabelled ? (content === 'events' ? 'sse' : 'array') : undefined);
         this.#head.setHeader('content-type', inUtf8(format ? MEDIA_TYPES[format] : this.#type!));

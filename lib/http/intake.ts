@@ -13,7 +13,7 @@ import { isCount } from '../support/limits.js';
 import { formatOf, INPUTS, optionsFor } from './content.js';
 import { blameClient, tooLarge, unsupported } from './errors.js';
 import { checkKeys, type RequestOptions, separate } from './options.js';
-import { Pruner } from './pruner.js';
+import { BodyPruner } from './pruner.js';
 
 const DEFAULT_LIMIT = 2 ** 30;
 /** Where a framework has no limit of its own on a body. */
@@ -34,7 +34,7 @@ export const NO_MATCHES: Matches = {
 
 /** A route's `request` option, checked and compiled. */
 export class Intake {
-  readonly pruner: Pruner;
+  readonly pruner: BodyPruner;
   readonly options: RunOptions;
   readonly limit: number;
   readonly maxHeldBytes: number;
@@ -58,7 +58,7 @@ export class Intake {
     const kept = keep === undefined ? undefined : compilePaths(keep, compiling);
     this.#select = select === undefined ? undefined : compileQuery(select, listing);
     this.#drop = drop === undefined ? undefined : compilePaths(drop, compiling);
-    this.pruner = new Pruner(kept, this.#drop, compileQuery('$', compiling));
+    this.pruner = new BodyPruner(kept, this.#drop, compileQuery('$', compiling));
     this.options = running;
     this.limit = limit;
     this.maxHeldBytes = maxHeldBytes;

@@ -1,3 +1,12 @@
+// One policy for all frameworks, which a route's options switch on. It goes by a body's content, and fails closed.
+//
+//   A request   intake.ts compiles the option. The body becomes matches, or is pruned (pruner.ts).
+//   A response  response.ts compiles the option to *operations* (operations.ts), and outgoing.ts adds those of one
+//               request (client-queries.ts). departure.ts decides on the body and its headers, and filtering.ts runs it.
+//   Both        content.ts reads the labels, and sniffer.ts the first bytes, which examine.ts waits for and inflates.
+//
+// fastify/, express/ and fetch/ only find a framework's hooks for these. The first two share node/, which reads uploads.
+
 import type { CompileOptions, DropOptions, ExtractOptions, RecordOptions, SelectOptions } from '../engine/options.js';
 import type { Paths, QueryInput } from '../engine/query.js';
 

@@ -1,6 +1,6 @@
 import type { RunOptions } from '../engine/options.js';
 import type { Codecs } from '../streams/codecs.js';
-import type { Step } from './steps.js';
+import type { Operation } from './operations.js';
 
 export interface Framework {
   /** The types that it gives to a body whose handler has named none. */
@@ -8,7 +8,7 @@ export interface Framework {
   readonly codecs: Codecs;
 }
 
-export interface Settings extends Framework {
+export interface RouteSettings extends Framework {
   readonly options: RunOptions;
   /** For a filtered body that is sent in one piece. */
   readonly maxHeldBytes: number;
@@ -16,32 +16,32 @@ export interface Settings extends Framework {
 
 /** What is to be done to the response to one request. */
 export class Outgoing {
-  settings: Settings;
-  #steps: readonly Step[];
+  settings: RouteSettings;
+  #operations: readonly Operation[];
 
-  constructor(settings: Settings, steps: readonly Step[]) {
+  constructor(settings: RouteSettings, operations: readonly Operation[]) {
     this.settings = settings;
-    this.#steps = steps;
+    this.#operations = operations;
   }
 
   get isEmpty(): boolean {
-    return this.#steps.length === 0;
+    return this.#operations.length === 0;
   }
 
-  add(step: Step): void {
-    this.#steps = [...this.#steps, step];
+  add(operation: Operation): void {
+    this.#operations = [...this.#operations, operation];
   }
 
   /** Takes on a later middleware's work. Every drop still comes first. */
   merge(later: Outgoing): this {
-    const steps = [...this.#steps, ...later.#steps];
-    this.#steps = [...steps.filter(isDrop), ...steps.filter((step) => !isDrop(step))];
+    const operations = [...this.#operations, ...later.#operations];
+    this.#operations = [...operations.filter(isDrop), ...operations.filter((operation) => !isDrop(operation))];
     this.settings = { ...later.settings, options: { ...this.settings.options, ...later.settings.options } };
     return this;
   }
 
-  stepsAt(status: number): readonly Step[] {
-    return isSuccess(status) ? this.#steps : this.#steps.filter(isDrop);
+  operationsAt(status: number): readonly Operation[] {
+    return isSuccess(status) ? this.#operations : this.#operations.filter(isDrop);
   }
 }
 
@@ -49,6 +49,6 @@ export function isSuccess(status: number): boolean {
   return status >= 200 && status < 300;
 }
 
-function isDrop({ job }: Step): boolean {
+function isDrop({ job }: Operation): boolean {
   return job === 'drop';
 }

@@ -10,7 +10,7 @@ import { ByteBuilder, decode } from '../support/bytes.js';
 import { gather } from './gather.js';
 
 /** Applies a route's `drop` and `keep` to a request's body. */
-export class Pruner {
+export class BodyPruner {
   readonly #keep: CompiledQuery | undefined;
   readonly #drop: CompiledQuery | undefined;
   /** `$`, under the route's limits. */

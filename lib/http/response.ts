@@ -3,43 +3,43 @@ import { resolveLimits } from '../support/limits.js';
 import { ClientQueries } from './client-queries.js';
 import { optionsFor } from './content.js';
 import { askForWholeBody, type RequestHead } from './head.js';
+import { assemble, type JobName, type Operation } from './operations.js';
 import { checkKeys, type ResponseOptions, separate } from './options.js';
-import { type Framework, Outgoing, type Settings } from './outgoing.js';
-import { assemble, type Job, type Step } from './steps.js';
+import { type Framework, Outgoing, type RouteSettings } from './outgoing.js';
 
 /** A route's `response` option, checked and compiled. */
 export class ResponseFilter {
-  readonly #settings: Settings;
-  readonly #steps: Step[] = [];
-  readonly #parameters: { readonly job: Job; readonly queries: ClientQueries }[] = [];
+  readonly #settings: RouteSettings;
+  readonly #operations: Operation[] = [];
+  readonly #parameters: { readonly job: JobName; readonly queries: ClientQueries }[] = [];
 
   constructor(given: ResponseOptions, framework: Framework) {
     checkKeys('sluice.response', given);
     const { drop, keep, extract, keepParam, extractParam, ...rest } = given;
     const { compiling, listing, running } = separate(rest, extract, drop);
-    const [steps, parameters] = [this.#steps, this.#parameters];
-    if (drop !== undefined) steps.push({ job: 'drop', query: compilePaths(drop, compiling) });
-    if (keep !== undefined) steps.push({ job: 'keep', query: compilePaths(keep, compiling) });
-    if (extract !== undefined) steps.push({ job: 'extract', query: compileQuery(extract, listing) });
+    const [operations, parameters] = [this.#operations, this.#parameters];
+    if (drop !== undefined) operations.push({ job: 'drop', query: compilePaths(drop, compiling) });
+    if (keep !== undefined) operations.push({ job: 'keep', query: compilePaths(keep, compiling) });
+    if (extract !== undefined) operations.push({ job: 'extract', query: compileQuery(extract, listing) });
     if (keepParam !== undefined) {
       parameters.push({ job: 'keep', queries: new ClientQueries(keepParam, 'union', given.limits) });
     }
     if (extractParam !== undefined) {
       parameters.push({ job: 'extract', queries: new ClientQueries(extractParam, 'list', given.limits) });
     }
-    if (steps.length + parameters.length === 0) {
+    if (operations.length + parameters.length === 0) {
       throw new TypeError('sluice.response needs extract, keep, drop, extractParam or keepParam.');
     }
     this.#settings = { options: running, maxHeldBytes: resolveLimits(given.limits).maxHeldBytes, ...framework };
 
     // Whatever is wrong with the options shows now, not at the first request.
     const standIns = parameters.map(({ job }) => ({ job, query: compileQuery('$', {}) }));
-    assemble([...steps, ...standIns], optionsFor(running, running.input ?? 'ndjson'), 'ndjson');
+    assemble([...operations, ...standIns], optionsFor(running, running.input ?? 'ndjson'), 'ndjson');
   }
 
   /** What applies to every response of the route, even one that is sent before `admit`. */
   begin(): Outgoing {
-    return new Outgoing(this.#settings, this.#steps);
+    return new Outgoing(this.#settings, this.#operations);
   }
 
   /** Before the handler runs: adds the client's own queries, or throws if they are not acceptable. */

@@ -1,3 +1,9 @@
+// Wrappers that feed a run and pass its batches on: Node's Transforms (here, on pump.ts), Web streams (web.ts, on
+// web-pump.ts), async iterables over any *source* (iterate.ts, on sources.ts and batches.ts), and a plain call (sync.ts).
+//
+// Each keeps three promises: backpressure reaches inside a chunk, all output comes before an error, and a source that is
+// no longer wanted is closed. The *codecs* (codecs.ts) inflate for files/ and http/.
+
 import type { Transform } from 'node:stream';
 import { dropRun, extractRun, keepRun, selectRun } from '../engine/jobs.js';
 import type { MatchOf, QueriesFor, TypedMatch } from '../engine/match.js';

@@ -1,3 +1,10 @@
+// Two transducers, which tests hold against each other. paper.ts is the paper's, and runs on tokens (tokens.ts). Its twin
+// over bytes is lib/kernel, and the rest of this folder is that one's host:
+//
+//   program.ts  lays a DFA out in the kernel's memory, which kernel.ts owns
+//   scanner.ts  gives a stream its turn there, a window at a time, and faults.ts puts what goes wrong into words
+//   reader.ts   turns the marks into the events of a *listener*, with the labels that tracer.ts follows
+
 import { type Slab, unescapeJson } from '../support/bytes.js';
 import type { Labels } from '../support/labels.js';
 

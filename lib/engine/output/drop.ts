@@ -1,7 +1,7 @@
 import { COMMA } from '../../support/ascii.js';
 import { encode, type Slab } from '../../support/bytes.js';
 import type { Input } from '../options.js';
-import { Projection, type ProjectionOutput } from './projection.js';
+import { type DocumentOutput, Rewriter } from './rewriter.js';
 
 const NULL = encode('null');
 
@@ -9,7 +9,7 @@ const NULL = encode('null');
  * Writes all text outside the matches. Unless it replaces them, it never hears the name of a member that is a match, so
  * what is left to it is to remove one comma with each.
  */
-export class Drop extends Projection {
+export class Drop extends Rewriter {
   #inMatch = false;
   /** The match was the first child that its container had left, so the comma behind it has to go. */
   #owesComma = false;
@@ -19,7 +19,7 @@ export class Drop extends Projection {
 
   readonly #replacement: Uint8Array | undefined;
 
-  constructor(output: ProjectionOutput, input: Input, replacement: unknown) {
+  constructor(output: DocumentOutput, input: Input, replacement: unknown) {
     super(output, input);
     this.#replacement = replacement === undefined ? undefined : encode(spell(replacement));
   }

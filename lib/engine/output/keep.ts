@@ -1,20 +1,20 @@
 import type { Slab } from '../../support/bytes.js';
 import { type Backlog, Trail } from '../../transducer/listener.js';
 import type { Input } from '../options.js';
-import { Projection, type ProjectionOutput } from './projection.js';
+import { type DocumentOutput, Rewriter } from './rewriter.js';
 
 /**
  * Writes the matches and their ancestors: the projection of section 3.4 of Bourhis, Reutter and Vrgoč, "JSON: Data
  * Model and Query Languages". A container is written only once a match has turned up in it, except for the root.
  */
-export class Keep extends Projection {
+export class Keep extends Rewriter {
   /** The containers that are open in the output, by depth. */
   readonly #written: { trail: Trail; isArray: boolean; isEmpty: boolean }[] = [];
   #inMatch = false;
   #inRecord = false;
   #hasRoot = false;
 
-  constructor(output: ProjectionOutput, input: Input) {
+  constructor(output: DocumentOutput, input: Input) {
     super(output, input);
     output.onFinish = () => this.#inRecord && this.endRecord();
   }

@@ -10,7 +10,7 @@ import { Departure } from '../departure.js';
 import { bufferOf } from '../node/buffers.js';
 import { onClosed } from '../node/closing.js';
 import type { Outgoing } from '../outgoing.js';
-import { type Callback, type Headers, parseArguments, refuseLateWrite, setHeaders } from './node-arguments.js';
+import { type Callback, chunkAndCallback, type Headers, refuseLateWrite, setHeaders } from './node-arguments.js';
 import { closeSourcesWith } from './sources.js';
 import { type Response, Wire } from './wire.js';
 
@@ -47,13 +47,13 @@ export class Interception {
     const write = (...args: unknown[]): boolean => {
       // Only the end of `take` leaves a response finished while its handler still writes.
       if (this.#input?.destroyed && response.writableFinished) stopPipeline(write, () => {});
-      return this.#write(...parseArguments(args));
+      return this.#write(...chunkAndCallback(args));
     };
     Object.assign(response, {
       writeHead: this.#writeHead.bind(this),
       flushHeaders: this.#flushHeaders.bind(this),
       write,
-      end: (...args: unknown[]) => this.#end(...parseArguments(args)),
+      end: (...args: unknown[]) => this.#end(...chunkAndCallback(args)),
     });
     for (const method of ['on', 'addListener', 'prependListener', 'off', 'removeListener'] as const) {
       const inner = response[method];

@@ -7,7 +7,7 @@ export type Callback = (error?: Error | null) => void;
 export type Headers = OutgoingHttpHeaders | OutgoingHttpHeader[];
 
 /** `(chunk, encoding, callback)`, of which any may be left out. */
-export function parseArguments(args: unknown[]): [Buffer | undefined, Callback | undefined] {
+export function chunkAndCallback(args: unknown[]): [Buffer | undefined, Callback | undefined] {
   const callback = args.find((argument) => typeof argument === 'function') as Callback | undefined;
   const [chunk, encoding] = args.filter((argument) => argument !== callback) as [unknown, BufferEncoding?];
   if (typeof chunk === 'string') return [Buffer.from(chunk, encoding), callback];

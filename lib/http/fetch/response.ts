@@ -15,7 +15,7 @@ const INFLATED_BY_FETCH = /^(?:(?:x-)?gzip|deflate|br)$/i;
 /** Waits for the first output, so that a body which is bad from its start still gets an error response. */
 export async function send(outgoing: Outgoing, response: Response, { method, signal }: Request): Promise<Response> {
   const { status, statusText } = response;
-  if (status < 200 || outgoing.stepsAt(status).length === 0) return response;
+  if (status < 200 || outgoing.operationsAt(status).length === 0) return response;
   const headers = new Headers(response.headers);
   for (const name of HOP_BY_HOP) headers.delete(name);
   const answer = (body: Opened | null) => new Response(body && toWebStream(body), { status, statusText, headers });

@@ -10,7 +10,7 @@ import { alreadyRead, brokenOff } from '../errors.js';
 import { bytesOf, contentOf, examine } from '../examine.js';
 import { describePruned, USUALLY_BODILESS } from '../head.js';
 import { within } from '../intake.js';
-import type { Pruner } from '../pruner.js';
+import type { BodyPruner } from '../pruner.js';
 import { headersOf } from './headers.js';
 import { Lookahead } from './lookahead.js';
 import type { Incoming } from './upload.js';
@@ -63,7 +63,7 @@ export class Arrival {
   }
 
   /** Prunes it where it is, so that the parser for its label finds it as it would without the filter. */
-  async prune(pruner: Pruner, options: RunOptions, limit: number): Promise<void> {
+  async prune(pruner: BodyPruner, options: RunOptions, limit: number): Promise<void> {
     const { raw, isInflated } = this.#incoming;
     const chunks: Uint8Array[] = [];
     for await (const chunk of within(limit, bytesOf(this.#all!))) chunks.push(chunk);

@@ -1,6 +1,6 @@
 import { ALWAYS, all, any, ELEMENTS, exists, NEVER, not, ofType, type Test, VALUE } from '../../algebra/algebra.js';
 import type { Limits } from '../../support/limits.js';
-import { isDocument, isRegExp, Place } from './place.js';
+import { isDocument, isRegExp, Spot } from './spot.js';
 import { ELEMENT, type Subject, subjectAt } from './subject.js';
 import { equalTo, matching, ofBsonType, ofSize, ordered, scalarOf, withRemainder } from './values.js';
 
@@ -44,14 +44,14 @@ const WRAPPER =
 const isOperator = (key: string) => key.startsWith('$') && !WRAPPER.test(key);
 
 export function lowerFilter(filter: unknown, limits: Limits): Test {
-  return filterAt(filter, new Place(limits, 'where'));
+  return filterAt(filter, new Spot(limits, 'where'));
 }
 
-function filterAt(filter: unknown, place: Place): Test {
-  if (!isDocument(filter)) place.expected('a filter, which is an object,', filter);
+function filterAt(filter: unknown, spot: Spot): Test {
+  if (!isDocument(filter)) spot.expected('a filter, which is an object,', filter);
   return all(
     Object.entries(filter).map(([key, value]) => {
-      const here: Place = place.into(key);
+      const here: Spot = spot.into(key);
       if (!isOperator(key)) return condition(subjectAt(key), value, here);
       const connect =
         CONNECTIVES.get(key) ??
@@ -66,61 +66,59 @@ function hasOperators(value: unknown): value is Readonly<Record<string, unknown>
   return isDocument(value) && Object.keys(value).some(isOperator);
 }
 
-function condition(subject: Subject, value: unknown, place: Place): Test {
-  if (isRegExp(value)) return subject.orElement(matching(value, '', place));
-  if (!hasOperators(value)) return equal(subject, value, place);
-  return all(Object.keys(value).map((key) => operator(subject, key, value, place.into(key))));
+function condition(subject: Subject, value: unknown, spot: Spot): Test {
+  if (isRegExp(value)) return subject.orElement(matching(value, '', spot));
+  if (!hasOperators(value)) return equal(subject, value, spot);
+  return all(Object.keys(value).map((key) => operator(subject, key, value, spot.into(key))));
 }
 
-function equal(subject: Subject, value: unknown, place: Place): Test {
-  const test = subject.orElement(equalTo(value, place));
+function equal(subject: Subject, value: unknown, spot: Spot): Test {
+  const test = subject.orElement(equalTo(value, spot));
   return value === null ? any([test, subject.isMissing()]) : test;
 }
 
-function operator(subject: Subject, key: string, siblings: Readonly<Record<string, unknown>>, place: Place): Test {
+function operator(subject: Subject, key: string, siblings: Readonly<Record<string, unknown>>, spot: Spot): Test {
   const value = siblings[key];
-  const list = () => (Array.isArray(value) ? value : place.expected('an array', value));
+  const list = () => (Array.isArray(value) ? value : spot.expected('an array', value));
   switch (key) {
     case '$eq':
-      return equal(subject, value, place);
+      return equal(subject, value, spot);
     case '$ne':
-      return not(equal(subject, value, place));
+      return not(equal(subject, value, spot));
     case '$gt':
     case '$gte':
     case '$lt':
     case '$lte':
       return value === null && key.endsWith('e')
-        ? equal(subject, null, place)
-        : subject.orElement(ordered(key, value, place));
+        ? equal(subject, null, spot)
+        : subject.orElement(ordered(key, value, spot));
     case '$in':
-      return among(subject, list(), place);
+      return among(subject, list(), spot);
     case '$nin':
-      return not(among(subject, list(), place));
+      return not(among(subject, list(), spot));
     case '$exists':
-      if (scalarOf(value) === undefined || typeof value === 'string') place.expected('true or false', value);
+      if (scalarOf(value) === undefined || typeof value === 'string') spot.expected('true or false', value);
       return value ? subject.itself(ALWAYS) : not(subject.itself(ALWAYS));
     case '$type':
-      return subject.orElement(any(Array.from([value].flat(), (type, i) => ofBsonType(type, place.into(i)))));
+      return subject.orElement(any(Array.from([value].flat(), (type, i) => ofBsonType(type, spot.into(i)))));
     case '$all':
-      return list().length === 0
-        ? NEVER
-        : all(Array.from(list(), (part, i) => condition(subject, part, place.into(i))));
+      return list().length === 0 ? NEVER : all(Array.from(list(), (part, i) => condition(subject, part, spot.into(i))));
     case '$size':
-      if (!Number.isInteger(value) || (value as number) < 0) place.expected('a whole number from 0', value);
+      if (!Number.isInteger(value) || (value as number) < 0) spot.expected('a whole number from 0', value);
       return subject.itself(ofSize(value as number));
     case '$elemMatch':
-      return subject.itself(exists([ELEMENTS], element(value, place)));
+      return subject.itself(exists([ELEMENTS], element(value, spot)));
     case '$regex':
-      return subject.orElement(matching(value, Object.hasOwn(siblings, '$options') ? siblings.$options : '', place));
+      return subject.orElement(matching(value, Object.hasOwn(siblings, '$options') ? siblings.$options : '', spot));
     case '$options':
-      return Object.hasOwn(siblings, '$regex') ? ALWAYS : place.refuse('$options needs a $regex beside it');
+      return Object.hasOwn(siblings, '$regex') ? ALWAYS : spot.refuse('$options needs a $regex beside it');
     case '$mod':
-      return subject.orElement(withRemainder(value, place));
+      return subject.orElement(withRemainder(value, spot));
     case '$not':
-      if (!isRegExp(value) && !hasOperators(value)) place.expected('operators or a RegExp', value);
-      return not(condition(subject, value, place));
+      if (!isRegExp(value) && !hasOperators(value)) spot.expected('operators or a RegExp', value);
+      return not(condition(subject, value, spot));
     default:
-      return place.refuse(
+      return spot.refuse(
         isOperator(key)
           ? `The operator ${key} is not supported`
           : `The name ${JSON.stringify(key)} stands among operators`,
@@ -129,17 +127,17 @@ function operator(subject: Subject, key: string, siblings: Readonly<Record<strin
 }
 
 /** Operators apply to the element itself, and a filter to one that is an object. */
-function element(value: unknown, place: Place): Test {
+function element(value: unknown, spot: Spot): Test {
   const isCondition = hasOperators(value) && !Object.keys(value).some((key) => CONNECTIVES.has(key));
-  return isCondition ? condition(ELEMENT, value, place) : all([ofType('object'), filterAt(value, place)]);
+  return isCondition ? condition(ELEMENT, value, spot) : all([ofType('object'), filterAt(value, spot)]);
 }
 
-function among(subject: Subject, list: readonly unknown[], place: Place): Test {
-  place.count(list.length);
+function among(subject: Subject, list: readonly unknown[], spot: Spot): Test {
+  spot.count(list.length);
   const scalars = Array.from(list, scalarOf);
   const others = scalars.flatMap((scalar, i) => {
     if (scalar !== undefined) return [];
-    const [value, here] = [list[i], place.into(i)];
+    const [value, here] = [list[i], spot.into(i)];
     if (hasOperators(value)) here.refuse('An operator cannot stand in a list of values');
     return isRegExp(value) ? matching(value, '', here) : equalTo(value, here);
   });

@@ -1,4 +1,4 @@
-// MongoDB's `find`: filter.ts and operators.ts lower a filter, after section 3.4 of Bourhis, Reutter and Vrgoč, "JSON:
+// MongoDB's `find`: filter.ts and values.ts lower a filter, after section 3.4 of Bourhis, Reutter and Vrgoč, "JSON:
 // Data Model and Query Languages", and projection.ts a projection. Where the paper simplifies, MongoDB's manual decides.
 
 export { type Filter, lowerFilter } from './filter.js';

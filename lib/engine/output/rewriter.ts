@@ -14,7 +14,7 @@ const FRAMINGS: Readonly<Record<Input, { before: string; after: string | undefin
 };
 
 /** The output of `keep` and `drop`. */
-export class ProjectionOutput extends ByteOutput {
+export class DocumentOutput extends ByteOutput {
   /** Completes the document when `take` cuts it short. */
   onFinish: (() => void) | undefined;
   /** A document has ended, and gets a line feed if one or another document follows it in the input. */
@@ -46,11 +46,11 @@ export class ProjectionOutput extends ByteOutput {
 }
 
 /** What `keep` and `drop` share: they write one document for each that they read. */
-export abstract class Projection extends Listener {
-  protected readonly output: ProjectionOutput;
+export abstract class Rewriter extends Listener {
+  protected readonly output: DocumentOutput;
   readonly #framing: (typeof FRAMINGS)[Input];
 
-  constructor(output: ProjectionOutput, input: Input) {
+  constructor(output: DocumentOutput, input: Input) {
     super();
     this.output = output;
     this.#framing = FRAMINGS[input];

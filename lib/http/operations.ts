@@ -6,10 +6,10 @@ import type { CompiledQuery } from '../engine/query.js';
 import type { MultiProcess } from '../engine/run.js';
 import { INPUTS, isJson } from './content.js';
 
-export type Job = 'drop' | 'keep' | 'extract';
+export type JobName = 'drop' | 'keep' | 'extract';
 
-/** Each step works on what the one before it has left. */
-export type Step = { readonly job: Job; readonly query: CompiledQuery };
+/** Each operation works on what the one before it has left. */
+export type Operation = { readonly job: JobName; readonly query: CompiledQuery };
 
 const RUNS = { drop: dropRun, keep: keepRun, extract: extractRun };
 
@@ -23,13 +23,13 @@ const OUTPUTS: Readonly<Record<Input, FormatName>> = {
   sse: 'sse',
 };
 
-/** Chains the steps. `output` is the format of the last `extract` among them. */
-export function assemble(steps: readonly Step[], first: RunOptions, format: FormatName | undefined) {
+/** Chains the operations. `output` is the format of the last `extract` among them. */
+export function assemble(operations: readonly Operation[], first: RunOptions, format: FormatName | undefined) {
   let process: MultiProcess<Uint8Array> | undefined;
   let output: FormatName | undefined;
   let options = first;
-  for (const [i, { job, query }] of steps.entries()) {
-    const isLast = i === steps.length - 1;
+  for (const [i, { job, query }] of operations.entries()) {
+    const isLast = i === operations.length - 1;
     const input = options.input === 'jsonc' ? 'json' : options.input!;
     if (job === 'extract') output = first.output ?? (format === 'json-seq' ? format : OUTPUTS[input]);
     if (output && !isJson(output) && !isLast) output = 'ndjson';
