@@ -149,8 +149,9 @@ function report(results, aboutIndex) {
 
 printMachine();
 if (!canPin) console.log('Without taskset, a contender may use more cores than it is given threads.');
-const names = Object.keys(CONTENDERS).filter((name) => name !== 'jq' || isInstalled('jq'));
-if (!names.includes('jq')) console.log('jq is not installed, and is left out.');
+const absent = Object.keys(CONTENDERS).filter((name) => CONTENDERS[name].needs && !isInstalled(CONTENDERS[name].needs));
+for (const name of absent) console.log(`${name} is not on the PATH, and is left out.`);
+const names = Object.keys(CONTENDERS).filter((name) => !absent.includes(name));
 const runners = [];
 try {
   for (const name of names)

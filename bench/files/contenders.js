@@ -107,10 +107,9 @@ function program(path, args, out) {
 }
 
 async function ripgrep() {
-  const { rgPath } = peer('@vscode/ripgrep');
   return ({ literal }, file, out) =>
     literal
-      ? ['--mmap', '--no-mmap'].map((way) => () => program(rgPath, ['--no-config', '-acF', way, literal, file], out))
+      ? ['--mmap', '--no-mmap'].map((way) => () => program('rg', ['--no-config', '-acF', way, literal, file], out))
       : [];
 }
 
@@ -156,15 +155,15 @@ function behindParse(load) {
 
 export const OURS = 'json-sluice';
 
-/** `isSingle`: it has one thread. `isSlow`: it gets only the file's beginning. */
+/** `isSingle`: it has one thread. `isSlow`: it gets only the file's beginning. `needs`: a program on the PATH. */
 export const CONTENDERS = {
   [OURS]: { setUp: sluice({}), hasHeader: true },
   [`${OURS}, trusted`]: { setUp: sluice({ validate: 'matches' }), hasHeader: true },
   [`${OURS}, indexed`]: { setUp: sluice({ index: true }), isSingle: true },
   DuckDB: { setUp: duckDb },
   ClickHouse: { setUp: clickHouse },
-  ripgrep: { setUp: ripgrep, isSingle: true },
-  jq: { setUp: jq, isSingle: true, isSlow: true },
+  ripgrep: { setUp: ripgrep, needs: 'rg', isSingle: true },
+  jq: { setUp: jq, needs: 'jq', isSingle: true, isSlow: true },
   sift: { setUp: behindParse(async () => (await import('sift')).default), isSingle: true, isSlow: true },
   mingo: {
     setUp: behindParse(async () => {
