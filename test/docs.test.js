@@ -1,5 +1,6 @@
 // A sample is a js or sh block with a text block straight behind it, which is what it prints.
 
+import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -8,6 +9,7 @@ import { COMMAND, execute, node, ROOT } from './support/processes.js';
 
 const PAGES = [
   'README.md',
+  'CHANGELOG.md',
   ...readdirSync(join(ROOT, 'docs'))
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
@@ -77,4 +79,15 @@ test('the three languages agree on each row of their table', () => {
     expect([what, first.length > 0 && first.length < 4]).toEqual([what, true]);
     for (const other of others) expect(other).toEqual(first);
   }
+});
+
+describe.skipIf(spawnSync('jq', ['--version']).error)('beside jq', () => {
+  test.each(rowsOf(read('docs/recipes.md').split('## From jq')[1]))('%s is %s', async (theirs, ours) => {
+    const commands = [`jq -c ${theirs}`, `npx json-sluice ${ours}`];
+    const [expected, got] = await Promise.all(
+      commands.map((each) => run('sh', `${each} examples/data/requests.ndjson`)),
+    );
+    expect(expected.stdout).not.toBe('');
+    expect(got).toEqual(expected);
+  });
 });
