@@ -27,6 +27,13 @@ export class CharacterSet {
     return 4 + 16 * this.#categories.length;
   }
 
+  /** Its one character, if that is plain to see. */
+  get sole(): string | undefined {
+    const [[low, high] = [], other] = this.#ranges;
+    const isPlain = !this.#isNegated && this.#categories.length === 0 && !other;
+    return isPlain && low !== undefined && low === high ? String.fromCodePoint(low) : undefined;
+  }
+
   has(point: number): boolean {
     const ranges = this.#ranges;
     const range = ranges[firstWhere(ranges.length, (i) => ranges[i]![1] >= point)];

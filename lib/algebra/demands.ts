@@ -17,7 +17,13 @@ export interface Clue {
 /** The scalars of one type from `low` to `high`, inclusive. A string's `high` may be unset, for no end. */
 export type Bounds =
   | { readonly type: 'number'; readonly low: number; readonly high: number }
-  | { readonly type: 'string'; readonly low: string; readonly high: string | undefined }
+  | {
+      readonly type: 'string';
+      readonly low: string;
+      readonly high: string | undefined;
+      /** Texts that the string has in it. */
+      readonly infixes?: readonly string[];
+    }
   | { readonly type: 'literal'; readonly low: boolean | null; readonly high: boolean | null };
 
 /** A larger set is known only by its least and greatest values. */
@@ -57,8 +63,10 @@ export function demandOfTest(test: Test, before: Path = []): Demand {
       return { kind: 'any', parts: test.tests.map((part) => demandOfTest(part, before)) };
     case 'not':
       return test.test.kind === 'not' ? demandOfTest(test.test.test, before) : NO_DEMAND;
-    case 'pattern':
-      return within(test.subject, { type: 'string', low: '', high: undefined });
+    case 'pattern': {
+      const infixes = 'infixes' in test.source ? test.source.infixes : [];
+      return within(test.subject, { type: 'string', low: '', high: undefined, infixes });
+    }
     case 'satisfies':
       return within(test.term, undefined);
     case 'among': {

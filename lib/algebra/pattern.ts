@@ -61,6 +61,25 @@ export function sizeOf(regex: Regex): number {
   return regex.parts.reduce((sum, part) => sum + sizeOf(part), regex.kind === 'choice' ? regex.parts.length : 1);
 }
 
+/** Stands in a skeleton for any text. */
+const GAP = '\0';
+
+/** The characters that every match of `regex` has, in order, with gaps where others may come between. */
+function skeletonOf(regex: Regex): string {
+  switch (regex.kind) {
+    case 'character':
+      return regex.set.sole ?? GAP;
+    case 'sequence':
+      return regex.parts.map(skeletonOf).join('');
+    case 'choice':
+      return regex.parts.length === 1 ? skeletonOf(regex.parts[0]!) : GAP;
+    case 'repeat':
+      return regex.min > 0 ? GAP + skeletonOf(regex.body) + GAP : GAP;
+    default:
+      return '';
+  }
+}
+
 /** An instruction is an index into the three lists. Nothing changes once it is built. */
 export class Pattern {
   readonly ops: Op[] = [Op.Accept];
@@ -70,12 +89,15 @@ export class Pattern {
   readonly entry: number;
   /** What comes next may depend on the character before. */
   readonly looksBack: boolean;
+  /** Texts that every match contains. */
+  readonly infixes: readonly string[];
 
   constructor(regex: Regex) {
     const sets = new Map<CharacterSet, number>();
     this.entry = this.#compile(regex, 0, sets);
     this.looksBack = this.ops.includes(Op.Between);
     this.sets = [...sets.keys()];
+    this.infixes = skeletonOf(regex).split(GAP).filter(Boolean);
   }
 
   /** False if every way through it has a character before a start, or behind an end. */

@@ -2,6 +2,7 @@
 
 import { BACKSLASH, DOT, MINUS, NINE, QUOTE, ZERO } from '../support/ascii';
 import { ClueField, ClueKind, NameField } from './layout';
+import { findNeedle } from './sieve';
 import { Address, byteAt, Scan } from './state';
 
 /** So many digits are an exact double, and so is their quotient by a power of ten, once rounded. */
@@ -27,10 +28,13 @@ function mayBe(clue: Address, from: Address, to: Address): bool {
     const value = numberAt(from, to);
     return !(value < load<f64>(clue + ClueField.Low) || value > load<f64>(clue + ClueField.High));
   }
-  if (kind != ClueKind.String) return kind == ClueKind.Anything || first == load<i32>(clue + ClueField.Low);
-  if (first != QUOTE || compare(from + 1, to - 1, load<i32>(clue + ClueField.Low)) == -1) return false;
+  if (kind == ClueKind.Anything) return true;
+  const low = load<i32>(clue + ClueField.Low);
+  if (kind == ClueKind.Literal) return first == low;
+  if (first != QUOTE) return false;
   const high = load<i32>(clue + ClueField.High);
-  return high == 0 || compare(from + 1, to - 1, high) != 1;
+  if (kind == ClueKind.Needles) return findNeedle(low, from, to) < to && (high == 0 || findNeedle(high, from, to) < to);
+  return compare(from + 1, to - 1, low) != -1 && (high == 0 || compare(from + 1, to - 1, high) != 1);
 }
 
 /** NaN if it takes more than digits and a point. */

@@ -218,6 +218,8 @@ export enum ClueKind {
   Number,
   String,
   Literal,
+  /** A string that has the texts of `Low` and `High` in it. */
+  Needles,
 }
 
 export enum Skip {

@@ -31,7 +31,7 @@ export function skipRestOfLine(root: Frame, from: Address, end: Address): Addres
 
 /** From between two records, returns the start of the first line that may hold the needle, or that `end` cuts. */
 export function sieve(from: Address, end: Address): Address {
-  let at = findNeedle(from, end);
+  let at = findNeedle(Scan.needle, from, end);
   while (at > from && byteAt(at - 1) != LINE_FEED) {
     const found = at - 16 < from ? 1 : i8x16.bitmask(i8x16.eq(v128.load(at - 16), splat(LINE_FEED)));
     at -= found == 0 ? 16 : 1;
@@ -40,10 +40,10 @@ export function sieve(from: Address, end: Address): Address {
   return at;
 }
 
-/** The address of the needle or of a \u, which may spell a part of it, or `end`. Benchmark: "a rare string". */
-function findNeedle(from: Address, end: Address): Address {
-  const needle = Scan.program + Scan.needle + NameField.Bytes;
-  const length = min(load<i32>(Scan.program + Scan.needle + NameField.Length), 16);
+/** The address of a `NameField`'s text or of a \u, which may spell a part of it, or `end`. Benchmark: "a rare string". */
+export function findNeedle(field: i32, from: Address, end: Address): Address {
+  const needle = Scan.program + field + NameField.Bytes;
+  const length = min(load<i32>(Scan.program + field + NameField.Length), 16);
   const first = splat(byteAt(needle));
   const last = splat(byteAt(needle + length - 1));
   for (let block = from; block < end; block += BLOCK) {

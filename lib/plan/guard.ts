@@ -2,9 +2,10 @@
 // evaluator then never hears of the node. Benchmark: "failed requests".
 
 import type { Test } from '../algebra/algebra.js';
-import { clausesOf, demandOfTest } from '../algebra/demands.js';
+import { type Clue, clausesOf, demandOfTest } from '../algebra/demands.js';
 import { type Dfa, successors } from '../automaton/dfa.js';
 import type { Guard, GuardClue } from '../transducer/program.js';
+import { needlesIn } from './needle.js';
 import type { Reads } from './reads.js';
 import type { Role } from './roles.js';
 import type { Spot } from './tracks.js';
@@ -23,9 +24,16 @@ export interface LaidGuard {
 /** `spot` has to lie at one depth, so that no two of its nodes are open at once. */
 export function layGuard(reads: Reads, test: Test, condition: number, spot: Spot): LaidGuard | undefined {
   const clauses = clausesOf(demandOfTest(test)).filter(({ length }) => length > 0 && length <= MAX_CLUES);
-  const clues = clauses.slice(0, MAX_CLAUSES).flatMap((clause, i) => clause.map((clue) => ({ ...clue, bit: 1 << i })));
+  const clues = clauses
+    .slice(0, MAX_CLAUSES)
+    .flatMap((clause, i) => clause.map((clue) => ({ ...clue, bit: 1 << i, needles: needlesFor(clue) })));
   for (const [number, { path }] of clues.entries()) reads.mark(reads.tracks.lay(spot, path), { clues: [number] });
   return clues.length > 0 ? { condition, depth: spot.depth, clues } : undefined;
+}
+
+/** Benchmark: "a pattern". */
+function needlesFor({ bounds }: Clue): string[] {
+  return needlesIn((bounds?.type === 'string' && bounds.infixes) || []);
 }
 
 export function guardIn({ states }: Dfa, roles: readonly Role[], { condition, depth, clues }: LaidGuard): Guard {

@@ -39,6 +39,8 @@ export interface Guard {
 export interface GuardClue {
   readonly bit: number;
   readonly bounds?: Bounds | undefined;
+  /** If there are any, the first two stand in for the bounds. */
+  readonly needles: readonly string[];
 }
 
 /** A machine as the kernel reads it. lib/kernel/layout.ts describes the image. */
@@ -149,19 +151,20 @@ class Linker {
     if (clues.length === 0) return;
     let entry = this.#allocate((clues.length + 1) * ClueField.Size);
     this.#write(at + StateField.Clues, entry);
-    for (const { bit, bounds } of clues) {
+    for (const { bit, bounds, needles } of clues) {
+      const kind = needles.length > 0 ? ClueKind.Needles : bounds ? CLUE_KINDS[bounds.type] : ClueKind.Anything;
       this.#write(entry + ClueField.Bit, bit);
-      this.#write(entry + ClueField.Kind, bounds ? CLUE_KINDS[bounds.type] : ClueKind.Anything);
-      for (const [field, bound] of [
-        [ClueField.Low, bounds?.low],
-        [ClueField.High, bounds?.high],
-      ] as const) {
-        if (typeof bound === 'number') this.#view.setFloat64(entry + field, bound, true);
-        else if (typeof bound === 'string') this.#write(entry + field, this.#writeText(encode(bound)));
-        else if (bound !== undefined) this.#write(entry + field, String(bound).charCodeAt(0));
-      }
+      this.#write(entry + ClueField.Kind, kind);
+      this.#writeBound(entry + ClueField.Low, needles[0] ?? bounds?.low);
+      this.#writeBound(entry + ClueField.High, needles[1] ?? bounds?.high);
       entry += ClueField.Size;
     }
+  }
+
+  #writeBound(at: number, bound: Bounds['high']): void {
+    if (typeof bound === 'number') this.#view.setFloat64(at, bound, true);
+    else if (typeof bound === 'string') this.#write(at, this.#writeText(encode(bound)));
+    else if (bound !== undefined) this.#write(at, String(bound).charCodeAt(0));
   }
 
   /** Returns the offset of a `NameField`. */

@@ -72,6 +72,45 @@ test('the kernel turns away no record that passes', () => {
   );
 });
 
+test('the kernel turns away no string that a pattern finds', () => {
+  const texts = ['ab', 'ab', 'cd', 'é🚀', 'a"b', 'a/b', '\n', 'n', 'x', 'the quick brown fox jumps', '-'.repeat(61)];
+  const piece = fc
+    .tuple(
+      fc.constantFrom(...texts, '.', '[a]b', '[^a]', '(ab|cd)', '(ab)', '(éx)'),
+      fc.constantFrom('', '', '', '?', '+', '*', '{2}'),
+    )
+    .map((parts) => parts.join(''));
+  const source = fc.array(piece, { minLength: 1, maxLength: 3 }).map((pieces) => pieces.join(''));
+  const text = fc.array(fc.constantFrom(...texts), { maxLength: 4 }).map((parts) => parts.join(''));
+  const strings = fc.array(fc.tuple(text, fc.constantFrom(0, 0, 0, 1, 2, 8)), { minLength: 40, maxLength: 60 });
+  fc.assert(
+    fc.property(source, strings, fc.constantFrom('all', 'matches'), (pattern, all, validate) => {
+      const input = all.map(([each, bits], n) => `{"s":"${spell(each, bits)}","n":${n},"t":"abcd"}\n`).join('');
+      const regexp = new RegExp(pattern, 'u');
+      const expected = all.flatMap(([each], n) => (regexp.test(each) ? { n } : []));
+      for (const where of [`search(@.s, ${JSON.stringify(pattern)})`, { s: regexp }]) {
+        expect(rowsOf(input, '$', { input: 'ndjson', where, fields: ['n'], validate })).toEqual(expected);
+      }
+    }),
+  );
+});
+
+test.each([
+  ['search(@.s, "ab.*cde?")', 'ab'],
+  ['search(@.s, "x(abc)+(defg)?")', 'abc'],
+  ['match(@.s, "/orders/[0-9]+")', 'orders'],
+  ['search(@.s, "ab|cd")', undefined],
+  ['!search(@.s, "ab")', undefined],
+  [{ s: /a\.b\b/ }, 'a.b'],
+  [{ s: /ab/i }, undefined],
+])('trusted lines are sieved for %o by %s', (where, needle) => {
+  // Only a line that is passed over may be broken.
+  const read = (text) => selected(`{"s":"\x01${text}"}\n`, '$', { input: 'ndjson', where, validate: 'matches' });
+  expect(read('').error?.code).toBe(needle ? undefined : 'INVALID_JSON');
+  if (needle)
+    expect([needle, needle.slice(1)].map((text) => read(text).error?.code)).toEqual(['INVALID_JSON', undefined]);
+});
+
 test('rows of plain names are the same from the marks and from the tape', () => {
   const fields = fc.uniqueArray(
     fc.array(name, { minLength: 1, maxLength: 2 }).map((names) => names.join('.')),

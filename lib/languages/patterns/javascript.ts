@@ -1,7 +1,7 @@
 // The syntax of JavaScript's regular expressions, less what cannot run in linear time. The platform checks a pattern,
 // and says which characters each of its atoms stands for. It never gets to run more than one atom on one character.
 
-import { CharacterSet } from '../../algebra/characters.js';
+import { CharacterSet, type Range } from '../../algebra/characters.js';
 import { type Anchor, Pattern, type Regex, sizeOf } from '../../algebra/pattern.js';
 import { LimitError } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
@@ -15,6 +15,8 @@ const CLASS = /\[(?:[^\\\]]|\\.)*\]/sy;
 const ESCAPE = /\\(?:x[\da-fA-F]{2}|u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w|u[\da-fA-F]{4}|c[a-zA-Z]|0[0-7]{0,2})/y;
 const UNICODE_ESCAPE = /\\[pPu]\{[^}]*\}/y;
 const CHARACTER = /\\?./suy;
+/** An atom that stands for one character: itself, or the sign behind its backslash. */
+const LITERAL = /^(?:([^.\p{Cs}])|\\([^\w\p{Cs}]))$/u;
 
 /** `refuse` throws for what is wrong with the pattern. It is read by code point wherever it is valid so. */
 export function compileRegExp(
@@ -94,8 +96,14 @@ class Parser {
   }
 
   #setOf(atom: string): CharacterSet {
-    if (!this.#sets.has(atom)) this.#sets.set(atom, new CharacterSet([new RegExp(atom, this.#atomFlags)]));
+    if (!this.#sets.has(atom)) this.#sets.set(atom, new CharacterSet([this.#itemOf(atom)]));
     return this.#sets.get(atom)!;
+  }
+
+  #itemOf(atom: string): Range | RegExp {
+    const [, plain, escaped] = LITERAL.exec(atom) ?? [];
+    const point = (plain ?? escaped)?.codePointAt(0);
+    return point === undefined || this.#atomFlags.includes('i') ? new RegExp(atom, this.#atomFlags) : [point, point];
   }
 
   #read(sticky: RegExp): RegExpExecArray | undefined {
