@@ -25,7 +25,7 @@ const { values: flags, positionals } = parseArgs({
   options: {
     chart: { type: 'boolean' },
     megabytes: { type: 'string', default: '1000' },
-    rounds: { type: 'string', default: '4' },
+    rounds: { type: 'string', default: '6' },
   },
   allowPositionals: true,
 });
@@ -161,7 +161,8 @@ try {
   for (const source of new Set(asked.map((name) => QUESTIONS[name].source))) {
     const questions = asked.filter((name) => QUESTIONS[name].source === source);
     rmSync(`${file}.sluice`, { force: true });
-    writeLines(SOURCES[source](), file, Number(flags.megabytes) * MB, sample, SAMPLE_BYTES);
+    writeLines(SOURCES[source](), file, Number(flags.megabytes) * MB);
+    writeLines(SOURCES[source](), sample, SAMPLE_BYTES);
     if (questions.some((name) => QUESTIONS[name].isSelective))
       aboutIndex = `${await buildIndex()} ${await outlineSpeed()}`;
     for (const name of questions) {

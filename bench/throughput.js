@@ -1,27 +1,20 @@
-// npm run bench -- [GROUP...] [--chart]
-// Throughput and peak memory beside other parsers. --chart rewrites docs/throughput.svg.
+// npm run bench -- [GROUP...]
+// Throughput and peak memory beside other parsers.
 
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { chart } from './lib/chart.js';
 import { MB, webhooks } from './lib/corpus.js';
 import { isolated, printMachine, printTable, round } from './lib/measure.js';
-import { GROUPS, OURS } from './lib/workloads.js';
+import { GROUPS } from './lib/workloads.js';
 
-const { values: flags, positionals } = parseArgs({ options: { chart: { type: 'boolean' } }, allowPositionals: true });
+const { positionals } = parseArgs({ allowPositionals: true });
 const script = (name) => join(import.meta.dirname, 'lib', name);
 
 function speeds(group) {
   const rows = Object.keys(GROUPS[group]).map((name) => {
     const { baseline, ...contenders } = isolated(script('speed.js'), group, name);
-    if (flags.chart && name === 'one field') {
-      const svg = chart('One field of each record, in 30 MB of webhook payloads', contenders, (key) =>
-        key.startsWith(OURS),
-      );
-      writeFileSync(join(import.meta.dirname, '../docs/throughput.svg'), svg);
-    }
     const cells = Object.entries(contenders).map(([key, speed]) => [
       key,
       `${round(speed)} (${round(speed / baseline)}×)`,

@@ -22,19 +22,21 @@ const typesOf = ({ tests, fields }) => ({
   ...fields,
 });
 
+export const whereOf = ({ tests }) =>
+  spell(tests, (path) => `@.${path}`, JSON.stringify, call('search')).join(' && ') || undefined;
+
 function sluice(options) {
-  return async (threads) =>
-    ({ tests, fields, isSelective }, file, out) => {
-      if (options.index && !isSelective) return [];
-      const where = spell(tests, (path) => `@.${path}`, JSON.stringify, call('search')).join(' && ');
-      const all = { input: 'ndjson', index: false, where: where || undefined, ...options };
-      const [source, columns] = [files(file, { threads }), fields && Object.keys(fields)];
-      return [
-        columns
-          ? () => pipeline(source.extract('$', { ...all, fields: columns, output: 'csv' }), createWriteStream(out))
-          : async () => writeFileSync(out, `${await source.count('$', all)}\n`),
-      ];
-    };
+  return async (threads) => (question, file, out) => {
+    const { fields, isSelective } = question;
+    if (options.index && !isSelective) return [];
+    const all = { input: 'ndjson', index: false, where: whereOf(question), ...options };
+    const [source, columns] = [files(file, { threads }), fields && Object.keys(fields)];
+    return [
+      columns
+        ? () => pipeline(source.extract('$', { ...all, fields: columns, output: 'csv' }), createWriteStream(out))
+        : async () => writeFileSync(out, `${await source.count('$', all)}\n`),
+    ];
+  };
 }
 
 /** The types of the members of an object, for a schema that has only what is read. */
@@ -155,7 +157,7 @@ function behindParse(load) {
 
 export const OURS = 'json-sluice';
 
-/** `isSingle`: it has one thread. `isSlow`: it gets only the file's beginning. `needs`: a program on the PATH. */
+/** `isSingle`: it has one thread. `isSlow`: it gets a smaller file. `needs`: a program on the PATH. */
 export const CONTENDERS = {
   [OURS]: { setUp: sluice({}), hasHeader: true },
   [`${OURS}, trusted`]: { setUp: sluice({ validate: 'matches' }), hasHeader: true },

@@ -68,13 +68,11 @@ export const SOURCES = {
   features: () => repeating([...featuresIn({ ...JSON.parse(compatData()), browsers: {} }, '')]),
 };
 
-/** Writes `size` bytes of lines to `path`, and the first `sampleSize` bytes of them to `samplePath`. */
-export function writeLines(lineOf, path, size, samplePath, sampleSize) {
-  const [file, sample] = [openSync(path, 'w'), openSync(samplePath, 'w')];
+/** Writes lines until there are `size` bytes. */
+export function writeLines(lineOf, path, size) {
+  const file = openSync(path, 'w');
   for (let [n, written] = [0, 0]; written < size; ) {
-    const bytes = Buffer.from(Array.from({ length: 100 }, () => `${lineOf(n++)}\n`).join(''));
-    if (written < sampleSize) writeSync(sample, bytes);
-    written += writeSync(file, bytes);
+    written += writeSync(file, Array.from({ length: 100 }, () => `${lineOf(n++)}\n`).join(''));
   }
-  for (const each of [file, sample]) closeSync(each);
+  closeSync(file);
 }

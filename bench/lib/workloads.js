@@ -7,8 +7,8 @@ const SIZE = 30 * MB;
 const TRUSTED = { validate: 'matches' };
 const hooks = () => webhooks(SIZE);
 
-export const OURS = 'json-sluice';
-export const OURS_TRUSTED = 'json-sluice, trusted';
+const OURS = 'json-sluice';
+const OURS_TRUSTED = 'json-sluice, trusted';
 
 const ours = (query, options) => ({
   [OURS]: c.select(query, options),
