@@ -48,6 +48,7 @@ import {
   fieldOf,
   frameAt,
   has,
+  offsetOf,
   ROOT,
   report,
   reported,
@@ -104,7 +105,7 @@ export function scan(length: i32, isFirst: bool): void {
   frameAt(0).closer = ROOT;
   report(Report.Fault, Fault.None);
   report(Report.UndecidedBytes, 0);
-  report(Report.BeyondAscii, 0);
+  report(Report.AsciiUntil, length);
   resetMarks();
   resetText();
   Scan.mayHaveLines = false;
@@ -141,7 +142,9 @@ function forgetStream(): void {
 /** Returns the address at which the next batch begins. */
 function scanBatch(base: Address, end: Address): Address {
   const listEnd = findStops(base, end);
-  if (listEnd > BEYOND_ASCII) report(Report.BeyondAscii, 1);
+  if (listEnd > BEYOND_ASCII) {
+    report(Report.AsciiUntil, min(reported(Report.AsciiUntil), offsetOf(load<Address>(BEYOND_ASCII))));
+  }
   const limit = endOfUtf8(listEnd, end);
   addStop(limit);
   beginBatch(base);

@@ -86,8 +86,8 @@ export enum Report {
   LineFeeds,
   /** The offset in the window behind its last line feed. */
   LineStart,
-  /** 0 if all that was checked is ASCII. */
-  BeyondAscii,
+  /** Whatever was checked before this offset is ASCII. */
+  AsciiUntil,
 }
 
 /** What the grammar allows next. */

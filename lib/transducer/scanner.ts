@@ -94,9 +94,8 @@ export class Scanner implements Tenant {
 
     const { offset, line, column } = this.place;
     const lineFeeds = report[Report.LineFeeds]!;
-    if (report[Report.BeyondAscii] && this.#firstContinuation === Infinity) {
-      const at = window.findIndex((byte) => (byte & 0xc0) === 0x80);
-      if (at >= 0) this.#firstContinuation = offset + at;
+    for (let at = report[Report.AsciiUntil]!; at < window.length && this.#firstContinuation === Infinity; at++) {
+      if ((window[at]! & 0xc0) === 0x80) this.#firstContinuation = offset + at;
     }
     this.window = window;
     this.windowPlace = this.place;

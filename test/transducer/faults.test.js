@@ -59,6 +59,12 @@ test.each(CASES.flatMap((row) => ['json', 'ndjson', 'concat'].map((input) => [in
   },
 );
 
+test.each([0, 1, 60, 20_000, 70_000])('no code page is advised after a good character %i bytes in', (length) => {
+  const adviceAfter = (good) => selected(bytes(`["${'a'.repeat(length)}${good}`, [0xe9], '"]'), '$.a').error.message;
+  expect(adviceAfter(`é${'b'.repeat(20_000)}`)).not.toContain('encoding:');
+  expect(adviceAfter('e')).toContain('encoding:');
+});
+
 test('the cases meet every hint that an error leads with', () => {
   const source = readFileSync(new URL('../../lib/transducer/faults.ts', import.meta.url), 'utf8');
   const met = CASES.flatMap(([text]) => ['json', 'ndjson'].flatMap((input) => follow(text, { input }).hints));
