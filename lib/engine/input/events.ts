@@ -1,7 +1,7 @@
 // Server-sent events, by the rules of the WHATWG HTML standard, section 9.2.6, except that nothing is lost without a
 // word. It works on bytes, which keeps offsets true and lets a line that ends in a bare carriage return count at once.
 
-import { CARRIAGE_RETURN, LINE_FEED, SPACE } from '../../support/ascii.js';
+import { CARRIAGE_RETURN, CLOSE_BRACE, LINE_FEED, SPACE } from '../../support/ascii.js';
 import { type ByteBuilder, decode } from '../../support/bytes.js';
 import { InputError, type Place } from '../../support/errors.js';
 import { START } from '../../transducer/scanner.js';
@@ -188,8 +188,9 @@ export class Events implements Stage {
   }
 
   *#dispatch(): Steps {
-    const [place, text] = [this.#dataPlace, this.#text];
+    const place = this.#dataPlace;
     const json = this.#screen.record.bytes.subarray(0, this.#dataEnd);
+    const text = json[json.length - 1] === CLOSE_BRACE ? undefined : this.#text;
     if (this.#fields) this.#fields.event = this.#type || NO_FIELDS.event;
     this.#forgetEvent();
     if (!place || text === '' || text === DONE) {

@@ -8,6 +8,7 @@ import type { Problem } from '../../support/errors.js';
 export type LineKind = 'data' | 'id' | 'event' | 'retry' | 'comment' | 'unknown' | 'spaces' | 'stray';
 
 const FIELDS = ['data', 'id', 'event', 'retry'] as const;
+const DATA = [...'data:'].map((letter) => letter.charCodeAt(0));
 const NAME = /^(?!(?:true|false|null)$)[A-Za-z_][\w.-]*$/;
 const FIRST = /[A-Za-z_: \t]/;
 
@@ -17,6 +18,8 @@ export function beginsStray(first: number): boolean {
 }
 
 export function kindOf(line: Uint8Array): LineKind {
+  // Most lines are data, which needs no decoding to tell.
+  if (DATA.every((byte, i) => line[i] === byte)) return 'data';
   const colon = line.indexOf(COLON);
   if (colon === 0) return 'comment';
   const name = decode(line, 0, colon < 0 ? line.length : colon);
