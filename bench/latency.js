@@ -58,8 +58,10 @@ async function measure(contender, { size, depth }) {
   const paced = messages.map((text) => Buffer.from(`${text},`));
   const delays = [];
   let sentAt;
+  let unread = size * texts.length;
   async function* live() {
     yield* body;
+    while (unread > 0) await setImmediate();
     for (let i = 0, due = performance.now(); i < SAMPLES; i++, due += INTERVAL_MS) {
       do await setImmediate();
       while (performance.now() < due);
@@ -68,7 +70,7 @@ async function measure(contender, { size, depth }) {
     }
     yield ending;
   }
-  await feed(live(), contender, () => sentAt && delays.push((performance.now() - sentAt) * 1000));
+  await feed(live(), contender, () => unread-- > 0 || delays.push((performance.now() - sentAt) * 1000));
   assert.equal(delays.length, SAMPLES);
 
   // The first quarter lets the compiler catch up with the new size of chunk.
