@@ -1,6 +1,6 @@
 // The files that bench/files.js asks its questions of.
 
-import { closeSync, openSync, writeSync } from 'node:fs';
+import { closeSync, fsyncSync, openSync, writeSync } from 'node:fs';
 import { compatData, events, random } from '../lib/corpus.js';
 
 const START = Date.UTC(2026, 5, 1);
@@ -74,5 +74,7 @@ export function writeLines(lineOf, path, size) {
   for (let [n, written] = [0, 0]; written < size; ) {
     written += writeSync(file, Array.from({ length: 100 }, () => `${lineOf(n++)}\n`).join(''));
   }
+  // Otherwise the system would write it back during the measurements.
+  fsyncSync(file);
   closeSync(file);
 }
