@@ -11,7 +11,9 @@ const HANG_MS = 20_000;
 
 async function supervise(target, { minutes, seed }) {
   const done = new Int32Array(new SharedArrayBuffer(4));
-  const worker = new Worker(import.meta.filename, { workerData: { target, minutes, seed, done } });
+  // Warnings about mutated patterns would bury the result.
+  const execArgv = ['--disable-warning=SluiceWarning'];
+  const worker = new Worker(import.meta.filename, { execArgv, workerData: { target, minutes, seed, done } });
   let before = -1;
   const watchdog = setInterval(() => {
     if (done[0] === before) worker.emit('error', new Error('It hangs.'));
