@@ -90,6 +90,7 @@ export const GROUPS = {
   ),
   Filters: {
     comparison: { input: hooks, contenders: filter("$.events[?(@.action=='created')].sender.login") },
+    'half of tiny records': { input: () => shaped(SIZE, 'tiny records'), contenders: filter('$[?(@.data==true)].id') },
     'last two': { input: hooks, contenders: filter('$.events[-2:].sender.login') },
   },
   Records: {

@@ -1,7 +1,7 @@
 // What a document must contain for a path to lead anywhere or a test to hold. A demand leaves out all that is hard to
-// check, negation above all, so meeting it proves nothing. Whatever fails it can be passed over unread.
+// check, negation above all, so meeting it seldom proves the test. Whatever fails it can be passed over unread.
 
-import type { Nodes, Path, Selection, Term, Test } from './algebra.js';
+import type { Nodes, Path, Selection, Step, Term, Test } from './algebra.js';
 import { isLess, type Scalar } from './scalars.js';
 
 export type Demand = Clue | { readonly kind: 'all' | 'any'; readonly parts: readonly Demand[] };
@@ -84,6 +84,23 @@ export function demandOfTest(test: Test, before: Path = []): Demand {
       return left.kind === 'constant' ? within(right, boundsOf(left.value, true, kind === 'equal')) : NO_DEMAND;
     }
   }
+}
+
+/**
+ * Whether the test holds for every node that has all of its clues, if each value that a clue's path leads to lies
+ * between the bounds and is neither, or is both. A path may be one name at most: a repeated name hides what is below it.
+ */
+export function isProvedByClues(test: Test): boolean {
+  const isNear = ({ origin, path }: Nodes, ...kinds: Step['kind'][]) =>
+    !origin && path.length <= 1 && path.every(({ kind }) => kinds.includes(kind));
+  if (test.kind === 'all') return test.tests.every(isProvedByClues);
+  if (test.kind === 'exists') return isNear(test.nodes, 'last', 'member');
+  if (test.kind !== 'equal' && test.kind !== 'less' && test.kind !== 'lessOrEqual') return false;
+  const [constant, other] = test.left.kind === 'constant' ? [test.left, test.right] : [test.right, test.left];
+  if (constant.kind !== 'constant' || other.kind !== 'value' || !isNear(other.nodes, 'last')) return false;
+  const bounds = boundsOf(constant.value, true, true);
+  // Nothing is less than a literal, or than the empty string.
+  return bounds !== undefined && (test.kind !== 'less' || (bounds.type !== 'literal' && bounds.low !== ''));
 }
 
 /** Lists of which each must have a clue that is found. Together they may ask for less than the demand. */

@@ -17,6 +17,7 @@ import type { Nested } from '../transducer/nested.js';
 import type { Brake, MarkReader } from '../transducer/reader.js';
 import type { Scanner } from '../transducer/scanner.js';
 import { Agenda } from './agenda.js';
+import { Bypass } from './bypass.js';
 import { Conditions } from './conditions.js';
 import { Context, type Resources } from './context.js';
 import { Covers } from './covers.js';
@@ -67,7 +68,10 @@ export function createEvaluator(
   const reviewer = new Reviewer(parts, dispatcher, brake);
   const shortcut =
     destination.kind === 'rows' && !destination.paths ? Shortcut.for(holding, destination.writer) : undefined;
-  return new Recorder(parts, { scanner, dispatcher, reviewer, brake, traces: traces(holding, destination), shortcut });
+  const bypass =
+    destination.kind === 'matches' && !destination.paths ? Bypass.for(holding, destination.writer) : undefined;
+  const wiring = { scanner, dispatcher, reviewer, brake, traces: traces(holding, destination), shortcut, bypass };
+  return new Recorder(parts, wiring);
 }
 
 function traces({ routes }: Holding, destination: Destination): boolean {

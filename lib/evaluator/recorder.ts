@@ -6,6 +6,7 @@ import type { Brake, MarkReader } from '../transducer/reader.js';
 import { MARK_WORDS, type Scanner } from '../transducer/scanner.js';
 import { Speller } from '../transducer/speller.js';
 import { Standing } from './agenda.js';
+import type { Bypass } from './bypass.js';
 import type { Context } from './context.js';
 import type { Dispatcher, Parts } from './dispatcher.js';
 import type { Reviewer } from './reviewer.js';
@@ -20,6 +21,7 @@ interface Wiring {
   /** Every node gets a Trail, and not only those whose names are read. */
   readonly traces: boolean;
   readonly shortcut: Shortcut | undefined;
+  readonly bypass: Bypass | undefined;
 }
 
 /** Writes the kernel's marks to the tape and the agenda, and calls the dispatcher when that may let something out. */
@@ -34,13 +36,14 @@ export class Recorder implements MarkReader {
   readonly #speller: Speller;
   readonly #traces: boolean;
   readonly #shortcut: Shortcut | undefined;
+  readonly #bypass: Bypass | undefined;
   /** The word of the next mark, or -1 before the window has been begun. */
   #next = -1;
   #isWindowRead = false;
   /** The window offset of the mark at hand. */
   #at = 0;
 
-  constructor(parts: Parts, { scanner, dispatcher, reviewer, brake, traces, shortcut }: Wiring) {
+  constructor(parts: Parts, { scanner, dispatcher, reviewer, brake, traces, shortcut, bypass }: Wiring) {
     this.#scanner = scanner;
     this.#parts = parts;
     this.#context = parts.context;
@@ -51,6 +54,7 @@ export class Recorder implements MarkReader {
     this.#speller = new Speller(parts.context.resources.held);
     this.#traces = traces;
     this.#shortcut = shortcut;
+    this.#bypass = bypass;
   }
 
   get hasMarks(): boolean {
@@ -73,12 +77,23 @@ export class Recorder implements MarkReader {
     const { roles } = this.#context.holding;
     const traces = this.#traces;
     const shortcut = this.#shortcut;
+    const bypass = this.#bypass;
     for (let mark = this.#next, last = markCount * MARK_WORDS; mark < last; ) {
       const kind = marks[mark] as Mark;
+      if (bypass && kind === Mark.SureNode) {
+        this.#next = bypass.read(marks, mark);
+        if (this.#next > mark) {
+          mark = this.#next;
+          this.#at = bypass.nodeEnd;
+          bypass.write(marks, text, offset);
+          if (this.#brake.blocked) return undefined;
+          continue;
+        }
+      }
       let node: number;
       let role: Role;
       let end: number;
-      if (kind === Mark.Node) {
+      if (kind === Mark.Node || kind === Mark.SureNode) {
         role = roles[marks[mark + 3]!]!;
         if (shortcut && role.routes.length > 0) {
           this.#at = marks[mark + 1]!;

@@ -7,34 +7,61 @@ import { Address, byteAt, Scan } from './state';
 
 /** So many digits are an exact double, and so is their quotient by a power of ten, once rounded. */
 const EXACT_DIGITS = 15;
-/** A result of `compare`. */
+/** A result of `compare` and `order`, beside -1, 0 and 1. */
 const UNKNOWN = 2;
 
-/** The bits of those clues in a list that the value from `from` to `to` may be. */
+/** Beside the clues' bits: a value is not surely within the bounds of one of its clues. */
+const DOUBT = 1 << 30;
+
+export enum Within {
+  No,
+  Maybe,
+  /** Between the bounds and equal to neither, or equal to both. So it does not matter whether they are inclusive. */
+  Surely,
+}
+
+/** The bits of those clues in a list that the value from `from` to `to` may be, and `DOUBT`. */
 export function cluesIn(list: i32, from: Address, to: Address): i32 {
   let found = 0;
   for (let clue = Scan.program + list; load<i32>(clue + ClueField.Bit) != 0; clue += ClueField.Size) {
-    if (mayBe(clue, from, to)) found |= load<i32>(clue + ClueField.Bit);
+    const answer = within(clue, from, to);
+    if (answer != Within.No) found |= load<i32>(clue + ClueField.Bit);
+    if (answer != Within.Surely) found |= DOUBT;
   }
   return found;
 }
 
 // @inline
-function mayBe(clue: Address, from: Address, to: Address): bool {
+function within(clue: Address, from: Address, to: Address): Within {
   const kind = load<i32>(clue + ClueField.Kind);
   const first = byteAt(from);
   if (kind == ClueKind.Number) {
-    if (first == QUOTE || first > NINE) return false;
+    if (first == QUOTE || first > NINE) return Within.No;
     const value = numberAt(from, to);
-    return !(value < load<f64>(clue + ClueField.Low) || value > load<f64>(clue + ClueField.High));
+    return between(order(value, load<f64>(clue + ClueField.Low)), order(value, load<f64>(clue + ClueField.High)));
   }
-  if (kind == ClueKind.Anything) return true;
+  if (kind == ClueKind.Anything) return Within.Surely;
   const low = load<i32>(clue + ClueField.Low);
-  if (kind == ClueKind.Literal) return first == low;
-  if (first != QUOTE) return false;
+  if (kind == ClueKind.Literal) return first == low ? Within.Surely : Within.No;
+  if (first != QUOTE) return Within.No;
   const high = load<i32>(clue + ClueField.High);
-  if (kind == ClueKind.Needles) return findNeedle(low, from, to) < to && (high == 0 || findNeedle(high, from, to) < to);
-  return compare(from + 1, to - 1, low) != -1 && (high == 0 || compare(from + 1, to - 1, high) != 1);
+  if (kind == ClueKind.Needles) {
+    const hasBoth = findNeedle(low, from, to) < to && (high == 0 || findNeedle(high, from, to) < to);
+    return hasBoth ? Within.Maybe : Within.No;
+  }
+  const toLow = compare(from + 1, to - 1, low);
+  return toLow == -1 ? Within.No : between(toLow, high == 0 ? -1 : compare(from + 1, to - 1, high));
+}
+
+// @inline
+function between(toLow: i32, toHigh: i32): Within {
+  if (toLow == -1 || toHigh == 1) return Within.No;
+  return toLow + toHigh == 0 ? Within.Surely : Within.Maybe;
+}
+
+// @inline
+function order(value: f64, bound: f64): i32 {
+  return value < bound ? -1 : value > bound ? 1 : value == bound ? 0 : UNKNOWN;
 }
 
 /** NaN if it takes more than digits and a point. */

@@ -146,6 +146,8 @@ export enum Mark {
    * offset `b`. `c` is the number of the DFA state. `NodeWord`s follow, in the room of a second mark.
    */
   Node,
+  /** A `Node` that is whole in the window and has its `Demands`, and each value with clues in it is surely within them. */
+  SureNode,
   /** The innermost open node ends before window offset `a` and text offset `b`. */
   End,
 }

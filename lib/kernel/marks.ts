@@ -98,10 +98,12 @@ function markNodeEnd(target: i32, end: Address, isContainer: bool): void {
     // A container shows by its last byte that it is no scalar, and a scalar in a guarded node has the last mark.
     const clues = fieldOf(target, StateField.Clues);
     if (clues != 0) earned |= cluesIn(clues, isContainer ? end - 1 : INPUT + load<i32>(node, 4), end);
-    if (fieldOf(target, StateField.Demands) & ~earned && cursor().captures == i32(isCapturing)) {
+    const demands = fieldOf(target, StateField.Demands);
+    if (demands & ~earned && cursor().captures == i32(isCapturing)) {
       turnAway();
       return;
     }
+    if (demands != 0 && demands == earned) store<i32>(guarded, Mark.SureNode);
   }
   const text = captureUpTo(end);
   if (next == behindNode) {

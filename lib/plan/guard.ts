@@ -1,8 +1,9 @@
 // A *guard* lets the kernel turn a tested node away by itself, where that lacks a clue which its condition demands. The
-// evaluator then never hears of the node. Benchmark: "failed requests".
+// evaluator then never hears of the node. For the simplest tests, the kernel can also tell that a node passes.
+// Benchmark: "failed requests".
 
 import type { Test } from '../algebra/algebra.js';
-import { type Clue, clausesOf, demandOfTest } from '../algebra/demands.js';
+import { type Clue, clausesOf, demandOfTest, isProvedByClues } from '../algebra/demands.js';
 import { type Dfa, successors } from '../automaton/dfa.js';
 import type { Guard, GuardClue } from '../transducer/program.js';
 import { needlesIn } from './needle.js';
@@ -19,6 +20,8 @@ export interface LaidGuard {
   readonly condition: number;
   readonly depth: number;
   readonly clues: readonly GuardClue[];
+  /** The condition holds for a `Mark.SureNode`. */
+  readonly isProof: boolean;
 }
 
 /** `spot` has to lie at one depth, so that no two of its nodes are open at once. */
@@ -28,7 +31,8 @@ export function layGuard(reads: Reads, test: Test, condition: number, spot: Spot
     .slice(0, MAX_CLAUSES)
     .flatMap((clause, i) => clause.map((clue) => ({ ...clue, bit: 1 << i, needles: needlesFor(clue) })));
   for (const [number, { path }] of clues.entries()) reads.mark(reads.tracks.lay(spot, path), { clues: [number] });
-  return clues.length > 0 ? { condition, depth: spot.depth, clues } : undefined;
+  const isProof = isProvedByClues(test) && clauses.length <= MAX_CLAUSES;
+  return clues.length > 0 ? { condition, depth: spot.depth, clues, isProof } : undefined;
 }
 
 /** Benchmark: "a pattern". */

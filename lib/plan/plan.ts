@@ -18,6 +18,8 @@ export interface Holding {
   readonly names: ReadonlyMap<string, number>;
   /** The automaton would have been too large, so each node that is tested or followed into is held whole. */
   readonly isCoarse: boolean;
+  /** It has one route and one condition, which holds for a `Mark.SureNode`. */
+  readonly isProvable: boolean;
 }
 
 export interface Route extends Split {

@@ -75,9 +75,11 @@ export class Planner {
     const roles = traits.rolesIn(dfa);
     const guard = laid && guardIn(dfa, roles, laid);
     const needle = sole && needleOf(demandOf(sole));
+    const [routes, conditions, isCoarse] = [this.#routes, this.#conditions, this.#isCoarse];
+    const isProvable = laid?.isProof === true && conditions.length === 1;
     return {
       machine: { ...dfa, captures: roles.map(({ capture }) => capture), needle, guard },
-      holding: { roles, routes: this.#routes, conditions: this.#conditions, origins, names, isCoarse: this.#isCoarse },
+      holding: { roles, routes, conditions, origins, names, isCoarse, isProvable },
     };
   }
 

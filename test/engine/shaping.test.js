@@ -29,7 +29,7 @@ test('where is a filter on the records, as json-p3 has it', () => {
   );
 });
 
-test('the kernel turns away no record that passes', () => {
+test('the kernel turns away no record that passes, and vouches for none that fails', () => {
   const strings = ['', 'a', 'ab', 'abc', 'b', 'é', 'a"b', 'a/b', '🚀', '\uffff'];
   const numbers = ['0', '-0', '1', '1.0', '-1.5', '0.1', '1e1', '10', '9007199254740993', '9007199254740992', '1e400'];
   const spelled = fc
@@ -61,15 +61,41 @@ test('the kernel turns away no record that passes', () => {
       fc.array(record, { minLength: 20, maxLength: 40 }),
       tests,
       fc.constantFrom('all', 'matches'),
-      (records, where, validate) => {
+      fc.constantFrom(undefined, undefined, 1, 3),
+      (records, where, validate, take) => {
         // Trusted input has no name twice.
         const input = records.filter((text) => validate === 'all' || !text.includes(',')).join('\n');
         // Nothing is demanded under a negation of several tests.
         const unguarded = extracted(input, '$', { input: 'ndjson', where: `!(!(${where}) || 1 == 2)` });
         expect(extracted(input, '$', { input: 'ndjson', where, validate }).text).toBe(unguarded.text);
+
+        const array = `[${input.replaceAll('\n', ',')}]`;
+        for (const rest of ['', '.bb', '.*', '.a.bb']) {
+          const options = { mode: 'buffered', offsets: true, validate, take };
+          const [got, expected] = [where, `!(!(${where}) || 1 == 2)`].map((each) =>
+            selectSync(array, `$[?${each}]${rest}`, options),
+          );
+          expect(got).toEqual(expected);
+        }
       },
     ),
   );
+});
+
+test.each([
+  ['@.a > 1', '{"a":1}'],
+  ['@.a < 1', '{"a":1.0}'],
+  ['@.a > 1', '{"a":2,"a":0}'],
+  ['@.a > 1', '{"a":2,"\\u0061":[]}'],
+  ['@.a > 1', '{"a":1e-1}'],
+  ['@.a.b == 1', '{"a":{"b":1},"a":{}}'],
+  ['@.a < ""', '{"a":""}'],
+  ['@.a < "b"', '{"a":"\\u0063"}'],
+  ['@.a < true', '{"a":true}'],
+  ['@.a == 1 && @.b != 1', '{"a":1,"b":1}'],
+  [`${Array.from({ length: 16 }, (_, i) => `@.a > -${i}`).join(' && ')} && @.b`, '{"a":1}'],
+])('%s fails for %s, which has its clues', (where, record) => {
+  expect(rowsOf(record, '$', { where })).toEqual([]);
 });
 
 test('the kernel turns away no string that a pattern finds', () => {
