@@ -34,10 +34,11 @@ const descendant = (name) => ({
   'JSON.parse + jsonpath-plus': c.jsonpathPlus(`$..${name}`),
 });
 
-const filter = (query) => ({
+/** json-p3 overflows the stack on half a million matches. */
+const filter = (query, { withP3 = true } = {}) => ({
   ...ours(query, { mode: 'buffered' }),
   'JSON.parse + jsonpath-plus': c.jsonpathPlus(query),
-  'JSON.parse + json-p3': c.jsonP3(query),
+  ...(withP3 && { 'JSON.parse + json-p3': c.jsonP3(query) }),
 });
 
 /** One query matches. The others name fields that are absent, so that only the number of queries varies. */
@@ -90,7 +91,10 @@ export const GROUPS = {
   ),
   Filters: {
     comparison: { input: hooks, contenders: filter("$.events[?(@.action=='created')].sender.login") },
-    'half of tiny records': { input: () => shaped(SIZE, 'tiny records'), contenders: filter('$[?(@.data==true)].id') },
+    'half of tiny records': {
+      input: () => shaped(SIZE, 'tiny records'),
+      contenders: filter('$[?(@.data==true)].id', { withP3: false }),
+    },
     'last two': { input: hooks, contenders: filter('$.events[-2:].sender.login') },
   },
   Records: {
