@@ -5,6 +5,7 @@ import type { QueryInput } from '../engine/query.js';
 import { queryOf } from '../engine/shaping.js';
 import type { ReadOptions } from '../files/options.js';
 import { selectSync } from '../streams/sync.js';
+import { nearest } from '../support/warnings.js';
 
 export class UsageError extends Error {}
 
@@ -58,6 +59,8 @@ const FLAGS = {
   version: { type: 'boolean', short: 'V' },
 } as const;
 
+const TYPOS_PER_LETTER = 0.4;
+
 /** The flags that go with those which take no query. */
 const SURVEY_FLAGS = {
   index: ['threads'],
@@ -78,7 +81,7 @@ const SURVEY_FLAGS = {
 };
 
 export function parseArguments(args: string[]): Request | 'help' | 'version' {
-  const { values: flags, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
+  const { values: flags, positionals } = parseFlags(args);
   if (flags.help) return 'help';
   if (flags.version) return 'version';
 
@@ -135,6 +138,20 @@ export function parseArguments(args: string[]): Request | 'help' | 'version' {
   const action = survey ?? (flags.explain ? 'explain' : flags.count ? 'count' : 'run');
   const [threads, isCompact] = [count(flags.threads), flags['compact-output'] ?? false];
   return { action, query, keep, drop, files: positionals, threads, isCompact, skipInvalid, options };
+}
+
+function parseFlags(args: string[]) {
+  try {
+    return parseArgs({ args, options: FLAGS, allowPositionals: true });
+  } catch (error) {
+    // Node's own message takes an unknown flag for a misplaced file name.
+    for (const token of parseArgs({ args, options: FLAGS, strict: false, tokens: true }).tokens) {
+      if (token.kind !== 'option' || Object.hasOwn(FLAGS, token.name)) continue;
+      const meant = nearest(token.name, Object.keys(FLAGS), Math.floor(token.name.length * TYPOS_PER_LETTER));
+      throw new UsageError(`There is no flag ${token.rawName}.${meant ? ` Did you mean --${meant}?` : ''}`);
+    }
+    throw error;
+  }
 }
 
 function pairs(flag: string, texts: readonly string[]): Record<string, string> {

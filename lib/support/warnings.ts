@@ -12,10 +12,10 @@ export function warnOnce(message: string): void {
   else console.warn(`json-sluice: ${message}`);
 }
 
-/** The word that takes the fewest edits to reach. */
-export function nearest(word: string, words: readonly string[]): string {
+/** The word that takes the fewest edits to reach, if those are not too many. */
+export function nearest(word: string, words: readonly string[], mostEdits = Infinity): string | undefined {
   const distances = words.map((other) => distance(word.toLowerCase(), other.toLowerCase()));
-  return words[distances.indexOf(Math.min(...distances))]!;
+  return words[distances.indexOf(Math.min(mostEdits, ...distances))];
 }
 
 /** Levenshtein's, a row at a time. */
