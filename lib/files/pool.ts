@@ -3,8 +3,8 @@ import { SluiceError } from '../support/errors.js';
 import type { Recipe } from './jobs.js';
 import type { Message, Task } from './tasks.js';
 
-/** A new thread runs at half speed for some tenths of a second, so one that has done well waits for another job. */
-const IDLE_MS = 3000;
+/** A new thread spends some tenths of a second compiling, so one that has done well waits for another job. */
+const IDLE_MS = 60_000;
 
 const idle = new Map<Thread, NodeJS.Timeout>();
 

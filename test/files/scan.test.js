@@ -1,5 +1,6 @@
 // Threads need the built program.
 
+import { once } from 'node:events';
 import { readdirSync, renameSync, truncateSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
@@ -113,6 +114,25 @@ test.each(['break', 'take', 'signal'])('%s stops the threads and closes the file
     expect(given.mock.contexts.map(({ threadId }) => threadId)).toEqual(given.mock.contexts.map(() => -1)),
   );
   await vi.waitFor(() => expect(openFiles()).toBeLessThanOrEqual(before));
+});
+
+test('after a complete run, threads wait a minute for another', async () => {
+  const given = await tasks();
+  const log = filesIn([saved(LOG)], { ...TINY, threads: 2 });
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => vi.useRealTimers());
+  await log.count('$');
+  const workers = new Set(given.mock.contexts);
+  given.mockClear();
+
+  vi.advanceTimersByTime(59_000);
+  await log.count('$');
+  expect(given.mock.contexts.length).toBeGreaterThan(0);
+  expect(given.mock.contexts.every((worker) => workers.has(worker))).toBe(true);
+
+  const exits = [...workers].map((worker) => once(worker, 'exit'));
+  vi.advanceTimersByTime(60_000);
+  await Promise.all(exits);
 });
 
 test('threads keep the process alive only while it waits for them', async () => {
