@@ -118,7 +118,7 @@ test.each(['break', 'take', 'signal'])('%s stops the threads and closes the file
 
 test('after a complete run, threads wait a minute for another', async () => {
   const given = await tasks();
-  const log = filesIn([saved(LOG)], { ...TINY, threads: 2 });
+  const log = threaded(saved(LOG));
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
   onTestFinished(() => vi.useRealTimers());
   await log.count('$');
