@@ -2,6 +2,7 @@
 // check, negation above all, so meeting it seldom proves the test. Whatever fails it can be passed over unread.
 
 import type { Nodes, Path, Selection, Step, Term, Test } from './algebra.js';
+import type { Infixes } from './pattern.js';
 import { isLess, type Scalar } from './scalars.js';
 
 export type Demand = Clue | { readonly kind: 'all' | 'any'; readonly parts: readonly Demand[] };
@@ -21,8 +22,7 @@ export type Bounds =
       readonly type: 'string';
       readonly low: string;
       readonly high: string | undefined;
-      /** Texts that the string has in it. */
-      readonly infixes?: readonly string[];
+      readonly infixes?: Infixes | undefined;
     }
   | { readonly type: 'literal'; readonly low: boolean | null; readonly high: boolean | null };
 
@@ -64,7 +64,7 @@ export function demandOfTest(test: Test, before: Path = []): Demand {
     case 'not':
       return test.test.kind === 'not' ? demandOfTest(test.test.test, before) : NO_DEMAND;
     case 'pattern': {
-      const infixes = 'infixes' in test.source ? test.source.infixes : [];
+      const infixes = 'infixes' in test.source ? test.source.infixes : undefined;
       return within(test.subject, { type: 'string', low: '', high: undefined, infixes });
     }
     case 'satisfies':

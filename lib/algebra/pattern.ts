@@ -34,7 +34,12 @@ export function bitOf(before: Side, after: Side): number {
 }
 
 export type Regex =
-  | { readonly kind: 'character'; readonly set: CharacterSet }
+  | {
+      readonly kind: 'character';
+      readonly set: CharacterSet;
+      /** An ASCII character, if the set has nothing but that and its other case. */
+      readonly caseless?: string | undefined;
+    }
   | { readonly kind: Anchor }
   | { readonly kind: 'sequence' | 'choice'; readonly parts: readonly Regex[] }
   | { readonly kind: 'repeat'; readonly body: Regex; readonly min: number; readonly max: number };
@@ -61,20 +66,27 @@ export function sizeOf(regex: Regex): number {
   return regex.parts.reduce((sum, part) => sum + sizeOf(part), regex.kind === 'choice' ? regex.parts.length : 1);
 }
 
+/** Texts that every match contains: as they are, and with ASCII letters in either case. */
+export interface Infixes {
+  readonly exact: readonly string[];
+  readonly caseless: readonly string[];
+}
+
 /** Stands in a skeleton for any text. */
 const GAP = '\0';
 
 /** The characters that every match of `regex` has, in order, with gaps where others may come between. */
-function skeletonOf(regex: Regex): string {
+function skeletonOf(regex: Regex, isCaseless: boolean): string {
+  const inner = (part: Regex) => skeletonOf(part, isCaseless);
   switch (regex.kind) {
     case 'character':
-      return regex.set.sole ?? GAP;
+      return regex.set.sole ?? ((isCaseless && regex.caseless) || GAP);
     case 'sequence':
-      return regex.parts.map(skeletonOf).join('');
+      return regex.parts.map(inner).join('');
     case 'choice':
-      return regex.parts.length === 1 ? skeletonOf(regex.parts[0]!) : GAP;
+      return regex.parts.length === 1 ? inner(regex.parts[0]!) : GAP;
     case 'repeat':
-      return regex.min > 0 ? GAP + skeletonOf(regex.body) + GAP : GAP;
+      return regex.min > 0 ? GAP + inner(regex.body) + GAP : GAP;
     default:
       return '';
   }
@@ -89,15 +101,15 @@ export class Pattern {
   readonly entry: number;
   /** What comes next may depend on the character before. */
   readonly looksBack: boolean;
-  /** Texts that every match contains. */
-  readonly infixes: readonly string[];
+  readonly infixes: Infixes;
 
   constructor(regex: Regex) {
     const sets = new Map<CharacterSet, number>();
     this.entry = this.#compile(regex, 0, sets);
     this.looksBack = this.ops.includes(Op.Between);
     this.sets = [...sets.keys()];
-    this.infixes = skeletonOf(regex).split(GAP).filter(Boolean);
+    const infixesOf = (isCaseless: boolean) => skeletonOf(regex, isCaseless).split(GAP).filter(Boolean);
+    this.infixes = { exact: infixesOf(false), caseless: infixesOf(true) };
   }
 
   /** False if every way through it has a character before a start, or behind an end. */

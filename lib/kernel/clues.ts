@@ -2,7 +2,7 @@
 
 import { BACKSLASH, DOT, MINUS, NINE, QUOTE, ZERO } from '../support/ascii';
 import { ClueField, ClueKind, NameField } from './layout';
-import { findNeedle } from './sieve';
+import { findNeedle } from './needles';
 import { Address, byteAt, Scan } from './state';
 
 /** So many digits are an exact double, and so is their quotient by a power of ten, once rounded. */
@@ -46,11 +46,14 @@ function within(clue: Address, from: Address, to: Address): Within {
   if (first != QUOTE) return Within.No;
   const high = load<i32>(clue + ClueField.High);
   if (kind == ClueKind.Needles) {
-    const hasBoth = findNeedle(low, from, to) < to && (high == 0 || findNeedle(high, from, to) < to);
-    return hasBoth ? Within.Maybe : Within.No;
+    return mayHave(low, from, to) && (high == 0 || mayHave(high, from, to)) ? Within.Maybe : Within.No;
   }
   const toLow = compare(from + 1, to - 1, low);
   return toLow == -1 ? Within.No : between(toLow, high == 0 ? -1 : compare(from + 1, to - 1, high));
+}
+
+function mayHave(needle: i32, from: Address, to: Address): bool {
+  return findNeedle(needle, from, to, true) < to;
 }
 
 // @inline

@@ -220,7 +220,7 @@ export enum ClueKind {
   Number,
   String,
   Literal,
-  /** A string that has the texts of `Low` and `High` in it. */
+  /** A string that has the texts of `Low` and `High` in it, in either case. */
   Needles,
 }
 

@@ -37,7 +37,7 @@ export function layGuard(reads: Reads, test: Test, condition: number, spot: Spot
 
 /** Benchmark: "a pattern". */
 function needlesFor({ bounds }: Clue): string[] {
-  return needlesIn((bounds?.type === 'string' && bounds.infixes) || []);
+  return needlesIn((bounds?.type === 'string' && bounds.infixes?.caseless) || []);
 }
 
 export function guardIn({ states }: Dfa, roles: readonly Role[], { condition, depth, clues }: LaidGuard): Guard {

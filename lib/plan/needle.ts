@@ -29,7 +29,7 @@ export function needlesIn(texts: readonly string[]): string[] {
 }
 
 function textsOf({ path, bounds }: Clue): readonly string[] {
-  if (bounds?.type === 'string') return bounds.low === bounds.high ? [bounds.low] : (bounds.infixes ?? []);
+  if (bounds?.type === 'string') return bounds.low === bounds.high ? [bounds.low] : (bounds.infixes?.exact ?? []);
   const last = path.at(-1);
   return !bounds && last && 'name' in last ? [last.name] : [];
 }

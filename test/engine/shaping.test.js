@@ -121,6 +121,33 @@ test('the kernel turns away no string that a pattern finds', () => {
   );
 });
 
+test('nor one that a pattern finds in another case', () => {
+  const words = ['retry', 'ask', 'a-b@', 'é1', 'x'];
+  const twins = { k: '\u212a', s: '\u017f', i: '\u0130', '@': '`', '-': '\r' };
+  const recase = (text, bits) =>
+    [...text].map((sign, i) => [sign, sign.toUpperCase(), twins[sign] ?? sign][(bits >> i) % 3]).join('');
+  const phrase = fc.array(fc.constantFrom(...words), { minLength: 1, maxLength: 3 });
+  const string = fc.tuple(phrase, fc.nat(), fc.constantFrom(0, 0, 0, 1, 8));
+  const strings = fc.array(string, { minLength: 40, maxLength: 60 });
+  const source = fc.tuple(phrase, fc.constantFrom('', '.*')).map(([parts, between]) => parts.slice(0, 2).join(between));
+  fc.assert(
+    fc.property(source, fc.constantFrom('iu', 'u'), strings, (pattern, flags, all) => {
+      const texts = all.map(([parts, bits]) => recase(parts.join(''), bits));
+      const input = texts.map((text, n) => `{"s":"${spell(text, all[n][2])}","n":${n}}\n`).join('');
+      const where = { s: new RegExp(pattern, flags) };
+      const expected = texts.flatMap((text, n) => (where.s.test(text) ? { n } : []));
+      for (const validate of ['all', 'matches']) {
+        expect(rowsOf(input, '$', { input: 'ndjson', where, fields: ['n'], validate })).toEqual(expected);
+      }
+    }),
+  );
+});
+
+test('of the ASCII characters, only k and s have a case beyond ASCII', () => {
+  const beyond = Array.from({ length: 0x110000 - 0x80 }, (_, i) => String.fromCodePoint(0x80 + i));
+  expect(beyond.filter((sign) => /[ -~]/iu.test(sign))).toEqual(['\u017f', '\u212a']);
+});
+
 test.each([
   ['search(@.s, "ab.*cde?")', 'ab'],
   ['search(@.s, "x(abc)+(defg)?")', 'abc'],

@@ -17,6 +17,8 @@ const UNICODE_ESCAPE = /\\[pPu]\{[^}]*\}/y;
 const CHARACTER = /\\?./suy;
 /** An atom that stands for one character: itself, or the sign behind its backslash. */
 const LITERAL = /^(?:([^.\p{Cs}])|\\([^\w\p{Cs}]))$/u;
+/** Without regard to case, k is also the Kelvin sign, and s the long s. */
+const STAYS_ASCII = /(?![KSks])[ -~]/;
 
 /** `refuse` throws for what is wrong with the pattern. It is read by code point wherever it is valid so. */
 export function compileRegExp(
@@ -34,6 +36,12 @@ export function compileRegExp(
   const regex = new Parser(source, flags, mode, limits.maxQueryDepth, refuse).branches(0);
   if (sizeOf(regex) > limits.maxPatternSize) throw tooLarge();
   return new Pattern(regex);
+}
+
+/** Empty unless the atom is a literal. */
+function literalOf(atom: string): string {
+  const [, plain, escaped] = LITERAL.exec(atom) ?? [];
+  return plain ?? escaped ?? '';
 }
 
 function isValid(source: string, flags: string): boolean {
@@ -92,7 +100,7 @@ class Parser {
     if (anchor) return { kind: this.#anchors[anchor]! };
     const braced = this.#atomFlags.includes('u') ? this.#read(UNICODE_ESCAPE) : undefined;
     const [text] = braced ?? this.#read(CLASS) ?? this.#read(ESCAPE) ?? this.#read(CHARACTER)!;
-    return { kind: 'character', set: this.#setOf(text!) };
+    return { kind: 'character', set: this.#setOf(text!), caseless: STAYS_ASCII.exec(literalOf(text!))?.[0] };
   }
 
   #setOf(atom: string): CharacterSet {
@@ -101,8 +109,7 @@ class Parser {
   }
 
   #itemOf(atom: string): Range | RegExp {
-    const [, plain, escaped] = LITERAL.exec(atom) ?? [];
-    const point = (plain ?? escaped)?.codePointAt(0);
+    const point = literalOf(atom).codePointAt(0);
     return point === undefined || this.#atomFlags.includes('i') ? new RegExp(atom, this.#atomFlags) : [point, point];
   }
 
