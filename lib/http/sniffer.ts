@@ -87,7 +87,7 @@ export class Sniffer {
     }
     if (this.#blanks > MAX_BLANK_BYTES) return this.#json;
     if (this.#sniffed + this.#rest.length <= MAX_SNIFFED_BYTES) return undefined;
-    return this.#depth > 0 || this.#hasContainer ? this.#json : 'other';
+    return this.#depth > 0 || this.#hasContainer || this.#hasFields ? this.#json : 'other';
   }
 
   get #json(): Content {

@@ -36,6 +36,10 @@ test('what hides its beginning counts as JSON, and a long line of something else
   expect(bodies.map((body) => contentOf(body))).toEqual(['json', 'json', 'other']);
 });
 
+test.each([': alive\n\n', 'id: 1\n\n', 'data: 1\n\n'])('a feed stays one however long it repeats %j', (idle) => {
+  expect(contentOf(`${idle.repeat(5000)}data: {"pw":1}\n\n`)).toBe('events');
+});
+
 test('a label decides what the content does not, at the first byte', () => {
   expect(['1', ' {', '<'].map((start) => new Sniffer('json').read(start))).toEqual(['json', 'json', 'json']);
   expect([':', '{', '<'].map((start) => new Sniffer('events').read(start))).toEqual(['events', 'json', 'events']);
