@@ -10,6 +10,8 @@ export class InflationError extends Error {
   readonly code = 'Z_DATA_ERROR';
 }
 
+export const TRAILING_BYTES = 'there are bytes behind the compressed data';
+
 export function isInflationError(error: unknown): boolean {
   return error instanceof Error && /^(Z_|ERR__ERROR_|ERR_BROTLI|ZSTD_)/.test(String((error as { code?: string }).code));
 }

@@ -1,7 +1,7 @@
 import type { Transform } from 'node:stream';
 import zlib, { createBrotliDecompress, createInflate, createInflateRaw, type Zlib } from 'node:zlib';
 import { ByteReader } from './byte-reader.js';
-import { type Codecs, InflationError } from './codecs.js';
+import { type Codecs, InflationError, TRAILING_BYTES } from './codecs.js';
 import { readMember } from './gzip.js';
 import { readFrame } from './zstd.js';
 
@@ -55,8 +55,7 @@ export async function* inflate(chunks: AsyncIterable<Uint8Array>, coding: string
   for (let hasMore = true; hasMore; ) {
     yield* codec(input);
     hasMore = await input.skipWhile((byte) => PADDING.includes(byte));
-    if (hasMore && codec !== gzip && codec !== zstd)
-      throw new InflationError('there are bytes behind the compressed data');
+    if (hasMore && codec !== gzip && codec !== zstd) throw new InflationError(TRAILING_BYTES);
   }
 }
 

@@ -1,4 +1,4 @@
-import { type Codecs, InflationError } from './codecs.js';
+import { type Codecs, InflationError, TRAILING_BYTES } from './codecs.js';
 import { open, toWebStream } from './sources.js';
 
 /** By coding, its name for a DecompressionStream. Few runtimes have the last two. */
@@ -10,6 +10,8 @@ const FORMATS: Readonly<Record<string, string>> = {
   zstd: 'zstd',
 };
 
+type Inflater = ReadableWritablePair<Uint8Array, Uint8Array>;
+
 let codings: readonly string[] | undefined;
 
 export const WEB_CODECS: Codecs = {
@@ -20,15 +22,22 @@ export const WEB_CODECS: Codecs = {
 
   async *inflate(chunks, coding) {
     let failure: { error: unknown } | undefined;
+    let given = 0;
     const watched = async function* () {
       try {
-        yield* chunks;
+        for await (const chunk of chunks) {
+          given += chunk.length;
+          yield chunk;
+        }
       } catch (error) {
         failure = { error };
         throw error;
       }
     };
-    const reader = toWebStream(open(watched())).pipeThrough(inflaterFor(coding)!).getReader();
+    const counted = nodeInflaterFor(coding);
+    const reader = toWebStream(open(watched()))
+      .pipeThrough(counted?.pair ?? inflaterFor(coding)!)
+      .getReader();
     try {
       for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
     } catch (cause) {
@@ -36,15 +45,25 @@ export const WEB_CODECS: Codecs = {
     } finally {
       reader.cancel().catch(() => {});
     }
+    if (counted && counted.zlib.bytesWritten < given) throw new InflationError(TRAILING_BYTES);
   },
 };
 
-function inflaterFor(coding: string): ReadableWritablePair<Uint8Array, Uint8Array> | undefined {
+/**
+ * On Node 20, a DecompressionStream passes over bytes behind the compressed data without a word. This is what it is
+ * made of, and can say how far it has read. Other runtimes imitate Node's modules, but go by their own names.
+ */
+function nodeInflaterFor(coding: string) {
+  const isNode = (globalThis.navigator?.userAgent ?? 'Node.js').startsWith('Node.js');
+  const node = globalThis.process;
+  if (!isNode || typeof node?.getBuiltinModule !== 'function' || !/gzip|deflate/.test(coding)) return undefined;
+  const zlib = node.getBuiltinModule('zlib')[coding === 'deflate' ? 'createInflate' : 'createGunzip']();
+  return { zlib, pair: node.getBuiltinModule('stream').Duplex.toWeb(zlib) as Inflater };
+}
+
+function inflaterFor(coding: string): Inflater | undefined {
   try {
-    return new DecompressionStream(FORMATS[coding] as CompressionFormat) as ReadableWritablePair<
-      Uint8Array,
-      Uint8Array
-    >;
+    return new DecompressionStream(FORMATS[coding] as CompressionFormat) as Inflater;
   } catch {
     return undefined;
   }

@@ -1,6 +1,6 @@
 // What only fetch-style servers have. The policy itself is tested for all frameworks together.
 
-import { gzipSync } from 'node:zlib';
+import { deflateSync, gzipSync } from 'node:zlib';
 import { Hono } from 'hono';
 import { expect, test, vi } from 'vitest';
 import sluice from '../../lib/fetch.js';
@@ -10,6 +10,26 @@ import { JSON_TYPE, listen } from '../support/servers.js';
 const DROP = { drop: '$..pw' };
 const TEXT = '{"id":1,"pw":"secret"}';
 const post = (body, init) => new Request('http://localhost/', { method: 'POST', headers: JSON_TYPE, body, ...init });
+
+test.each([
+  ['gzip', 'a second member', [gzipSync('1\n'), gzipSync('2\n')], [1, 2]],
+  ['gzip', 'plain text', [gzipSync('1\n'), Buffer.from('2\n')]],
+  ['gzip', 'zeros and a member', [gzipSync('1\n'), Buffer.alloc(4), gzipSync('2\n')]],
+  ['deflate', 'nothing', [deflateSync('1\n')], [1]],
+  ['deflate', 'a second stream', [deflateSync('1\n'), deflateSync('2\n')]],
+])('%s with %s behind it loses no record in silence', async (coding, _what, parts, expected) => {
+  const handler = sluice({ request: { select: '$' } }, async ({ matches }) => {
+    const values = [];
+    for await (const { value } of matches) values.push(value);
+    return Response.json(values);
+  });
+  const headers = { 'content-type': 'application/x-ndjson', 'content-encoding': coding };
+  const whole = Buffer.concat(parts);
+  for (const chunks of [[whole], parts, [...whole].map((byte) => Buffer.of(byte))]) {
+    const response = await handler(post(ReadableStream.from(chunks), { headers, duplex: 'half' }));
+    expect(await response.json()).toEqual(expected ?? expect.objectContaining({ code: 'INVALID_ENCODING' }));
+  }
+});
 
 test('a response of fetch is filtered under true headers', async () => {
   const upstream = await listen((_, response) =>
