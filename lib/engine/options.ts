@@ -89,8 +89,8 @@ export interface ExtractOptions extends StreamOptions, RecordOptions {
   readonly escapeFormulas?: boolean | undefined;
 }
 
-/** Every function may be given the same object, so a key of any of them is known to all. */
-const KEYS: readonly string[] = [
+/** Those that go with values and with text alike. */
+export const COMMON_KEYS = [
   'mode',
   'nested',
   'limits',
@@ -101,17 +101,22 @@ const KEYS: readonly string[] = [
   'encoding',
   'signal',
   'paths',
-  'offsets',
-  'numbers',
-  'output',
   'where',
   'fields',
   'projection',
-  'escapeFormulas',
-  'size',
   'tolerate',
   'events',
   'replace',
+] as const;
+
+/** Every function may be given the same object, so a key of any of them is known to all. */
+const KEYS: readonly string[] = [
+  ...COMMON_KEYS,
+  'offsets',
+  'numbers',
+  'output',
+  'escapeFormulas',
+  'size',
   'start',
   'end',
   'index',

@@ -39,7 +39,7 @@ export function isJson(format: FormatName): format is JsonFormat {
   return format in INPUTS;
 }
 
-export function mediaTypeOf(contentType: string): string {
+function mediaTypeOf(contentType: string): string {
   return contentType.split(/[;,]/, 1)[0]!.trim().toLowerCase();
 }
 

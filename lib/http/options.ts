@@ -7,7 +7,14 @@
 //
 // fastify/, express/ and fetch/ only find a framework's hooks for these. The first two share node/, which reads uploads.
 
-import type { CompileOptions, DropOptions, ExtractOptions, RecordOptions, SelectOptions } from '../engine/options.js';
+import {
+  COMMON_KEYS,
+  type CompileOptions,
+  type DropOptions,
+  type ExtractOptions,
+  type RecordOptions,
+  type SelectOptions,
+} from '../engine/options.js';
 import type { Paths, QueryInput } from '../engine/query.js';
 
 /** What a route does to the JSON that it receives and sends. */
@@ -40,29 +47,19 @@ export interface ResponseOptions extends ExtractOptions, DropOptions {
   readonly keepParam?: string | undefined;
 }
 
-const SHARED = [
-  'mode',
-  'nested',
-  'limits',
-  'input',
-  'validate',
-  'take',
-  'onInvalid',
-  'encoding',
-  'signal',
-  'paths',
-  'where',
-  'fields',
-  'projection',
-  'tolerate',
-  'events',
-  'replace',
-];
-
 const KEYS = {
   sluice: ['request', 'response'],
-  'sluice.request': ['select', 'keep', 'drop', 'limit', 'offsets', 'numbers', ...SHARED],
-  'sluice.response': ['extract', 'keep', 'drop', 'extractParam', 'keepParam', 'output', 'escapeFormulas', ...SHARED],
+  'sluice.request': ['select', 'keep', 'drop', 'limit', 'offsets', 'numbers', ...COMMON_KEYS],
+  'sluice.response': [
+    'extract',
+    'keep',
+    'drop',
+    'extractParam',
+    'keepParam',
+    'output',
+    'escapeFormulas',
+    ...COMMON_KEYS,
+  ],
 };
 
 /** A misspelled `drop` must not pass for none. */

@@ -7,7 +7,7 @@ import { INPUT, MARK_BYTES, Mark, PATH, PATH_BYTES, TEXT_BYTES, WINDOW } from '.
 import { Address, byteAt, Frame, ROOT } from './state';
 
 /** Stands for the length of a path that is left to the host. */
-export const UNSPELLED = -1;
+const UNSPELLED = -1;
 
 // As little-endian words.
 const BRACE_PATH_COLON: u64 = 0x3a2268746170227b;
