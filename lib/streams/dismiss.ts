@@ -1,47 +1,77 @@
-// Stops what feeds a stream that wants no more. `pipeline` has no way to be told so, and reports a stream that is
-// merely destroyed as a failure, so each kind of source is ended in the one way that it takes for success.
+// Stops what feeds a stream that wants no more. Each source is destroyed, and never emits an end that it has not had:
+// its owner would take it for complete, and an HTTP agent would reuse a socket that is half read.
+//
+// `pipeline` takes a destroyed source for a failure, and has no way to be told otherwise. So its own listeners, and no
+// others, are called as if the source had ended. They are known by their names, which Node shares with the packages
+// readable-stream and pump.
 
 import { type Readable, Transform, type Writable } from 'node:stream';
+import { ignoreErrors } from './sources.js';
+
+const PIPELINE_LISTENERS = { end: ['onend', 'endFn'], finish: ['onfinish'], error: ['onError'] };
+
+type Listener = () => void;
 
 /**
- * Ends a source that is piped to `reader` as if it had run out, and whatever feeds it in turn. One that has another
- * reader, is written to by hand, or is a request that awaits its response is left to be drained.
+ * Closes a source that is piped to `reader`, and whatever feeds it in turn. One that has another reader, is written to
+ * by hand, or is a request that awaits its response is left to be drained. `beforeClosing` is not called then.
  */
-export function dismiss(source: Readable, reader: Writable, onDismissed: () => void): void {
-  if (source.readableEnded || source.listenerCount('data') > 1 || ('method' in source && source.method)) return;
-  const end = () => {
+export function dismiss(source: Readable, reader: Writable, beforeClosing: () => void): void {
+  const otherReaders = source.listenerCount('data') - Number(destinationsOf(source).includes(reader));
+  if (source.readableEnded || otherReaders > 0 || ('method' in source && source.method)) return;
+  const close = () => {
     source.unpipe(reader);
-    process.nextTick(() => {
-      if (!source.readableEnded) source.emit('end');
-      source.destroy();
-      onDismissed();
-    });
+    beforeClosing();
+    destroyInPipeline(source);
   };
-  if (!('writable' in source && source.writable)) end();
-  else if (source instanceof Transform) dismissFeeders(source, end);
+  if (!('writable' in source && source.writable)) close();
+  else if (source instanceof Transform) dismissFeeders(source, close);
 }
 
-function dismissFeeders(stage: Transform, end: () => void): void {
-  // A pipe listens for 'unpipe', and shows its source only in that event, which 'finish' brings about.
+function dismissFeeders(stage: Transform, closeStage: () => void): void {
+  const tellOfFinish = () => callEach(pipelineListeners(stage, 'finish'));
+  // A pipe listens for 'unpipe', and shows its source only in that event, which its listener for 'finish' brings about.
   if (stage.listenerCount('unpipe') > 0) {
     stage.on('unpipe', (feeder) => {
-      if (feeder.readableEnded) return end();
-      feeder.once('end', end).resume();
-      if (feeder.listenerCount('data') === 0) dismiss(feeder, stage, () => {});
+      if (feeder.readableEnded) return closeStage();
+      // The stage goes before its input is ended, which it would take for a truncated one.
+      feeder.prependOnceListener('end', closeStage).resume();
+      dismiss(feeder, stage, closeStage);
     });
-    // Its input is not really over, and it would take that for a fault.
-    stage.end = () => stage;
-    stage.emit('finish');
+    tellOfFinish();
     return;
   }
   const { write } = stage;
   stage.write = function refusing(...args: unknown[]) {
     stopPipeline(refusing, () => {
-      stage.emit('finish');
-      end();
+      tellOfFinish();
+      closeStage();
     });
     return Reflect.apply(write, stage, args);
   };
+}
+
+function destroyInPipeline(source: Readable): void {
+  for (const listener of pipelineListeners(source, 'error')) source.off('error', listener);
+  ignoreErrors(source);
+  const listeners = pipelineListeners(source, 'end');
+  // The first round comes before the 'aborted' that `destroy` may emit. The second ends the wait for 'close'.
+  callEach(listeners);
+  source.destroy();
+  callEach(listeners);
+}
+
+function pipelineListeners(stream: Readable, event: keyof typeof PIPELINE_LISTENERS): Listener[] {
+  return (stream.listeners(event) as Listener[]).filter(({ name }) => PIPELINE_LISTENERS[event].includes(name));
+}
+
+function callEach(listeners: readonly Listener[]): void {
+  for (const listener of listeners) listener();
+}
+
+/** Node has no public way to ask where another stream is piped. */
+export function destinationsOf(stream: Readable): Writable[] {
+  return (stream as { _readableState?: { pipes?: Writable[] } })._readableState?.pipes ?? [];
 }
 
 /**

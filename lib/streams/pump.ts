@@ -1,6 +1,6 @@
-import { type Readable, Transform, type TransformCallback, type TransformOptions, type Writable } from 'node:stream';
+import { type Readable, Transform, type TransformCallback, type TransformOptions } from 'node:stream';
 import type { Process } from '../engine/run.js';
-import { dismiss, stopPipeline } from './dismiss.js';
+import { destinationsOf, dismiss, stopPipeline } from './dismiss.js';
 import { Pacer } from './pacer.js';
 
 /** How often a failed stream looks whether its destinations have caught up. They have no event for it. */
@@ -116,7 +116,8 @@ export class Pump<In, Out> extends Transform {
     if (this.#process.done) {
       this.#hasEnded = true;
       this.push(null);
-      for (const source of this.#sources) dismiss(source, this, () => this.end());
+      // A source may be in the middle of the write that has led here.
+      for (const source of this.#sources) process.nextTick(dismiss, source, this, () => this.end());
     }
     callback();
   }
@@ -144,9 +145,4 @@ function hasLaggingDestination(stream: Transform): boolean {
     for (const next of destinationsOf(destination)) if (next !== stream) reached.add(next);
   }
   return false;
-}
-
-/** Node has no public way to ask where another stream is piped. */
-function destinationsOf(stream: Readable): Writable[] {
-  return (stream as { _readableState?: { pipes?: Writable[] } })._readableState?.pipes ?? [];
 }

@@ -57,12 +57,18 @@ export function mistakeIn(text: string): InputError | undefined {
 
 /** It reads only on demand, so that it has nothing queued for an error to discard. */
 export function toWebStream(source: Opened): ReadableStream<Uint8Array> {
+  let isCancelled = false;
   const pull = async (controller: ReadableStreamDefaultController) => {
     const { done, value } = await source.next();
+    if (isCancelled) return;
     if (done) controller.close();
     else controller.enqueue(value);
   };
-  return new ReadableStream({ pull, cancel: () => source.close() }, { highWaterMark: 0 });
+  const cancel = () => {
+    isCancelled = true;
+    source.close();
+  };
+  return new ReadableStream({ pull, cancel }, { highWaterMark: 0 });
 }
 
 /** Waits for a source's first bytes. `all` has every chunk that is not empty, `first` included. */
@@ -89,6 +95,7 @@ function openIterator(
   source: { destroy?: unknown } | object,
 ): Opened {
   let isIdle = false;
+  ignoreErrors(source);
   return {
     async next() {
       isIdle = false;
@@ -102,6 +109,15 @@ function openIterator(
       if (!isIdle && 'destroy' in source && typeof source.destroy === 'function') source.destroy();
     },
   };
+}
+
+/**
+ * Keeps a Node stream's error from ending the process. Whoever reads the stream still gets it. Some streams, such as
+ * undici's bodies, emit one just because they are destroyed before their end.
+ */
+export function ignoreErrors(stream: object): void {
+  const { on, destroy } = stream as Partial<Record<'on' | 'destroy', unknown>>;
+  if (typeof on === 'function' && typeof destroy === 'function') on.call(stream, 'error', () => {});
 }
 
 function ignore(outcome: unknown): void {
