@@ -64,9 +64,9 @@ export class Assembly {
 
   rewrite(kind: 'keep' | 'drop', listener: Listener, output: DocumentOutput): Run<Uint8Array> {
     const plan = this.compiled.plan('union');
-    if (plan.holding) return this.run(this.#evaluate(plan, { kind, listener }, output), output);
+    if (plan.holding) return this.run(this.#evaluate(plan, { kind, listener }, output), output, kind === 'drop');
     const flags = Flag.Records | Flag.Outermost | (kind === 'keep' ? Flag.Trace : Flag.CaptureAll);
-    return this.run(stream(plan.machine, flags, listener, this.held), output);
+    return this.run(stream(plan.machine, flags, listener, this.held), output, kind === 'drop');
   }
 
   #evaluate({ machine, holding }: Plan, destination: Destination, brake: Brake): Reading {
@@ -87,7 +87,7 @@ export class Assembly {
     return takesEnvelopes && !mayNest ? Flag.Envelopes : 0;
   }
 
-  run<Out>(reading: Reading, output: Output<Out>): Run<Out> {
+  run<Out>(reading: Reading, output: Output<Out>, echoesText = false): Run<Out> {
     const { settings, held } = this;
     const { limits } = this.compiled;
     const flags = reading.flags | framingFlags(settings) | (settings.trusted ? Flag.Trusted : 0);
@@ -98,6 +98,7 @@ export class Assembly {
       limits,
       createTrial: (wrap) => this.#trial(!echo, wrap),
       echo,
+      echoesText,
       event: this.event,
     });
     return new Run(stage, settings.encoding, evaluation, output);

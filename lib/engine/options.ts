@@ -11,6 +11,8 @@ export const INPUTS = ['json', 'ndjson', 'concat', 'sse', 'jsonc'] as const;
 export const ONE_OR_MORE = Symbol('one document, or records');
 /** For threads: the output is pieces for another run to adopt, with no header, opening or closing of its own. */
 export const PART = Symbol('a part of the output');
+/** For a body that only looks like an event stream: an unknown field is an error, since no client would ignore it. */
+export const KNOWN_FIELDS_ONLY = Symbol('an event has only the fields of the standard');
 const VALIDATIONS = ['all', 'matches'] as const;
 const TOLERANCES = ['nan', 'comments', 'bytes', 'text'] as const;
 const NUMBERS = ['number', 'bigint', 'string'] as const;
@@ -135,6 +137,7 @@ export function warnOfUnknownKeys(options: unknown): void {
 export interface RunOptions extends Omit<BatchOptions & ExtractOptions & DropOptions, 'input'> {
   readonly input?: Input | undefined;
   readonly [PART]?: boolean;
+  readonly [KNOWN_FIELDS_ONLY]?: boolean;
 }
 
 /** The options of a run, checked and with their defaults. */
@@ -161,6 +164,7 @@ export function settle(options: RunOptions) {
     input: input as Input,
     take,
     isPart: options[PART] === true,
+    knownFieldsOnly: options[KNOWN_FIELDS_ONLY] === true,
     onInvalid,
     encoding,
     trusted: oneOf('validate', options.validate, VALIDATIONS) === 'matches',

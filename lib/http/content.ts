@@ -49,6 +49,11 @@ export function formatOf(contentType = ''): JsonFormat | undefined {
   return FORMATS.find(([pattern]) => pattern.test(mediaType))?.[1];
 }
 
+/** Whether a type claims that the body is in some other format, as `text/yaml` does and `text/plain` does not. */
+export function namesOtherFormat(contentType: string): boolean {
+  return !/json|stream|\/vnd\.[^+]*$|^text\/plain$/.test(mediaTypeOf(contentType));
+}
+
 /** `stated` is the route's own `input`. */
 export function snifferFor(format: FormatName | undefined, stated: Input | undefined): Sniffer {
   return new Sniffer(format && ((stated ?? format) === 'sse' ? 'events' : 'json'), stated === 'jsonc');
@@ -86,10 +91,15 @@ function encodingOf(contentType: string): string | undefined {
   }
 }
 
+/** `none` is not registered, but servers send it to keep a proxy from compressing a feed. */
+export function isIdentity(contentEncoding: string | null | undefined): boolean {
+  return /^\s*(?:identity|none)?\s*$/i.test(contentEncoding ?? '');
+}
+
 /** The coding to inflate, if any. Throws for one that is not known. */
 export function codingOf(contentEncoding: string | undefined, { codings }: Codecs): string | undefined {
-  const coding = (contentEncoding ?? '').trim().toLowerCase();
-  if (coding === '' || coding === 'identity') return undefined;
+  if (isIdentity(contentEncoding)) return undefined;
+  const coding = contentEncoding!.trim().toLowerCase();
   if (codings.includes(coding)) return coding;
   throw unsupported(
     'encoding',

@@ -1,18 +1,33 @@
 import type { Chunk } from '../engine/input/decoder.js';
-import type { Input } from '../engine/options.js';
+import { type Input, KNOWN_FIELDS_ONLY, type RunOptions } from '../engine/options.js';
 import type { FormatName } from '../engine/output/formats.js';
 import { type Opened, open } from '../streams/sources.js';
 import { decode } from '../support/bytes.js';
-import { codingOf, formatOf, inputFor, inUtf8, MEDIA_TYPES, optionsFor, snifferFor } from './content.js';
+import {
+  codingOf,
+  formatOf,
+  inputFor,
+  inUtf8,
+  isIdentity,
+  MEDIA_TYPES,
+  namesOtherFormat,
+  optionsFor,
+  snifferFor,
+} from './content.js';
 import { blameServer, unsupported } from './errors.js';
 import { bytesOf, closing, contentOf, examine } from './examine.js';
 import { Filtering } from './filtering.js';
-import { type Head, headerOf, isFragment, removeStaleHeaders } from './head.js';
-import { assemble } from './operations.js';
+import { BODILESS_STATUSES, type Fields, type Head, headerOf, isFragment, removeStaleHeaders } from './head.js';
+import { filterParts, hasParts } from './multipart.js';
+import { assemble, isDrop, type Operation } from './operations.js';
 import { isSuccess, type Outgoing } from './outgoing.js';
-import type { Content, Sniffer } from './sniffer.js';
+import type { Content, ContentReader } from './sniffer.js';
+import { Trial, type TrialRuns } from './trial.js';
 
-const BODILESS = [204, 205, 304];
+/** How deep parts may be nested in parts. */
+const MAX_PART_DEPTH = 8;
+/** A body with parts may have JSON anywhere, so its beginning decides nothing. */
+const MAY_HAVE_JSON: ContentReader = { read: () => 'json', end: () => 'json' };
 /** Even unseen, these keep their length. Players and download managers ask for it with HEAD. */
 const MEDIA = /^(?:image|audio|video|font)\//i;
 
@@ -21,6 +36,8 @@ const MEDIA = /^(?:image|audio|video|font)\//i;
  * throw for a body that must not be sent.
  */
 export class Departure {
+  /** Whether a length or a digest from the handler may no longer be that of the body. */
+  mayChangeBody = false;
   readonly #outgoing: Outgoing;
   readonly #head: Head;
   // What the handler has said, before any of it is changed.
@@ -33,6 +50,8 @@ export class Departure {
   #state: 'open' | 'settled' | 'left';
   /** The format that a settled head has announced for `extract`. */
   #output: FormatName | undefined;
+  /** How many parts this body is inside. */
+  #depth = 0;
 
   constructor(outgoing: Outgoing, head: Head, hasLeft = false) {
     this.#outgoing = outgoing;
@@ -40,14 +59,15 @@ export class Departure {
     this.#status = head.statusCode;
     this.#type = headerOf(head, 'content-type');
     this.#format = formatOf(this.#type);
-    this.#encoding = headerOf(head, 'content-encoding')?.replace(/^\s*identity\s*$/i, '') || undefined;
+    const encoding = headerOf(head, 'content-encoding');
+    this.#encoding = isIdentity(encoding) ? undefined : encoding;
     this.#isFragment = isFragment(head);
     this.#state = hasLeft ? 'left' : 'open';
   }
 
   /** Whether there is nothing to do, whatever the body. */
   get isExempt(): boolean {
-    return this.#outgoing.operationsAt(this.#status).length === 0 || BODILESS.includes(this.#status);
+    return this.#operations.length === 0 || BODILESS_STATUSES.includes(this.#status);
   }
 
   /** An encoded body has to go through `stream`. A coding in a head that has left is that of a compressor behind us. */
@@ -57,12 +77,13 @@ export class Departure {
 
   /** Makes the head fit to leave before the body has been seen, or without it. */
   settle(): void {
-    if (this.#state !== 'open' || this.#outgoing.operationsAt(this.#status).length === 0) return;
+    if (this.#state !== 'open' || this.#operations.length === 0) return;
     if (this.#status === 304) removeStaleHeaders(this.#head);
     if (this.isExempt || MEDIA.test(this.#type ?? '')) return;
     if (this.#format) this.#decide(this.#sniffer().end());
     else removeStaleHeaders(this.#head);
     this.#state = 'settled';
+    this.mayChangeBody = true;
   }
 
   /** The head has gone out, whether or not `settle` has changed it. */
@@ -89,7 +110,7 @@ export class Departure {
       const filtering = this.#decide(content);
       const isInflated = coding !== undefined && !isEmpty && (filtering !== undefined || this.#state === 'settled');
       const plain = isInflated ? closing(open(codecs.inflate(bytesOf(all), coding)), source) : all;
-      const body = filtering ? closing(open(filtering.stream(plain, isEmpty)), source) : plain;
+      const body = filtering ? closing(open(filtering.stream(plain)), source) : plain;
       return { body, isFiltered: filtering !== undefined };
     } catch (error) {
       source.close();
@@ -101,8 +122,12 @@ export class Departure {
   embedded(json: string): string {
     const { options, maxHeldBytes } = this.#outgoing.settings;
     const settled = optionsFor({ ...options, output: 'array' }, 'json');
-    const { process } = assemble(this.#outgoing.operationsAt(this.#status), settled, 'array');
+    const { process } = assemble(this.#operations, settled, 'array');
     return decode(new Filtering(process, settled, maxHeldBytes).whole(json));
+  }
+
+  get #operations(): readonly Operation[] {
+    return this.#outgoing.operationsAt(this.#status);
   }
 
   /** The route's `input` is about what it sends when all is well. */
@@ -115,36 +140,89 @@ export class Departure {
     return this.#type === undefined || this.#outgoing.settings.defaultTypes.includes(this.#type);
   }
 
-  #sniffer(): Sniffer {
-    return snifferFor(this.#format, this.#stated);
+  #sniffer(): ContentReader {
+    if (hasParts(this.#type)) return MAY_HAVE_JSON;
+    const sniffer = snifferFor(this.#format, this.#stated);
+    const isForeign = !this.#isUnlabelled && !this.#format && namesOtherFormat(this.#type!);
+    return isForeign ? new Trial(sniffer, (content) => this.#refusing(() => this.#trialRuns(content))) : sniffer;
+  }
+
+  #trialRuns(content: Content): TrialRuns {
+    const drops = this.#operations.filter(isDrop);
+    const options = { ...this.#optionsFor(content), onInvalid: undefined, validate: 'all' } as const;
+    const tried = drops.length > 0 ? drops : [{ ...this.#operations[0]!, own: { take: undefined } }];
+    return {
+      runs: tried.map((operation) => assemble([operation], options).process),
+      findSecrets: drops.length > 0,
+      onlyRedact: drops.length === this.#operations.length,
+    };
+  }
+
+  #optionsFor(content: Content): RunOptions {
+    const { options } = this.#outgoing.settings;
+    const isDeclaredFeed = this.#format === 'sse' || this.#stated === 'sse';
+    return optionsFor(
+      { ...options, output: this.#output ?? options.output, [KNOWN_FIELDS_ONLY]: !isDeclaredFeed },
+      inputFor(content, this.#format, this.#stated),
+      this.#type,
+    );
   }
 
   #decide(content: Content): Filtering | undefined {
-    try {
+    return this.#refusing(() => {
       this.#refuseDoubts(content);
       if (content === 'other') return undefined;
-      const { options, maxHeldBytes } = this.#outgoing.settings;
-      const input = inputFor(content, this.#format, this.#stated);
-      const fitted = optionsFor({ ...options, output: this.#output ?? options.output }, input, this.#type);
-      const { process, output } = assemble(this.#outgoing.operationsAt(this.#status), fitted, this.#format);
+      const filtering = hasParts(this.#type) ? this.#filterParts() : this.#filterJson(content);
       if (this.#state === 'open') {
-        const format = output ?? (this.#isUnlabelled ? (content === 'events' ? 'sse' : 'array') : undefined);
-        this.#head.setHeader('content-type', inUtf8(format ? MEDIA_TYPES[format] : this.#type!));
         removeStaleHeaders(this.#head);
-        this.#output = output;
+        this.#state = 'settled';
       }
-      return new Filtering(process, fitted, maxHeldBytes);
-    } catch (error) {
-      throw this.#refusal(error);
+      this.mayChangeBody = true;
+      return filtering;
+    });
+  }
+
+  #filterJson(content: Content): Filtering {
+    const options = this.#optionsFor(content);
+    const { process, output } = assemble(this.#operations, options, this.#format);
+    if (this.#state === 'open') {
+      const format = output ?? (this.#isUnlabelled ? (content === 'events' ? 'sse' : 'array') : undefined);
+      this.#head.setHeader('content-type', inUtf8(format ? MEDIA_TYPES[format] : this.#type!));
+      this.#output = output;
     }
+    return new Filtering(process, options, this.#outgoing.settings.maxHeldBytes);
+  }
+
+  #filterParts(): Filtering {
+    if (this.#depth === MAX_PART_DEPTH) throw unsupported('type', `Parts are nested more than ${MAX_PART_DEPTH} deep.`);
+    const openPart = (fields: Fields) => {
+      const part = new Departure(this.#outgoing, { ...fields, statusCode: this.#status });
+      part.#depth = this.#depth + 1;
+      if (part.isEncoded) throw unsupported('encoding', 'A part of the body has a Content-Encoding of its own.');
+      return { reader: part.#sniffer(), decide: (content: Content) => part.#decide(content) };
+    };
+    // What passes is no longer than the body that the handler has held.
+    return new Filtering(
+      filterParts(this.#type!, openPart),
+      { signal: this.#outgoing.settings.options.signal },
+      Infinity,
+    );
   }
 
   #refuseDoubts(content: Content): void {
-    const mayBeJson = content !== 'other' || this.#isUnlabelled || /^multipart/i.test(this.#type!);
-    if (this.#isFragment && mayBeJson) throw unsupported('type', 'A range of a body is not JSON.');
+    if (this.#isFragment && (content !== 'other' || this.#isUnlabelled))
+      throw unsupported('type', 'A range of a body is not JSON.');
     if (this.#state !== 'left') return;
     if (content === 'other' ? this.#encoding : this.#head.getHeader('content-length') !== undefined) {
       throw unsupported('encoding', 'The headers have left with a length or a coding that the filter cannot keep to.');
+    }
+  }
+
+  #refusing<T>(step: () => T): T {
+    try {
+      return step();
+    } catch (error) {
+      throw this.#refusal(error);
     }
   }
 

@@ -21,13 +21,19 @@ export function tooLarge(limit: number): HttpError {
   return withStatus(new LimitError('limit', `The body is longer than ${limit} bytes`), 413, 'entity.too.large');
 }
 
-export function aborted(message: string, cause?: unknown): HttpError {
+function aborted(message: string, cause?: unknown): HttpError {
   return withStatus(new SluiceError('REQUEST_ABORTED', message, { cause }), 400, 'request.aborted');
 }
 
+export function discarded(): HttpError {
+  return aborted('The rest of the body has been discarded. Read request.matches once, before the response ends.');
+}
+
 /** Another plugin's error has a status of its own. */
-export function brokenOff(cause: Error | null): Error {
-  return cause && 'statusCode' in cause ? cause : aborted('The request broke off before its end.', cause);
+export function brokenOff(cause: unknown): Error {
+  return cause instanceof Error && 'statusCode' in cause
+    ? cause
+    : aborted('The request broke off before its end.', cause);
 }
 
 export function alreadyRead(): HttpError {

@@ -1,12 +1,13 @@
 import type { Chunk } from '../engine/input/decoder.js';
 import type { Codecs } from '../streams/codecs.js';
 import type { Opened } from '../streams/sources.js';
-import type { Content, Sniffer } from './sniffer.js';
+import { encode } from '../support/bytes.js';
+import type { Content, ContentReader } from './sniffer.js';
 
 /** An encoded body that has not shown its beginning by now counts as JSON. */
 const MAX_EXAMINED_BYTES = 2 ** 21;
 
-export function contentOf(body: Chunk, sniffer: Sniffer): Content {
+export function contentOf(body: Chunk, sniffer: ContentReader): Content {
   return sniffer.read(body) ?? sniffer.end();
 }
 
@@ -14,7 +15,7 @@ export function contentOf(body: Chunk, sniffer: Sniffer): Content {
 export async function examine(
   source: Opened,
   coding: string | undefined,
-  sniffer: Sniffer,
+  sniffer: ContentReader,
   codecs: Codecs,
 ): Promise<{ content: Content; isEmpty: boolean; all: Opened }> {
   // An inflater reads ahead, so the last of these may be pending.
@@ -24,7 +25,7 @@ export async function examine(
     if (length > MAX_EXAMINED_BYTES) throw TOO_FAR;
     reads.push(Promise.resolve(source.next()));
     const result = await reads.at(-1)!;
-    length += result.done ? 0 : typeof result.value === 'string' ? result.value.length : result.value.byteLength;
+    length += result.done ? 0 : lengthOf(result.value);
     return result;
   };
 
@@ -45,6 +46,14 @@ export async function examine(
 }
 
 const TOO_FAR = Symbol('too far');
+
+export function lengthOf(chunk: Chunk): number {
+  return typeof chunk === 'string' ? chunk.length : chunk.byteLength;
+}
+
+export function bytesIn(chunk: Chunk): Uint8Array {
+  return typeof chunk === 'string' ? encode(chunk) : ArrayBuffer.isView(chunk) ? chunk : new Uint8Array(chunk);
+}
 
 export function bytesOf(source: Pick<Opened, 'next'>): AsyncIterable<Uint8Array> {
   return { [Symbol.asyncIterator]: () => source as AsyncIterator<Uint8Array> };

@@ -5,13 +5,15 @@ import { batchesOf } from '../streams/batches.js';
 import type { Opened } from '../streams/sources.js';
 import { ByteBuilder } from '../support/bytes.js';
 import { blameServer } from './errors.js';
+import { lengthOf } from './examine.js';
 import { gather } from './gather.js';
 
-/** Filters the plain body of one response. */
-export class Filtering {
+/** Filters the plain body of one response, or of one of its parts. */
+export class Filtering implements Process<Chunk, Uint8Array> {
   readonly #process: Process<Chunk, Uint8Array>;
   readonly #options: RunOptions;
   readonly #maxHeldBytes: number;
+  #isEmpty = true;
 
   constructor(process: Process<Chunk, Uint8Array>, options: RunOptions, maxHeldBytes: number) {
     this.#process = process;
@@ -19,15 +21,27 @@ export class Filtering {
     this.#maxHeldBytes = maxHeldBytes;
   }
 
+  get done(): boolean {
+    return this.#process.done;
+  }
+
+  write(chunk: Chunk): Iterable<readonly Uint8Array[]> {
+    this.#isEmpty &&= lengthOf(chunk) === 0;
+    return this.#process.write(chunk);
+  }
+
+  /** No body at all is not a document that has been cut short. */
+  end(): Iterable<readonly Uint8Array[]> {
+    const { input } = this.#options;
+    const isOneDocument = input === 'json' || input === 'jsonc' || input === ONE_OR_MORE;
+    return this.#isEmpty && isOneDocument && !this.done ? [] : this.#process.end();
+  }
+
   whole(body: Chunk): Uint8Array {
     const out = new ByteBuilder();
-    const take = (batches: Iterable<readonly Uint8Array[]>) => {
-      for (const batch of batches) gather(batch, out, this.#maxHeldBytes);
-    };
     try {
-      take(this.#process.write(body));
-      if ((typeof body === 'string' ? body.length : body.byteLength) > 0 || !this.#isOneDocument)
-        take(this.#process.end());
+      for (const batch of this.write(body)) gather(batch, out, this.#maxHeldBytes);
+      for (const batch of this.end()) gather(batch, out, this.#maxHeldBytes);
     } catch (error) {
       throw blameServer(error);
     }
@@ -35,18 +49,11 @@ export class Filtering {
   }
 
   /** The source is closed when this ends, in whatever way. */
-  async *stream(source: Opened, isEmpty: boolean): AsyncGenerator<Uint8Array, void> {
-    if (isEmpty && this.#isOneDocument) return;
+  async *stream(source: Opened): AsyncGenerator<Uint8Array, void> {
     try {
-      for await (const batch of batchesOf(source, this.#process, this.#options.signal)) yield* batch;
+      for await (const batch of batchesOf(source, this, this.#options.signal)) yield* batch;
     } catch (error) {
       throw blameServer(error);
     }
-  }
-
-  /** No body at all is not a document that has been cut short. */
-  get #isOneDocument(): boolean {
-    const { input } = this.#options;
-    return input === 'json' || input === 'jsonc' || input === ONE_OR_MORE;
   }
 }

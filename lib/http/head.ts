@@ -3,12 +3,15 @@
 import type { Codecs } from '../streams/codecs.js';
 import { inUtf8 } from './content.js';
 
-/** The status and headers of a response that has not begun. Both frameworks' replies have this shape. */
-export interface Head {
-  readonly statusCode: number;
+/** The headers of a response that has not begun, or of one of its parts. Names are in lower case. */
+export interface Fields {
   getHeader(name: string): number | string | string[] | undefined;
   setHeader(name: string, value: string): unknown;
   removeHeader(name: string): unknown;
+}
+
+export interface Head extends Fields {
+  readonly statusCode: number;
 }
 
 export type HeaderMap = Pick<Headers, 'get' | 'set' | 'delete'>;
@@ -21,11 +24,12 @@ export interface RequestHead {
 
 /** Some clients send a Content-Type with every request. With other methods than these, it promises a body. */
 export const USUALLY_BODILESS = ['GET', 'HEAD', 'DELETE', 'OPTIONS'];
+export const BODILESS_STATUSES = [204, 205, 304];
 export const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'te', 'transfer-encoding', 'upgrade'];
 
 const DIGESTS = ['content-md5', 'digest', 'content-digest', 'repr-digest'];
 /** They describe the unfiltered bytes. A length or a hash would also tell something of what has been dropped. */
-const STALE = ['content-length', 'content-encoding', 'etag', ...DIGESTS];
+export const STALE_FIELDS = ['content-length', 'content-encoding', 'etag', ...DIGESTS];
 /** Ranges of other units, such as items, are the application's own paging. */
 const BYTE_RANGE = /^\s*bytes\b/i;
 
@@ -34,10 +38,14 @@ export function headerOf(head: Head, name: string): string | undefined {
 }
 
 export function removeStaleHeaders(head: Head): void {
-  for (const name of STALE) if (head.getHeader(name) !== undefined) head.removeHeader(name);
+  for (const name of STALE_FIELDS) if (head.getHeader(name) !== undefined) head.removeHeader(name);
   for (const name of ['content-range', 'accept-ranges']) {
     if (BYTE_RANGE.test(headerOf(head, name) ?? '')) head.removeHeader(name);
   }
+  const trailers = headerOf(head, 'trailer')?.split(/[\s,]+/);
+  const kept = trailers?.filter((name) => !STALE_FIELDS.includes(name.toLowerCase()));
+  if (kept?.length === 0) head.removeHeader('trailer');
+  else if (kept?.length !== trailers?.length) head.setHeader('trailer', kept!.join(', '));
 }
 
 /** Whether the body is some bytes out of a longer one. */
@@ -66,7 +74,10 @@ export function askForWholeBody({ method, headers }: RequestHead, { codings }: C
 /** Makes a request's headers describe its pruned body, for a parser or a proxy that reads them. */
 export function describePruned(headers: HeaderMap, length: number | undefined): void {
   for (const name of ['content-encoding', ...DIGESTS]) headers.delete(name);
-  if (length !== undefined && headers.get('content-length') !== null) headers.set('content-length', String(length));
+  if (length !== undefined && (headers.get('content-length') ?? headers.get('transfer-encoding')) !== null) {
+    headers.delete('transfer-encoding');
+    headers.set('content-length', String(length));
+  }
   const type = headers.get('content-type') ?? '';
   if (/charset\s*=\s*"?(?!"|utf-?8)/i.test(type)) headers.set('content-type', inUtf8(type));
 }

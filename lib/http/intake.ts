@@ -1,18 +1,19 @@
-import { afterDrop } from '../engine/chain.js';
+import { chain } from '../engine/chain.js';
 import type { Chunk } from '../engine/input/decoder.js';
 import { selectRun } from '../engine/jobs.js';
 import type { Match } from '../engine/match.js';
 import type { RunOptions } from '../engine/options.js';
 import type { AnyMatch } from '../engine/output/values.js';
-import { type CompiledQuery, compilePaths, compileQuery } from '../engine/query.js';
+import { compilePaths, compileQuery } from '../engine/query.js';
 import type { Process } from '../engine/run.js';
 import { batchesOf } from '../streams/batches.js';
 import { Items } from '../streams/items.js';
 import type { Opened } from '../streams/sources.js';
-import { isCount } from '../support/limits.js';
+import { isCount, type Limits } from '../support/limits.js';
 import { formatOf, INPUTS, optionsFor } from './content.js';
 import { blameClient, tooLarge, unsupported } from './errors.js';
-import { checkKeys, type RequestOptions, separate } from './options.js';
+import { assemble, dropsFirst, type Operation, operation } from './operations.js';
+import { checkKeys, type RequestOptions, refuseLoneTake, separate } from './options.js';
 import { BodyPruner } from './pruner.js';
 
 const DEFAULT_LIMIT = 2 ** 30;
@@ -32,49 +33,87 @@ export const NO_MATCHES: Matches = {
   }),
 };
 
-/** A route's `request` option, checked and compiled. */
+/** What one or more `request` options ask for. A bound is missing if none of them states it. */
+interface Compiled {
+  /** They prune the body, before `select` if there is one. */
+  readonly operations: readonly Operation[];
+  readonly select: Omit<Operation, 'job'> | undefined;
+  readonly options: RunOptions;
+  readonly limit: number | undefined;
+  readonly limits: Partial<Limits> | undefined;
+}
+
+/** Checks and compiles a route's `request` option. `bodyLimit` is the default of `maxHeldBytes`. */
+export function intakeFor(given: RequestOptions, bodyLimit: number): Intake {
+  checkKeys('sluice.request', given);
+  const { select, keep, drop, limit, limits, ...rest } = given;
+  if (limit !== undefined && !isCount(limit)) {
+    throw new TypeError('sluice.request.limit must be a whole number of bytes, or Infinity.');
+  }
+  if ((select ?? keep ?? drop) === undefined) throw new TypeError('sluice.request needs select, keep or drop.');
+  if (select !== undefined && keep !== undefined) throw new TypeError('sluice.request takes select or keep, not both.');
+  refuseLoneTake(rest, select ?? keep);
+
+  const maxHeldBytes = limits?.maxHeldBytes ?? bodyLimit;
+  const { compiling, listing, running } = separate({ ...rest, limits: { ...limits, maxHeldBytes } }, select, drop);
+  const operations: Operation[] = [];
+  if (drop !== undefined) operations.push(operation('drop', compilePaths(drop, compiling), running));
+  if (keep !== undefined) operations.push(operation('keep', compilePaths(keep, compiling), running));
+  const selection = select === undefined ? undefined : operation('extract', compileQuery(select, listing), running);
+  return new Intake({ operations, select: selection, options: running, limit, limits }, bodyLimit);
+}
+
+/** What is to be done to the bodies of a route's requests. */
 export class Intake {
   readonly pruner: BodyPruner;
   readonly options: RunOptions;
   readonly limit: number;
   readonly maxHeldBytes: number;
-  readonly #select: CompiledQuery | undefined;
-  readonly #drop: CompiledQuery | undefined;
+  readonly #compiled: Compiled;
+  readonly #bodyLimit: number;
+  readonly #joined = new WeakMap<Intake, Intake>();
   /** Most requests to a route have the same type. */
   #last: { readonly type: string | undefined; readonly options: RunOptions | undefined } | undefined;
 
-  /** `bodyLimit` is the default of `maxHeldBytes`. */
-  constructor(given: RequestOptions, bodyLimit: number) {
-    checkKeys('sluice.request', given);
-    const { select, keep, drop, limit = DEFAULT_LIMIT, limits, ...rest } = given;
-    if (!isCount(limit)) throw new TypeError('sluice.request.limit must be a whole number of bytes, or Infinity.');
-    if ((select ?? keep ?? drop) === undefined) throw new TypeError('sluice.request needs select, keep or drop.');
-    if (select !== undefined && keep !== undefined) {
-      throw new TypeError('sluice.request takes select or keep, not both.');
-    }
-
-    const maxHeldBytes = limits?.maxHeldBytes ?? bodyLimit;
-    const { compiling, listing, running } = separate({ ...rest, limits: { ...limits, maxHeldBytes } }, select, drop);
-    const kept = keep === undefined ? undefined : compilePaths(keep, compiling);
-    this.#select = select === undefined ? undefined : compileQuery(select, listing);
-    this.#drop = drop === undefined ? undefined : compilePaths(drop, compiling);
-    this.pruner = new BodyPruner(kept, this.#drop, compileQuery('$', compiling));
-    this.options = running;
+  constructor(compiled: Compiled, bodyLimit: number) {
+    const { operations, select, options, limit = DEFAULT_LIMIT, limits } = compiled;
+    this.#compiled = compiled;
+    this.#bodyLimit = bodyLimit;
+    this.options = options;
     this.limit = limit;
-    this.maxHeldBytes = maxHeldBytes;
+    this.maxHeldBytes = limits?.maxHeldBytes ?? bodyLimit;
+    const root = compileQuery('$', { limits: { ...limits, maxHeldBytes: this.maxHeldBytes } });
+    this.pruner = new BodyPruner(operations, root);
 
     // Whatever is wrong with the options shows now, not at the first request.
-    const trial = optionsFor(running, running.input ?? 'ndjson');
-    if (this.#select) this.#selection(trial);
+    const trial = optionsFor(options, options.input ?? 'ndjson');
+    if (select) this.#selection(trial);
     else this.pruner.begin(trial);
   }
 
   get selects(): boolean {
-    return this.#select !== undefined;
+    return this.#compiled.select !== undefined;
   }
 
-  get drops(): boolean {
-    return this.#drop !== undefined;
+  get prunes(): boolean {
+    return this.#compiled.operations.length > 0;
+  }
+
+  /** This filter together with one that is nested in it. Where both have an option, the inner one's holds. */
+  join(inner: Intake): Intake {
+    const known = this.#joined.get(inner);
+    if (known) return known;
+    const [first, second] = [this.#compiled, inner.#compiled];
+    const compiled = {
+      operations: dropsFirst([...first.operations, ...second.operations]),
+      select: second.select ?? first.select,
+      options: { ...first.options, ...second.options },
+      limit: second.limit ?? first.limit,
+      limits: { ...first.limits, ...second.limits },
+    };
+    const joined = new Intake(compiled, inner.#bodyLimit);
+    this.#joined.set(inner, joined);
+    return joined;
   }
 
   /** How to read a body of this type, if that says JSON. */
@@ -96,7 +135,10 @@ export class Intake {
   }
 
   #selection(options: RunOptions): Process<Chunk, AnyMatch> {
-    return afterDrop(this.#drop, options, (rest) => selectRun(this.#select!, rest));
+    const { operations, select } = this.#compiled;
+    if (operations.length === 0) return selectRun(select!.query, { ...options, ...select!.own });
+    const { process, next } = assemble(operations, options);
+    return chain(process, selectRun(select!.query, { ...next, ...select!.own }));
   }
 }
 

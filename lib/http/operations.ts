@@ -9,7 +9,12 @@ import { INPUTS, isJson } from './content.js';
 export type JobName = 'drop' | 'keep' | 'extract';
 
 /** Each operation works on what the one before it has left. */
-export type Operation = { readonly job: JobName; readonly query: CompiledQuery };
+export interface Operation {
+  readonly job: JobName;
+  readonly query: CompiledQuery;
+  /** The options that stay with an operation when its filter is joined to another. */
+  readonly own: Pick<RunOptions, 'replace' | 'take' | 'paths'>;
+}
 
 const RUNS = { drop: dropRun, keep: keepRun, extract: extractRun };
 
@@ -23,24 +28,32 @@ const OUTPUTS: Readonly<Record<Input, FormatName>> = {
   sse: 'sse',
 };
 
+export function operation(job: JobName, query: CompiledQuery, { replace, take, paths }: RunOptions): Operation {
+  return { job, query, own: { replace, paths, take: job === 'drop' ? undefined : take } };
+}
+
+export function isDrop({ job }: Operation): boolean {
+  return job === 'drop';
+}
+
+/** Joins the operations of nested filters, given from the outside in. No query may see what any of them drops. */
+export function dropsFirst(operations: readonly Operation[]): Operation[] {
+  return [...operations.filter(isDrop), ...operations.filter((each) => !isDrop(each))];
+}
+
 /** Chains the operations. `output` is the format of the last `extract` among them. */
-export function assemble(operations: readonly Operation[], first: RunOptions, format: FormatName | undefined) {
+export function assemble(operations: readonly Operation[], first: RunOptions, format?: FormatName) {
   let process: MultiProcess<Uint8Array> | undefined;
   let output: FormatName | undefined;
   let options = first;
-  for (const [i, { job, query }] of operations.entries()) {
-    const isLast = i === operations.length - 1;
+  for (const [i, { job, query, own }] of operations.entries()) {
     const input = options.input === 'jsonc' ? 'json' : options.input!;
     if (job === 'extract') output = first.output ?? (format === 'json-seq' ? format : OUTPUTS[input]);
-    if (output && !isJson(output) && !isLast) output = 'ndjson';
-    const take = job === 'drop' && !isLast ? undefined : first.take;
-    const run = RUNS[job](query, { ...options, output, take });
+    if (output && !isJson(output) && i < operations.length - 1) output = 'ndjson';
+    const run = RUNS[job](query, { ...options, ...own, output });
     process = process ? chain(process, run) : run;
-    options = {
-      ...first,
-      input: output && isJson(output) ? INPUTS[output] : input,
-      ...WRITTEN,
-    };
+    options = { ...first, input: output && isJson(output) ? INPUTS[output] : input, ...WRITTEN };
   }
-  return { process: process!, output };
+  /** `next` has the options for a run on what the process writes. */
+  return { process: process!, output, next: options };
 }

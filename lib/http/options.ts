@@ -1,11 +1,14 @@
 // One policy for all frameworks, which a route's options switch on. It goes by a body's content, and fails closed.
 //
 //   A request   intake.ts compiles the option. The body becomes matches, or is pruned (pruner.ts).
-//   A response  response.ts compiles the option to *operations* (operations.ts), and outgoing.ts adds those of one
-//               request (client-queries.ts). departure.ts decides on the body and its headers, and filtering.ts runs it.
-//   Both        content.ts reads the labels, and sniffer.ts the first bytes, which examine.ts waits for and inflates.
+//   A response  response.ts compiles the option, and outgoing.ts adds the queries of one client (client-queries.ts) and
+//               the filters nested in it. departure.ts decides on the body and its headers, and filtering.ts runs it.
+//               A body with parts (multipart.ts) gets that decision for each part.
+//   Both        A filter is a list of operations (operations.ts). content.ts reads the labels, and sniffer.ts the first
+//               bytes, which examine.ts waits for and inflates. trial.ts reads on if the label names another format.
 //
-// fastify/, express/ and fetch/ only find a framework's hooks for these. The first two share node/, which reads uploads.
+// fastify/, express/ and fetch/ only find a framework's hooks for these. The first two share node/, which reads uploads
+// and intercepts what is written to a response.
 
 import {
   COMMON_KEYS,
@@ -69,6 +72,12 @@ export function checkKeys(name: keyof typeof KEYS, options: object): void {
   if (!isObject) throw new TypeError(`${name} must be an object, and no promise or collection.`);
   const unknown = Object.keys(options).find((key) => !KEYS[name].includes(key));
   if (unknown) throw new TypeError(`${name} has no option '${unknown}'. Its options are ${KEYS[name].join(', ')}.`);
+}
+
+/** `other` is what the route does beside `drop`. */
+export function refuseLoneTake({ take }: DropOptions, other: unknown): void {
+  if (other !== undefined || take === undefined || take === Infinity) return;
+  throw new TypeError('drop does not support take: it writes the whole document.');
 }
 
 /**

@@ -1,6 +1,6 @@
 import type { RunOptions } from '../engine/options.js';
 import type { Codecs } from '../streams/codecs.js';
-import type { Operation } from './operations.js';
+import { dropsFirst, isDrop, type Operation } from './operations.js';
 
 export interface Framework {
   /** The types that it gives to a body whose handler has named none. */
@@ -17,6 +17,8 @@ export interface RouteSettings extends Framework {
 /** What is to be done to the response to one request. */
 export class Outgoing {
   settings: RouteSettings;
+  /** Whether the client has chosen what is extracted. */
+  hasClientExtract = false;
   #operations: readonly Operation[];
 
   constructor(settings: RouteSettings, operations: readonly Operation[]) {
@@ -28,16 +30,25 @@ export class Outgoing {
     return this.#operations.length === 0;
   }
 
-  add(operation: Operation): void {
-    this.#operations = [...this.#operations, operation];
+  /** Whether it has a `drop` or a `keep`, which may be there to hide something. */
+  get prunes(): boolean {
+    return this.#operations.some(({ job }) => job !== 'extract');
   }
 
-  /** Takes on a later middleware's work. Every drop still comes first. */
-  merge(later: Outgoing): this {
-    const operations = [...this.#operations, ...later.#operations];
-    this.#operations = [...operations.filter(isDrop), ...operations.filter((operation) => !isDrop(operation))];
-    this.settings = { ...later.settings, options: { ...this.settings.options, ...later.settings.options } };
+  addFromClient(operation: Operation): void {
+    this.#operations = [...this.#operations, operation];
+    this.hasClientExtract ||= operation.job === 'extract';
+  }
+
+  /** Takes on the work of a filter that is nested in this one. Where both have an option, the inner one's holds. */
+  join(inner: Outgoing): this {
+    this.#operations = dropsFirst([...this.#operations, ...inner.#operations]);
+    this.settings = { ...inner.settings, options: { ...this.settings.options, ...inner.settings.options } };
     return this;
+  }
+
+  copy(): Outgoing {
+    return new Outgoing(this.settings, this.#operations);
   }
 
   operationsAt(status: number): readonly Operation[] {
@@ -47,8 +58,4 @@ export class Outgoing {
 
 export function isSuccess(status: number): boolean {
   return status >= 200 && status < 300;
-}
-
-function isDrop({ job }: Operation): boolean {
-  return job === 'drop';
 }

@@ -1,4 +1,3 @@
-import { pruneRun } from '../engine/chain.js';
 import type { Chunk } from '../engine/input/decoder.js';
 import type { RunOptions } from '../engine/options.js';
 import type { CompiledQuery } from '../engine/query.js';
@@ -8,24 +7,23 @@ import type { Opened } from '../streams/sources.js';
 import { selectSync } from '../streams/sync.js';
 import { ByteBuilder, decode } from '../support/bytes.js';
 import { gather } from './gather.js';
+import { assemble, type Operation } from './operations.js';
 
 /** Applies a route's `drop` and `keep` to a request's body. */
 export class BodyPruner {
-  readonly #keep: CompiledQuery | undefined;
-  readonly #drop: CompiledQuery | undefined;
+  readonly #operations: readonly Operation[];
   /** `$`, under the route's limits. */
   readonly #root: CompiledQuery;
   /** Setting a run up costs more than a small body does, so one that has ended well is kept for the next. */
   #idle: { readonly options: RunOptions; readonly process: MultiProcess<Uint8Array> } | undefined;
 
-  constructor(keep: CompiledQuery | undefined, drop: CompiledQuery | undefined, root: CompiledQuery) {
-    this.#keep = keep;
-    this.#drop = drop;
+  constructor(operations: readonly Operation[], root: CompiledQuery) {
+    this.#operations = operations;
     this.#root = root;
   }
 
   begin(options: RunOptions): MultiProcess<Uint8Array> {
-    return pruneRun(this.#keep, this.#drop, options);
+    return assemble(this.#operations, options).process;
   }
 
   whole(body: Chunk, options: RunOptions): Uint8Array {
@@ -36,7 +34,7 @@ export class BodyPruner {
     this.#idle = undefined;
     for (const batch of idle.process.write(body)) gather(batch, pruned, maxHeldBytes);
     for (const batch of idle.process.endInput()) gather(batch, pruned, maxHeldBytes);
-    if (options.take === undefined) this.#idle = idle;
+    if (this.#operations.every(({ own }) => own.take === undefined)) this.#idle = idle;
     return pruned.bytes.subarray(0, pruned.length);
   }
 
@@ -50,10 +48,14 @@ export class BodyPruner {
 
   /** The pruned document, or an array of the pruned records. */
   parse(pruned: Uint8Array, { input, numbers }: RunOptions): unknown {
-    const isDocument = input === 'json' || input === 'jsonc';
-    if (isDocument && numbers === undefined) return JSON.parse(decode(pruned));
+    const isOne = isDocument({ input });
+    if (isOne && numbers === undefined) return JSON.parse(decode(pruned));
     const options = { input: input === 'sse' ? input : 'concat', numbers } as const;
     const records = selectSync(pruned, this.#root, options).map(({ value }) => value);
-    return isDocument ? records[0] : records;
+    return isOne ? records[0] : records;
   }
+}
+
+export function isDocument({ input }: RunOptions): boolean {
+  return input === 'json' || input === 'jsonc';
 }

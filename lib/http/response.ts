@@ -3,8 +3,8 @@ import { resolveLimits } from '../support/limits.js';
 import { ClientQueries } from './client-queries.js';
 import { optionsFor } from './content.js';
 import { askForWholeBody, type RequestHead } from './head.js';
-import { assemble, type JobName, type Operation } from './operations.js';
-import { checkKeys, type ResponseOptions, separate } from './options.js';
+import { assemble, type JobName, type Operation, operation } from './operations.js';
+import { checkKeys, type ResponseOptions, refuseLoneTake, separate } from './options.js';
 import { type Framework, Outgoing, type RouteSettings } from './outgoing.js';
 
 /** A route's `response` option, checked and compiled. */
@@ -18,9 +18,9 @@ export class ResponseFilter {
     const { drop, keep, extract, keepParam, extractParam, ...rest } = given;
     const { compiling, listing, running } = separate(rest, extract, drop);
     const [operations, parameters] = [this.#operations, this.#parameters];
-    if (drop !== undefined) operations.push({ job: 'drop', query: compilePaths(drop, compiling) });
-    if (keep !== undefined) operations.push({ job: 'keep', query: compilePaths(keep, compiling) });
-    if (extract !== undefined) operations.push({ job: 'extract', query: compileQuery(extract, listing) });
+    if (drop !== undefined) operations.push(operation('drop', compilePaths(drop, compiling), running));
+    if (keep !== undefined) operations.push(operation('keep', compilePaths(keep, compiling), running));
+    if (extract !== undefined) operations.push(operation('extract', compileQuery(extract, listing), running));
     if (keepParam !== undefined) {
       parameters.push({ job: 'keep', queries: new ClientQueries(keepParam, 'union', given.limits) });
     }
@@ -30,10 +30,11 @@ export class ResponseFilter {
     if (operations.length + parameters.length === 0) {
       throw new TypeError('sluice.response needs extract, keep, drop, extractParam or keepParam.');
     }
+    refuseLoneTake(running, keep ?? extract ?? keepParam ?? extractParam);
     this.#settings = { options: running, maxHeldBytes: resolveLimits(given.limits).maxHeldBytes, ...framework };
 
     // Whatever is wrong with the options shows now, not at the first request.
-    const standIns = parameters.map(({ job }) => ({ job, query: compileQuery('$', {}) }));
+    const standIns = parameters.map(({ job }) => operation(job, compileQuery('$', {}), running));
     assemble([...operations, ...standIns], optionsFor(running, running.input ?? 'ndjson'), 'ndjson');
   }
 
@@ -47,7 +48,7 @@ export class ResponseFilter {
     const search = this.#parameters.length > 0 ? /\?([^#]*)/.exec(request.url)?.[1] : undefined;
     for (const { job, queries } of search ? this.#parameters : []) {
       const query = queries.in(new URLSearchParams(search));
-      if (query) outgoing.add({ job, query });
+      if (query) outgoing.addFromClient(operation(job, query, this.#settings.options));
     }
     if (!outgoing.isEmpty) askForWholeBody(request, this.#settings.codecs);
   }

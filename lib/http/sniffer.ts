@@ -7,6 +7,12 @@ import type { Chunk } from '../engine/input/decoder.js';
 /** JSON documents, an event stream that has such documents, or neither. */
 export type Content = 'json' | 'events' | 'other';
 
+export interface ContentReader {
+  /** Returns nothing while it cannot tell. */
+  read(chunk: Chunk): Content | undefined;
+  end(): Content;
+}
+
 /** The most bytes that are looked at, beside blank ones. */
 const MAX_SNIFFED_BYTES = 16384;
 /** The most blank ones. A body that still hides its beginning counts as JSON. */
@@ -16,14 +22,15 @@ const MAX_BLANK_BYTES = 2 ** 20;
 const MARK = /^[\xef\xbb\xbf\xfe\xff\ufeff]+/;
 const MOST_ZEROS = 3;
 const TOKEN = /[ \t\r\n]+|[[\]{},]|"(?:[^"\\\r\n]|\\.)*"?|[\w.+-]+|./sy;
-const FIELD = /data:|(?:id|event|retry)?:[^\r\n]*/y;
+/** Of an event's data, the text before any object or array is passed over with the name. */
+const FIELD = /data:[^[{\r\n]*|(?:id|event|retry)?:[^\r\n]*/y;
 const COMMENT = /\/\/[^\r\n]*|\/\*.*?(?:\*\/|$)/sy;
 const SCALAR = /^(?:true|false|null|-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?|".*")$/s;
 const BLANKS = ' \t\r\n\x1e';
 /** A piece of a body is looked at in slices, since the first nearly always decides. */
 const SLICE = 64;
 
-export class Sniffer {
+export class Sniffer implements ContentReader {
   /** What the label says, if it says JSON in some framing. Such a body is never 'other'. */
   readonly #labelled: Content | undefined;
   readonly #hasComments: boolean;
@@ -43,7 +50,6 @@ export class Sniffer {
     this.#hasComments = hasComments;
   }
 
-  /** Returns nothing while it cannot tell. */
   read(chunk: Chunk): Content | undefined {
     const units = typeof chunk === 'string' || ArrayBuffer.isView(chunk) ? chunk : new Uint8Array(chunk);
     for (let from = 0; from < units.length; from += SLICE) {

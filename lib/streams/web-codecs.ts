@@ -1,13 +1,13 @@
 import { type Codecs, InflationError, TRAILING_BYTES } from './codecs.js';
 import { open, toWebStream } from './sources.js';
 
-/** By coding, its name for a DecompressionStream. Few runtimes have the last two. */
-const FORMATS: Readonly<Record<string, string>> = {
-  gzip: 'gzip',
-  'x-gzip': 'gzip',
-  deflate: 'deflate',
-  br: 'brotli',
-  zstd: 'zstd',
+/** By coding, its name for a DecompressionStream, and for Node's zlib. Few runtimes have the last two as the former. */
+const FORMATS: Readonly<Record<string, readonly [web: string, node: string]>> = {
+  gzip: ['gzip', 'Gunzip'],
+  'x-gzip': ['gzip', 'Gunzip'],
+  deflate: ['deflate', 'Inflate'],
+  br: ['brotli', 'BrotliDecompress'],
+  zstd: ['zstd', 'ZstdDecompress'],
 };
 
 type Inflater = ReadableWritablePair<Uint8Array, Uint8Array>;
@@ -16,7 +16,7 @@ let codings: readonly string[] | undefined;
 
 export const WEB_CODECS: Codecs = {
   get codings() {
-    codings ??= Object.keys(FORMATS).filter((coding) => inflaterFor(coding));
+    codings ??= Object.keys(FORMATS).filter((coding) => zlibFactoryFor(coding) ?? inflaterFor(coding));
     return codings;
   },
 
@@ -50,20 +50,24 @@ export const WEB_CODECS: Codecs = {
 };
 
 /**
- * On Node 20, a DecompressionStream passes over bytes behind the compressed data without a word. This is what it is
- * made of, and can say how far it has read. Other runtimes imitate Node's modules, but go by their own names.
+ * On Node 20, a DecompressionStream has no Brotli, and passes over bytes behind the compressed data without a word.
+ * This is what it is made of, and can say how far it has read.
  */
 function nodeInflaterFor(coding: string) {
+  const zlib = zlibFactoryFor(coding)?.();
+  return zlib && { zlib, pair: globalThis.process.getBuiltinModule('stream').Duplex.toWeb(zlib) as Inflater };
+}
+
+/** Other runtimes imitate Node's modules, but go by their own names. */
+function zlibFactoryFor(coding: string) {
   const isNode = (globalThis.navigator?.userAgent ?? 'Node.js').startsWith('Node.js');
-  const node = globalThis.process;
-  if (!isNode || typeof node?.getBuiltinModule !== 'function' || !/gzip|deflate/.test(coding)) return undefined;
-  const zlib = node.getBuiltinModule('zlib')[coding === 'deflate' ? 'createInflate' : 'createGunzip']();
-  return { zlib, pair: node.getBuiltinModule('stream').Duplex.toWeb(zlib) as Inflater };
+  const zlib = isNode ? globalThis.process?.getBuiltinModule?.('zlib') : undefined;
+  return zlib?.[`create${FORMATS[coding]![1]}` as 'createGunzip'];
 }
 
 function inflaterFor(coding: string): Inflater | undefined {
   try {
-    return new DecompressionStream(FORMATS[coding] as CompressionFormat) as Inflater;
+    return new DecompressionStream(FORMATS[coding]![0] as CompressionFormat) as Inflater;
   } catch {
     return undefined;
   }

@@ -249,3 +249,95 @@ describe('responses', () => {
     expect(await readText(session.request({ ':method': 'POST', ...JSON_TYPE }).end(TEXT))).toBe('["a"]');
   });
 });
+
+describe('scopes', () => {
+  const send = () => JSON.parse(TEXT);
+
+  test('the options of register reach the routes of its scope, and no others', async () => {
+    const url = await start(async (app) => {
+      app.get('/outside', send);
+      await app.register(async (scope) => {
+        scope.get('/before', send);
+        await scope.register(sluice, { ...DROP.config.sluice, prefix: '/ignored' });
+        scope.get('/after', send);
+        await scope.register(async (inner) => {
+          await inner.register(sluice, { response: { drop: '$.name' } });
+          inner.get('/inner', send);
+        });
+      });
+    });
+    const paths = ['/outside', '/before', '/after', '/inner'];
+    const texts = await Promise.all(paths.map(async (path) => (await exchange(url + path)).text));
+    expect(texts).toEqual([TEXT, '{"name":"a"}', '{"name":"a"}', '{}']);
+  });
+
+  test('they apply even if register is not awaited', async () => {
+    const app = fastify();
+    app.register(sluice, { request: { drop: '$.name' }, response: { drop: '$..password', keepParam: 'fields' } });
+    app.post('/', async ({ body }) => ({ body, more: 1 }));
+    expect((await post(`${await listenFastify(app)}?fields=$.body`, '{"a":1,"name":2,"password":3}')).text).toBe(
+      '{"body":{"a":1}}',
+    );
+  });
+
+  test('they apply to the answer of an earlier hook, and to an error handler that writes to reply.raw', async () => {
+    const app = fastify();
+    app.addHook('onRequest', (request, reply, done) => (request.url === '/early' ? void reply.send(send()) : done()));
+    await app.register(sluice, DROP.config.sluice);
+    app.setErrorHandler((_error, _request, reply) => void reply.raw.end(TEXT));
+    app.get('/early', send).get('/bad', (_request, reply) => reply.type('application/json').send('{'));
+    const url = await listenFastify(app);
+    for (const path of ['/early', '/bad']) expect((await exchange(url + path)).text).toBe('{"name":"a"}');
+  });
+
+  const SELECT = { config: { sluice: { request: { select: '$.a' } } } };
+  const OBJECT = { type: 'object' };
+
+  test.each([
+    [(app) => app.register(sluice, { drop: '$.a' }), /no option 'drop'/],
+    [(app) => app.get('/', DROP.config, send), /GET \/: sluice belongs inside config/],
+    [(app) => app.post('/', { ...SELECT, schema: { body: OBJECT } }, send), /schema.body cannot be checked/],
+    [
+      (app) =>
+        app.post('/', { ...SELECT, schema: { body: { content: { 'application/json': { schema: OBJECT } } } } }, send),
+      /schema.body/,
+    ],
+  ])('mistake %# is refused at start-up', async (build, message) => {
+    await expect(start(build)).rejects.toThrow(message);
+  });
+
+  test('select may stand beside a schema for another type of body', async () => {
+    const schema = { body: { content: { 'text/plain': { schema: { type: 'string' } } } } };
+    const url = await start((app) =>
+      app.post('/', { ...SELECT, schema }, ({ matches }) => Readable.from(matches).toArray()),
+    );
+    expect((await post(url, '{"a":1}')).text).toBe('[{"value":1}]');
+  });
+});
+
+describe('a payload that is filtered later than it is sent', () => {
+  test('a header that cannot be written is an error of the reply', async () => {
+    const handler = (_request, reply) =>
+      reply.header('content-disposition', 'attachment; filename="報告"').send(Readable.from([TEXT]));
+    const url = await start((app) => app.get('/', DROP, handler));
+    expect(await exchange(url)).toMatchObject({ status: 500, text: expect.not.stringContaining('secret') });
+  });
+
+  test.each([
+    [TEXT, '{"name":"a"}'],
+    ['<p>', '<p>'],
+  ])('an async handler that does not return reply still sends %s', async (text, expected) => {
+    const handler = async (_request, reply) => void reply.header('content-encoding', 'gzip').send(gzipSync(text));
+    expect(await (await fetch(await start((app) => app.get('/', DROP, handler)))).text()).toBe(expected);
+  });
+
+  test('a digest among the trailers is not sent', async () => {
+    const handler = (_request, reply) =>
+      reply
+        .trailer('content-digest', async () => 'sha-256=:AA==:')
+        .trailer('server-timing', async () => 'db')
+        .send(Readable.from([TEXT]));
+    const response = await follow(await start((app) => app.get('/', DROP, handler)));
+    expect([await readText(response), { ...response.trailers }]).toEqual(['{"name":"a"}', { 'server-timing': 'db' }]);
+  });
+});

@@ -174,8 +174,6 @@ describe('responses', () => {
     ];
     const property = fc.asyncProperty(contents, rest, methods, async (content, others, method) => {
       const given = { ...content, ...others };
-      // Node 20 has no DecompressionStream for it.
-      if (ways === FETCH_WAYS && given.coding === 'br' && given.way !== 'fetched') given.coding = 'gzip';
       const get = (path, marked, as = method) =>
         send(`${path}?${new URLSearchParams({ given: JSON.stringify(given), marked })}`, as);
       const [plain, clean, marked] = [

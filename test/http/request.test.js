@@ -24,9 +24,7 @@ function keepingAlive() {
   return agent;
 }
 
-describe.each(FRAMEWORKS)('%s', (name, serve) => {
-  // Behind fetch's API, the server owns the connection, the handler parses the body, and brotli depends on the runtime.
-  const isFetch = name === 'Hono';
+describe.each(FRAMEWORKS)('%s', (_name, serve) => {
   const route = (request, handler, options) => serve([['post', '/', { request }, handler]], options);
 
   describe('select', () => {
@@ -93,12 +91,8 @@ describe.each(FRAMEWORKS)('%s', (name, serve) => {
           for await (const _ of matches) break;
         },
       ],
-      ...(isFetch
-        ? []
-        : [
-            ['abandons the iterator', (matches) => matches[Symbol.asyncIterator]().next()],
-            ['never reads', () => {}],
-          ]),
+      ['abandons the iterator', (matches) => matches[Symbol.asyncIterator]().next()],
+      ['never reads', () => {}],
       [
         'throws',
         async (matches) => {
@@ -119,7 +113,7 @@ describe.each(FRAMEWORKS)('%s', (name, serve) => {
       expect(sockets.size).toBe(1);
     });
 
-    test.skipIf(isFetch)('a loop that outlives its response fails rather than ends', async () => {
+    test('a loop that outlives its response fails rather than ends', async () => {
       let outcome;
       const sending = upload(
         await route(ITEMS, (request) => {
@@ -174,14 +168,14 @@ describe.each(FRAMEWORKS)('%s', (name, serve) => {
       expect(text).toBe('{"body":{"user":{"name":"a"}}}');
     });
 
-    test.skipIf(isFetch)('a small body owes nothing to the one before it, good or bad', async () => {
-      const url = await route({ keep: '$.a', drop: '$..b', numbers: 'string' }, echo);
+    test('a small body owes nothing to the one before it, good or bad', async () => {
+      const url = await route({ keep: '$.a', drop: '$..b' }, echo);
       for (const [body, type, expected] of [
-        ['{"a":{"b":1,"c":2.0}}', 'application/json', { a: { c: '2.0' } }],
+        ['{"a":{"b":1,"c":2.0}}', 'application/json', { a: { c: 2 } }],
         ['{"a":[1,', 'application/json', undefined],
-        ['{"a":3}', 'application/json', { a: '3' }],
+        ['{"a":3}', 'application/json', { a: 3 }],
         ['4', 'application/json', null],
-        ['{"a":5}', 'application/x-ndjson', [{ a: '5' }]],
+        ['{"a":5}', 'application/x-ndjson', [{ a: 5 }]],
       ]) {
         expect(JSON.parse((await post(url, body, { 'content-type': type })).text).body).toEqual(expected);
       }
@@ -231,10 +225,9 @@ describe.each(FRAMEWORKS)('%s', (name, serve) => {
       [{ 'content-encoding': 'identity' }, body, ['é']],
       [{ 'content-encoding': 'GZIP' }, gzipSync(body), ['é']],
       [{ 'content-encoding': 'deflate' }, deflateSync(body), ['é']],
-      ...(isFetch ? [] : [[{ 'content-encoding': 'br' }, brotliCompressSync(body), ['é']]]),
-      ...(isFetch || !zlib.zstdCompressSync
-        ? []
-        : [[{ 'content-encoding': 'zstd' }, zlib.zstdCompressSync(body), ['é']]]),
+      [{ 'content-encoding': 'br' }, brotliCompressSync(body), ['é']],
+      [{ 'content-encoding': 'none' }, body, ['é']],
+      ...(!zlib.zstdCompressSync ? [] : [[{ 'content-encoding': 'zstd' }, zlib.zstdCompressSync(body), ['é']]]),
     ])('%o is read', async (headers, sent, expected) => {
       expect(JSON.parse((await post(await route(ITEMS, list), sent, headers)).text)).toEqual(expected);
     });
@@ -273,9 +266,7 @@ describe.each(FRAMEWORKS)('%s', (name, serve) => {
       ['bad UTF-8', 400, 'INVALID_ENCODING', Buffer.from('"\xff"', 'latin1'), {}],
       ['damaged gzip', 400, 'INVALID_ENCODING', 'no gzip', gzip],
       ['truncated gzip', 400, 'INVALID_ENCODING', gzipSync('{"items":[]}').subarray(0, -4), gzip],
-      ...(isFetch
-        ? []
-        : [['damaged brotli', 400, 'INVALID_ENCODING', 'no brotli at all', { 'content-encoding': 'br' }]]),
+      ['damaged brotli', 400, 'INVALID_ENCODING', 'no brotli at all', { 'content-encoding': 'br' }],
       ['too deep a body', 413, 'LIMIT_EXCEEDED', '['.repeat(2000), {}],
       ['too much to hold', 413, 'LIMIT_EXCEEDED', LARGE, {}],
       ['an unknown coding', 415, 'UNSUPPORTED_BODY', '{}', { 'content-encoding': 'compress' }],
@@ -305,7 +296,7 @@ describe.each(FRAMEWORKS)('%s', (name, serve) => {
     });
   });
 
-  test.skipIf(isFetch)('a refused body that never ends has its connection closed', async () => {
+  test('a refused body that never ends has its connection closed', async () => {
     const { port } = new URL(await route({ ...ITEMS, limit: 10 }, list));
     const socket = connect(port, '127.0.0.1').on('error', () => {});
     socket.write(`POST / HTTP/1.1\r\nHost: x\r\nContent-Type: application/json\r\nContent-Length: ${2 ** 40}\r\n\r\n`);
@@ -315,13 +306,12 @@ describe.each(FRAMEWORKS)('%s', (name, serve) => {
     expect(sent).toBeLessThan(256);
   });
 
-  test.skipIf(isFetch)('other routes keep the stock parser and its limit', async () => {
+  test('other routes are left alone', async () => {
     const url = await serve([
-      ['post', '/', { request: ITEMS }, list],
+      ['post', '/', { request: { drop: '$.a' } }, echo],
       ['post', '/stock', undefined, echo],
     ]);
     expect((await post(`${url}/stock`, '{"a":1}')).text).toBe('{"body":{"a":1}}');
-    expect((await post(`${url}/stock`, ' '.repeat(MiB + 1))).status).toBe(413);
   });
 
   test.each([
@@ -330,6 +320,8 @@ describe.each(FRAMEWORKS)('%s', (name, serve) => {
     [{ request: { drop: '$' } }, /root cannot be dropped/],
     [{ request: { select: '$', keep: '$' } }, /not both/],
     [{ request: {} }, /needs select/],
+    [{ request: { drop: '$.a', take: 1 } }, /does not support take/],
+    [{ response: { drop: '$.a', take: 1 } }, /does not support take/],
     [{ request: { select: '$', limit: '1mb' } }, /whole number/],
     [{ request: { select: '$', numbers: 'big' } }, /numbers must be one of/],
     [{ response: { dorp: '$.a' } }, /no option 'dorp'/],

@@ -33,9 +33,7 @@ function watch(response) {
   return seen;
 }
 
-describe.each(FRAMEWORKS)('%s', (name, serve) => {
-  // Behind fetch's API, every body is a stream, a coding may be stale, and brotli depends on the runtime.
-  const isFetch = name === 'Hono';
+describe.each(FRAMEWORKS)('%s', (_name, serve) => {
   const route = (response, handler, options) => serve([['get', '/', { response }, handler]], options);
   const get = async (response, reply, options) => exchange(await route(response, () => reply), options);
 
@@ -67,7 +65,9 @@ describe.each(FRAMEWORKS)('%s', (name, serve) => {
     ])('%j filters an object', async (response, expected) => {
       const { text, headers } = await get(response, { body: USERS });
       expect(text).toBe(expected);
-      if (!isFetch) expect(headers['content-length']).toBe(`${Buffer.byteLength(expected)}`);
+      expect(['chunked', `${Buffer.byteLength(expected)}`]).toContain(
+        headers['content-length'] ?? headers['transfer-encoding'],
+      );
       expect(headers['content-type']).toBe('application/json; charset=utf-8');
     });
 
@@ -97,7 +97,7 @@ describe.each(FRAMEWORKS)('%s', (name, serve) => {
     test.each([
       ['gzip', gzipSync, Buffer.from],
       ['gzip', gzipSync, stream],
-      ...(isFetch ? [] : [['br', brotliCompressSync, stream]]),
+      ['br', brotliCompressSync, stream],
     ])('a body in %s is inflated, and no header describes the old bytes', async (coding, encode, make) => {
       const bytes = encode(TEXT);
       const stale = {
@@ -174,7 +174,7 @@ describe.each(FRAMEWORKS)('%s', (name, serve) => {
       test.each([
         ['bad JSON', 200, {}, 'secret'],
         ['an unknown coding', 200, { 'content-encoding': 'compress' }, `\x1f\x9d${TEXT}`],
-        ...(isFetch ? [] : [['a false coding', 200, { 'content-encoding': 'gzip' }, TEXT]]),
+        ['a false coding', 200, { 'content-encoding': 'gzip' }, Buffer.from(`\x1f\x8b${TEXT}`, 'latin1')],
         ['an unknown charset', 200, { 'content-type': 'application/json; charset=ebcdic' }, TEXT],
         ['a range', 206, { 'content-range': 'bytes 33-40/53' }, '"secret"'],
         ['several ranges', 206, { 'content-type': 'multipart/byteranges; boundary=x' }, '"secret"'],
@@ -220,7 +220,7 @@ describe.each(FRAMEWORKS)('%s', (name, serve) => {
       await vi.waitFor(() => expect(source.destroyed).toBe(true));
     });
 
-    test.skipIf(isFetch)('compression does not hold a match back', async () => {
+    test('compression does not hold a match back', async () => {
       const options = { compressed: 'before' };
       const { response } = await feed({ extract: '$.n', output: 'text' }, options, { 'accept-encoding': 'gzip' });
       const seen = watch(response.headers['content-encoding'] ? response.pipe(createGunzip()) : response);

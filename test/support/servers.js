@@ -1,5 +1,6 @@
 // One way to describe routes, for every framework. A route is [method, path, sluice options, handler], and a handler
-// takes `{ matches, body, headers }` and returns `{ status, headers, body }`.
+// takes `{ matches, body, headers }` and returns `{ status, headers, body }`. The option `outer` is a filter around all
+// routes, and `compressed` says whether compression is registered 'before' or 'after' the route's filter.
 
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
@@ -16,6 +17,7 @@ import { compress as honoCompress } from 'hono/compress';
 import { onTestFinished } from 'vitest';
 import expressSluice from '../../lib/express.js';
 import fastifySluice from '../../lib/fastify.js';
+import fetchSluice from '../../lib/fetch.js';
 import honoSluice from '../../lib/hono.js';
 import { open, toWebStream } from '../../lib/streams/sources.js';
 
@@ -37,11 +39,10 @@ export async function listenFastify(app) {
   return listen(app.routing);
 }
 
-/** `compressed` says whether compression is registered 'before' or 'after'. */
-async function serveFastify(routes, { compressed } = {}) {
+async function serveFastify(routes, { compressed, outer } = {}) {
   const app = fastify();
   if (compressed === 'before') await app.register(compress, { threshold: 0 });
-  await app.register(fastifySluice);
+  await app.register(fastifySluice, outer);
   if (compressed === 'after') await app.register(compress, { threshold: 0 });
   for (const [method, path, sluice, handle] of routes) {
     app[method](path, { config: { sluice } }, async (incoming, reply) => {
@@ -53,8 +54,9 @@ async function serveFastify(routes, { compressed } = {}) {
 }
 
 function serveExpress(express) {
-  return async (routes, { compressed } = {}) => {
+  return async (routes, { compressed, outer } = {}) => {
     const app = express().set('env', 'test');
+    if (outer) app.use(expressSluice(outer));
     const compressor = (order) => (compressed === order ? [compression({ threshold: 0, filter: () => true })] : []);
     for (const [method, path, sluice, handle] of routes) {
       const middleware = [
@@ -86,26 +88,43 @@ function serveExpress(express) {
 /** Serves a function from a Request to a Response. */
 export const listenFetch = (handler) => listen(getRequestListener(handler, { overrideGlobalObjects: false }));
 
-async function serveHono(routes, { compressed } = {}) {
+async function serveHono(routes, { compressed, outer } = {}) {
   const app = new Hono().onError((error, c) => error.getResponse?.() ?? c.json({ message: error.message }, 500));
   if (compressed === 'before') app.use(honoCompress({ threshold: 0 }));
+  if (outer) app.use(honoSluice(outer));
   for (const [method, path, sluice, handle] of routes) {
-    app[method](path, ...(sluice ? [honoSluice(sluice)] : []), async (c) => {
-      const isParsed = method === 'post' && !sluice?.request?.select;
-      const given = { matches: c.get('matches'), headers: c.req.header(), socket: c.env.incoming.socket };
-      const { status = 200, headers, body } = await handle({ ...given, body: isParsed && (await parsed(c.req)) });
-      // Readable.toWeb throws in Node 20 when it is cancelled.
-      if (body instanceof Readable) return c.body(toWebStream(open(body)), status, headers);
-      return Array.isArray(body) || body?.constructor === Object
-        ? c.json(body, status, headers)
-        : c.body(body, status, headers);
-    });
+    const respond = (c) => run(handle, c.req.raw, c.get('matches'), c.env);
+    app[method](path, ...(sluice ? [honoSluice(sluice)] : []), respond);
   }
   return listenFetch(app.fetch);
 }
 
+/** A plain handler has no router, error handler or compression of its own. Hono stands in for the server's. */
+async function serveFetch(routes, { compressed, outer } = {}) {
+  const app = new Hono();
+  if (compressed === 'before') app.use(honoCompress({ threshold: 0 }));
+  const wrap = (options, handler) => (options ? fetchSluice(options, handler) : handler);
+  const onError = ({ status = 500, code, message }) => Response.json({ code, message }, { status });
+  for (const [method, path, sluice, handle] of routes) {
+    const respond = (request, env) => run(handle, request, request.matches, env).catch(onError);
+    const handler = wrap(outer, wrap(sluice, respond));
+    app[method](path, (c) => handler(c.req.raw, c.env));
+  }
+  return listenFetch(app.fetch);
+}
+
+async function run(handle, request, matches, { incoming }) {
+  const given = { matches, headers: Object.fromEntries(request.headers), socket: incoming.socket };
+  const isParsed = request.method === 'POST' && !matches;
+  const { status = 200, headers, body } = await handle({ ...given, body: isParsed && (await parsed(request)) });
+  // Readable.toWeb throws in Node 20 when it is cancelled.
+  if (body instanceof Readable) return new Response(toWebStream(open(body)), { status, headers });
+  const isValue = Array.isArray(body) || body?.constructor === Object;
+  return isValue ? Response.json(body, { status, headers }) : new Response(body, { status, headers });
+}
+
 const parsed = async (request) =>
-  /ndjson/.test(request.header('content-type'))
+  /ndjson/.test(request.headers.get('content-type'))
     ? (await request.text()).trim().split('\n').map(JSON.parse)
     : request.json();
 
@@ -117,6 +136,7 @@ export const FRAMEWORKS = [
   ['Fastify', serveFastify],
   ...EXPRESSES.map(([name, express]) => [name, serveExpress(express)]),
   ['Hono', serveHono],
+  ['fetch', serveFetch],
 ];
 
 /** One exchange, with nothing added or decoded. Rejects if the response breaks off. */

@@ -1,11 +1,11 @@
 // Server-sent events, by the rules of the WHATWG HTML standard, section 9.2.6, except that nothing is lost without a
 // word. It works on bytes, which keeps offsets true and lets a line that ends in a bare carriage return count at once.
 
-import { CARRIAGE_RETURN, CLOSE_BRACE, LINE_FEED, SPACE } from '../../support/ascii.js';
+import { CARRIAGE_RETURN, CLOSE_BRACE, LINE_FEED, QUOTE, SPACE } from '../../support/ascii.js';
 import { type ByteBuilder, decode } from '../../support/bytes.js';
 import { InputError, type Place } from '../../support/errors.js';
 import { START } from '../../transducer/scanner.js';
-import { beginsField, beginsStray, describeStray, kindOf } from './fields.js';
+import { beginsField, beginsStray, describeStray, isPlainText, kindOf } from './fields.js';
 import type { RecordError, Screen } from './screen.js';
 import { NO_STEPS, type Stage, type Steps } from './stage.js';
 
@@ -26,6 +26,15 @@ export interface EventFields {
 
 export const NO_FIELDS: Readonly<EventFields> = { event: 'message', id: undefined };
 
+interface EventOptions {
+  /** Gets the comments, the standard's other fields and `[DONE]`, for output that is itself the event stream. */
+  readonly echo: ByteBuilder | undefined;
+  /** It also gets data that is plain text, which can hold no match. */
+  readonly echoesText: boolean;
+  readonly fields: EventFields | undefined;
+  readonly knownFieldsOnly: boolean;
+}
+
 /**
  * Hands on each event's data as a document. The screen holds the event from its first data line on, with everything
  * but data and line ends overwritten by spaces, and behind that the line under way.
@@ -35,8 +44,9 @@ export class Events implements Stage {
   place = START;
   readonly #next: Stage;
   readonly #screen: Screen;
-  /** Gets the comments, the standard's other fields and `[DONE]`, for output that is itself the event stream. */
   readonly #echo: ByteBuilder | undefined;
+  readonly #echoesText: boolean;
+  readonly #knownFieldsOnly: boolean;
   readonly #fields: EventFields | undefined;
   /** Of the event under way. */
   #type = '';
@@ -45,6 +55,10 @@ export class Events implements Stage {
   #dataPlace: Place | undefined;
   /** Where the last one ends in the screen. */
   #dataEnd = 0;
+  /** For `echoesText`: where the value of each data line begins and ends in the screen. */
+  #values: [from: number, to: number][] = [];
+  /** A document that is spread over several events is rejected at its first, and the others look like text. */
+  #hasRejected = false;
   /** It has an `id` or an `event`. */
   #hasBegun = false;
   #lineLength = 0;
@@ -55,11 +69,13 @@ export class Events implements Stage {
   /** The first unknown field, until a line shows that this is an event stream. Then null. */
   #doubt: Place | null | undefined;
 
-  constructor(next: Stage, screen: Screen, echo: ByteBuilder | undefined, fields: EventFields | undefined) {
+  constructor(next: Stage, screen: Screen, { echo, echoesText, fields, knownFieldsOnly }: EventOptions) {
     this.#fields = fields;
     this.#next = next;
     this.#screen = screen;
     this.#echo = echo;
+    this.#echoesText = echoesText;
+    this.#knownFieldsOnly = knownFieldsOnly;
   }
 
   restart(place: Place): void {
@@ -101,7 +117,7 @@ export class Events implements Stage {
     if (this.#skipping === 'event') return;
 
     if (kind === 'data' && !isWhole(this.#text)) yield* this.#rejectCut();
-    else if (this.#dataPlace) yield* this.#dispatch();
+    else if (this.#dataPlace) yield* this.#dispatch(kind === 'data');
     else if (this.#hasBegun || isCutInField) yield* this.#rejectCut();
     else if (this.#doubt) yield* this.#screen.reject(new InputError('INVALID_JSON', NO_EVENTS, this.#doubt));
   }
@@ -152,7 +168,7 @@ export class Events implements Stage {
     const screen = this.#screen;
     const line = this.#line;
     const kind = kindOf(line);
-    if (kind === 'stray') {
+    if (kind === 'stray' || (kind === 'unknown' && this.#knownFieldsOnly)) {
       screen.release(screen.record.length - line.length);
       return this.#rejectStray(line[0]!);
     }
@@ -160,6 +176,7 @@ export class Events implements Stage {
     if (kind === 'data') {
       this.#dataPlace ??= this.place;
       this.#dataEnd = screen.record.length;
+      if (this.#echoesText) this.#values.push([this.#dataEnd - Math.max(line.length - DATA_PREFIX, 0), this.#dataEnd]);
     } else if (kind !== 'unknown' && kind !== 'spaces') {
       echo?.append(line);
       echo?.push(LINE_FEED);
@@ -187,8 +204,9 @@ export class Events implements Stage {
     this.#screen.hold(LINE_END);
   }
 
-  *#dispatch(): Steps {
-    const place = this.#dataPlace;
+  /** `mayBeCut`: the input has ended in a data line, and only JSON shows by itself that it is whole. */
+  *#dispatch(mayBeCut = false): Steps {
+    const [place, values] = [this.#dataPlace, this.#values];
     const json = this.#screen.record.bytes.subarray(0, this.#dataEnd);
     const text = json[json.length - 1] === CLOSE_BRACE ? undefined : this.#text;
     if (this.#fields) this.#fields.event = this.#type || NO_FIELDS.event;
@@ -197,8 +215,13 @@ export class Events implements Stage {
       this.#echo?.appendText(!place ? '\n' : text ? `data: ${DONE}\n\n` : 'data:\n\n');
       return;
     }
+    if (this.#echoesText && !mayBeCut && isPlainText(json) && !(this.#hasRejected && json.includes(QUOTE))) {
+      this.#echoText(values.map(([from, to]) => json.subarray(from, to)));
+      return;
+    }
     const error = this.#screen.check(json, place);
     if (error) {
+      this.#hasRejected = true;
       this.#echo?.push(LINE_FEED);
       yield* this.#screen.reject(error);
       return;
@@ -206,6 +229,16 @@ export class Events implements Stage {
     this.#next.restart(place);
     yield* this.#next.write(json);
     yield* this.#next.end();
+  }
+
+  #echoText(values: readonly Uint8Array[]): void {
+    const echo = this.#echo!;
+    for (const value of values) {
+      echo.appendText('data:');
+      echo.append(value);
+      echo.push(LINE_FEED);
+    }
+    echo.push(LINE_FEED);
   }
 
   /** Several stray lines in a row are one fault. One inside an event spoils the event. */
@@ -235,6 +268,7 @@ export class Events implements Stage {
     this.#screen.release();
     this.#dataPlace = undefined;
     this.#dataEnd = 0;
+    if (this.#values.length > 0) this.#values = [];
     this.#hasBegun = false;
     this.#type = '';
     this.#skipping = undefined;

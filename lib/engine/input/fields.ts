@@ -1,7 +1,7 @@
 // What a line of an event stream is. The standard ignores a line that it does not know, so an error page or bare JSON
 // would pass for a feed without events. Here such a line is passed over only if it has the form of a field.
 
-import { COLON } from '../../support/ascii.js';
+import { COLON, OPEN_BRACE, OPEN_BRACKET } from '../../support/ascii.js';
 import { decode } from '../../support/bytes.js';
 import type { Problem } from '../../support/errors.js';
 
@@ -31,6 +31,17 @@ export function kindOf(line: Uint8Array): LineKind {
 export function beginsField(line: Uint8Array): boolean {
   const start = decode(line, 0, Math.min(line.length, 'event:'.length));
   return ['data:', 'id:', 'event:'].some((field) => field.startsWith(start) || start.startsWith(field));
+}
+
+/** Whether an event's data has no object or array in it, and is no other JSON value either. */
+export function isPlainText(data: Uint8Array): boolean {
+  if (data.includes(OPEN_BRACE) || data.includes(OPEN_BRACKET)) return false;
+  try {
+    JSON.parse(decode(data));
+    return false;
+  } catch {
+    return true;
+  }
 }
 
 export function describeStray(first: number): Problem {

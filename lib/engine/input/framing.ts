@@ -32,6 +32,8 @@ interface Resources {
   readonly createTrial: (wrap: (trial: Adjustable, held: Budget) => Stage) => Stage;
   /** For output that is framed as the input is. */
   readonly echo: { readonly bytes: ByteBuilder; endLine(): void } | undefined;
+  /** Whether that output keeps an event whose data is plain text. */
+  readonly echoesText: boolean;
   readonly event: EventFields | undefined;
 }
 
@@ -39,7 +41,7 @@ interface Resources {
 export function frame(
   evaluation: Adjustable,
   settings: Settings,
-  { held, limits, createTrial, echo, event }: Resources,
+  { held, limits, createTrial, echo, echoesText, event }: Resources,
 ): Stage {
   const { input, onInvalid, tolerate } = settings;
   const [comments, text] = [tolerate.includes('comments'), tolerate.includes('text')];
@@ -55,8 +57,13 @@ export function frame(
     return new Events(
       blanked(last),
       screenFor((trial, own) => blanked(mended(trial), own)),
-      echo?.bytes,
-      event,
+      {
+        echo: echo?.bytes,
+        // What `tolerate` passes over is never sent.
+        echoesText: echoesText && !comments && !text,
+        fields: event,
+        knownFieldsOnly: settings.knownFieldsOnly,
+      },
     );
   if (onInvalid) return new Sequence(blanked(new ScreenedLines(last, screenFor(mended))));
   return blanked(input === ONE_OR_MORE && echo ? new LineEnds(last, () => echo.endLine()) : last);

@@ -37,6 +37,7 @@ export class Drop extends Rewriter {
     // A JPath query may select the root, and something has to stand in its place.
     if (this.#replacement || this.#isAtRoot) this.output.bytes.append(this.#replacement ?? NULL);
     this.#inMatch = true;
+    this.output.matchCount++;
     this.#owesComma = !this.#replacement && !this.output.takeBackComma();
   }
 

@@ -2,8 +2,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Departure } from '../departure.js';
 import { blameServer, unsupported } from '../errors.js';
 import { requestHeadOf } from '../node/headers.js';
+import { Interception } from '../node/interception.js';
 import type { ResponseFilter } from '../response.js';
-import { Interception } from './interception.js';
 
 export type Next = (error?: unknown) => void;
 
@@ -22,18 +22,20 @@ const JSONP = /^(\/\*\*\/ typeof [^(]*\()(.+)(\);)$/s;
 /** A second middleware joins the first. Wrapped around it, it would run before the first one's `drop`. */
 const interceptions = new WeakMap<ServerResponse, Interception>();
 
-export function filterResponse(filter: ResponseFilter, request: Request, response: Response, next: Next): void {
+export function filterResponse(filter: ResponseFilter, request: Request, response: Response): void {
   let interception = interceptions.get(response);
   if (interception?.state === 'relaying') {
     throw blameServer(unsupported('type', 'Another filter has begun to send this body. Mount both before it begins.'));
   }
   if (interception && interception.state !== 'passing') {
-    interception.outgoing.merge(filter.begin());
+    interception.outgoing.join(filter.begin());
   } else {
     const knownTags = request.headers['if-none-match'];
-    const onError = (error: unknown) => (request.next ?? next)(error);
+    // Only Express lets `next` be called again. Koa and Fastify, which can run its middleware, would never answer.
+    const canAnswer = request.next !== undefined;
+    const onError = (error: unknown) => (canAnswer ? request.next!(error) : console.error(error));
     const onKnown = (needsTag?: Buffer) => revalidate(request, response, needsTag, knownTags);
-    interception = new Interception(response, filter.begin(), { onError, onKnown });
+    interception = new Interception(response, filter.begin(), { onError, canAnswer, onKnown });
     interceptions.set(response, interception);
     wrapSend(request, response, interception, onError);
   }
@@ -72,5 +74,5 @@ function revalidate(request: Request, response: ServerResponse, body: Buffer | u
   request.headers['if-none-match'] = knownTags;
   if (!request.fresh) return;
   response.statusCode = 304;
-  for (const name of ['content-type', 'content-length', 'transfer-encoding']) response.removeHeader(name);
+  for (const name of ['content-type', 'content-length', 'transfer-encoding', 'trailer']) response.removeHeader(name);
 }

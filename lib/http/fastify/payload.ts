@@ -8,20 +8,25 @@ import { Departure } from '../departure.js';
 import { type Head, HOP_BY_HOP, headerOf } from '../head.js';
 import { bufferOf } from '../node/buffers.js';
 import { flushed, onClosed } from '../node/closing.js';
-import type { Outgoing } from '../outgoing.js';
+import type { Interception } from '../node/interception.js';
 
 /** Returns the payload to send in its place, or a promise of it. */
-export function filterPayload(outgoing: Outgoing, reply: FastifyReply, given: unknown): unknown {
-  const payload = isResponse(given) ? unwrap(given, reply) : given;
+export function filterPayload(interception: Interception, reply: FastifyReply, given: unknown): unknown {
+  // Behind a head or events that went to `reply.raw`, the payload is more of the same body.
+  if (interception.hasBegun) return given;
+  const { outgoing } = interception;
+  const payload = isResponse(given) && !outgoing.isEmpty ? unwrap(given, reply) : given;
   const departure = new Departure(outgoing, headOf(reply));
+  interception.standAside(departure);
   const isAbsent = payload === undefined || payload === null;
   if (departure.isExempt || (isAbsent && reply.request.method === 'HEAD')) departure.settle();
   if (isAbsent) return isResponse(given) ? '' : payload;
   if (departure.isExempt) return payload;
-  if (typeof payload !== 'string' && !Buffer.isBuffer(payload)) return send(departure, adopt(payload, reply), reply);
-  return departure.isEncoded
-    ? send(departure, open(payload), reply, payload)
-    : (bufferOf(departure.whole(payload)) ?? payload);
+  if (typeof payload !== 'string' && !Buffer.isBuffer(payload)) {
+    return interception.occupy(send(departure, adopt(payload, reply), reply));
+  }
+  if (departure.isEncoded) return interception.occupy(send(departure, open(payload), reply, payload));
+  return bufferOf(departure.whole(payload)) ?? payload;
 }
 
 /** Waits for the first output, so that a body which is bad from its start still gets an error response. */
@@ -49,7 +54,6 @@ async function send(departure: Departure, source: Opened, reply: FastifyReply, w
 /** Fastify destroys only the last stream when the client leaves, so this one is closed from here. */
 function adopt(stream: object, { raw }: FastifyReply): Opened {
   const isModern = Symbol.asyncIterator in stream || 'getReader' in stream;
-  if (stream instanceof Readable) stream.on('error', () => {}); // Reading reports it.
   const source = open(isModern ? (stream as Source) : pipeline(stream as Readable, new PassThrough(), () => {}));
   onClosed(raw, () => source.close());
   return source;

@@ -1,16 +1,17 @@
+// The hooks of the scope reach every route, and filter whatever is written to `reply.raw`. A route that is added once
+// the plugin has loaded also gets two hooks of its own, since only those can stand behind the other plugins' preParsing
+// hooks and before their onSend hooks.
+
 import type { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions as Route } from 'fastify';
 import fastifyPlugin from 'fastify-plugin';
-import secureJson from 'secure-json-parse';
-import { NODE_CODECS } from '../../streams/inflate.js';
-import { malformed } from '../errors.js';
 import type { Matches } from '../intake.js';
 import { requestHeadOf } from '../node/headers.js';
-import { RequestFilter } from '../node/request.js';
-import { checkKeys, type RequestOptions, type ResponseOptions, type RouteOptions } from '../options.js';
-import type { Outgoing } from '../outgoing.js';
-import { ResponseFilter } from '../response.js';
+import { Interception } from '../node/interception.js';
+import type { RouteOptions } from '../options.js';
+import { addToScope, compileFilters, type Filters, optionsIn } from './filters.js';
 import { filterPayload } from './payload.js';
+import { filterRequest, refuseBodySchema } from './requests.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -22,102 +23,127 @@ declare module 'fastify' {
   }
 }
 
-/** Fastify's types for a string and a Buffer, and that of a `Response` made from a string. */
-const DEFAULT_TYPES = ['text/plain; charset=utf-8', 'application/octet-stream', 'text/plain;charset=UTF-8'];
-/** Parsers belong to a scope. A request without these headers meets none of them, whichever they are. */
-const NO_BODY = { 'content-type': undefined, 'content-length': undefined, 'transfer-encoding': undefined };
+const HAS_OWN_HOOKS = Symbol('json-sluice: the route has its hooks');
+const EXCHANGE = Symbol('json-sluice: the state of a filtered request');
 
-const IS_SET_UP = Symbol('json-sluice: the route has its hooks');
-const UNMASK = Symbol('json-sluice: shows the headers again');
-const OUTGOING = Symbol('json-sluice: what to do to the response');
+interface Exchange extends Filters {
+  readonly hasOwnHooks: boolean;
+  readonly interception: Interception | undefined;
+  unmask?: (() => void) | undefined;
+}
 
-type Done = (error: Error | null, payload?: unknown) => void;
-type Request = FastifyRequest & { [UNMASK]?: () => void; [OUTGOING]?: Outgoing };
+type Done = (error?: Error) => void;
+type Send = (error: Error | null, payload?: unknown) => void;
+type Request = FastifyRequest & { [EXCHANGE]?: Exchange };
+/** `register` passes its own options on. */
+type Registered = RouteOptions & { prefix?: unknown; logLevel?: unknown; logSerializers?: unknown };
 
-async function plugin(app: FastifyInstance): Promise<void> {
-  if (app.hasRequestDecorator(OUTGOING)) return;
+/** By a route's `config`. It is filled at the first request, when every scope has all its options. */
+const filtersOfRoutes = new WeakMap<object, Filters>();
+
+async function plugin(app: FastifyInstance, given: RouteOptions): Promise<void> {
+  const { prefix: _prefix, logLevel: _level, logSerializers: _serializers, ...options } = given as Registered;
+  addToScope(app, options);
+  if (app.hasRequestDecorator(EXCHANGE)) return;
   app.decorateRequest('matches');
-  app.decorateRequest(UNMASK);
-  app.decorateRequest(OUTGOING);
+  app.decorateRequest(EXCHANGE);
 
-  app.addHook('onRoute', (route) => {
-    const options = route.config?.sluice;
-    if (options === undefined) return;
-    checkKeys('sluice', options);
-    if (options.request !== undefined) filterRequests(route, options.request, app);
-    if (options.response !== undefined) filterResponses(route, options.response);
-    route.config = Object.assign({ [IS_SET_UP]: true }, route.config);
+  app.addHook('onRoute', onRoute);
+  app.addHook('onRequest', onRequest);
+  app.addHook('preParsing', (request: Request, reply, stream, done) => {
+    const exchange = request[EXCHANGE];
+    // Behind the onRequest hooks, so that a client who is not let in has no query compiled.
+    for (const filter of exchange?.responses ?? []) {
+      filter.admit(requestHeadOf(request.raw), exchange!.interception!.outgoing);
+    }
+    if (exchange?.hasOwnHooks) done();
+    else preParsing(request, reply, stream as Readable, done);
   });
-
   app.addHook('preValidation', (request: Request, _reply, done) => {
-    const unmask = request[UNMASK];
-    unmask?.();
-    const config = unmask ? undefined : request.routeOptions.config;
-    if (config?.sluice === undefined || IS_SET_UP in config) return done();
-    done(new Error('This route was added before json-sluice had loaded. Use: await app.register(sluice).'));
+    request[EXCHANGE]?.unmask?.();
+    done();
+  });
+  app.addHook('onError', (request: Request, _reply, _error, done) => {
+    // The error handler may write to `reply.raw`.
+    request[EXCHANGE]?.interception?.stepIn();
+    done();
   });
 }
 
-function filterRequests(route: Route, options: RequestOptions, { initialConfig }: FastifyInstance): void {
-  const { bodyLimit, onProtoPoisoning: protoAction, onConstructorPoisoning: constructorAction } = initialConfig;
-  const filter = new RequestFilter(options, route.bodyLimit ?? bodyLimit!, (value) => {
-    try {
-      if (typeof value === 'object' && value !== null) secureJson.scan(value, { protoAction, constructorAction });
-    } catch (cause) {
-      throw malformed('The body has a member that could poison a prototype.', cause);
-    }
-  });
-
-  function preParsing(request: Request, reply: FastifyReply, stream: Readable, done: (error?: Error) => void): void {
-    const incoming = { raw: request.raw, stream, isInflated: 'receivedEncodedLength' in stream };
-    filter.receive(incoming, reply.raw, done, (received) => {
-      if (received.matches) request.matches = received.matches;
-      if ('body' in received) request.body = received.body;
-      if (received.isTaken) maskBody(request);
-      done();
-    });
+function onRoute(this: FastifyInstance, route: Route): void {
+  if ('sluice' in route && route.sluice !== undefined) {
+    throw new TypeError(`${route.method} ${route.url}: sluice belongs inside config, as in { config: { sluice } }.`);
   }
-
+  const { request, responses } = compileFilters(this, optionsIn(this, route.config?.sluice), route.bodyLimit);
+  if (request?.selects) refuseBodySchema(route);
+  if (!request && responses.length === 0 && route.config?.sluice === undefined) return;
+  route.config = Object.assign({ [HAS_OWN_HOOKS]: true }, route.config);
   // Last, so that it gets the stream that other hooks have made.
   route.preParsing = [...listOf(route.preParsing), preParsing];
-}
-
-function maskBody(request: Request): void {
-  const { headers, method } = request;
-  const added = headers === request.raw.headers ? undefined : headers;
-  request.headers = added ? { ...added, ...NO_BODY } : NO_BODY;
-  // Fastify refuses a QUERY that has no Content-Type.
-  if (method === 'QUERY') Object.defineProperty(request, 'method', { value: 'POST', configurable: true });
-  request[UNMASK] = () => {
-    if (method === 'QUERY') Reflect.deleteProperty(request, 'method');
-    request.headers = added!;
-  };
-}
-
-function filterResponses(route: Route, options: ResponseOptions): void {
-  const filter = new ResponseFilter(options, { defaultTypes: DEFAULT_TYPES, codecs: NODE_CODECS });
-
-  function onRequest(request: Request, _reply: FastifyReply, done: () => void): void {
-    request[OUTGOING] = filter.begin();
-    filter.admit(requestHeadOf(request.raw), request[OUTGOING]);
-    done();
-  }
-
-  function onSend(request: Request, reply: FastifyReply, payload: unknown, done: Done): void {
-    const outgoing = request[OUTGOING] ?? filter.begin();
-    const filtered = outgoing.isEmpty ? payload : filterPayload(outgoing, reply, payload);
-    if (filtered instanceof Promise) filtered.then((stream) => done(null, stream), done);
-    else done(null, filtered);
-  }
-
-  route.onRequest = [...listOf(route.onRequest), onRequest];
   // First, so that it comes before compression in either order of registration.
   route.onSend = [onSend, ...listOf(route.onSend)];
+}
+
+function onRequest(request: Request, reply: FastifyReply, done: Done): void {
+  const { config, bodyLimit } = request.routeOptions;
+  const hasOwnHooks = HAS_OWN_HOOKS in config;
+  if (config.sluice !== undefined && !hasOwnHooks) {
+    throw new Error('This route was added before json-sluice had loaded. Use: await app.register(sluice).');
+  }
+  const filters = filtersFor(request.server, config, bodyLimit);
+  if (filters.request || filters.responses.length > 0) {
+    const outgoing = outgoingFor(filters);
+    const onError = (error: unknown) => request.log.error({ err: error }, 'json-sluice has refused a response');
+    const interception = outgoing && new Interception(reply.raw, outgoing, { onError });
+    request[EXCHANGE] = { ...filters, hasOwnHooks, interception };
+  }
+  done();
+}
+
+function preParsing(request: Request, reply: FastifyReply, stream: Readable, done: Done): void {
+  const exchange = request[EXCHANGE];
+  const onFiltered = (unmask: Exchange['unmask']) => {
+    exchange!.unmask = unmask;
+    done();
+  };
+  if (exchange?.request) filterRequest(exchange.request, reply, stream, done, onFiltered);
+  else done();
+}
+
+function onSend(request: Request, reply: FastifyReply, payload: unknown, done: Send): void {
+  // An earlier plugin's onRequest hook may have answered.
+  if (!request[EXCHANGE]) onRequest(request, reply, () => {});
+  const interception = request[EXCHANGE]?.interception;
+  const filtered = interception ? filterPayload(interception, reply, payload) : payload;
+  if (filtered instanceof Promise) sendLater(filtered, reply, done);
+  else done(null, filtered);
+}
+
+/** `done` goes on to send, and throws for a header that cannot be written. That is then the reply's error. */
+function sendLater(payload: Promise<unknown>, reply: FastifyReply, done: Send): void {
+  payload
+    .then((stream) => done(null, stream))
+    .catch(done)
+    .catch((error) => reply.raw.destroy(error));
+}
+
+function filtersFor(scope: FastifyInstance, config: { sluice?: RouteOptions }, bodyLimit: number): Filters {
+  const filters = filtersOfRoutes.get(config) ?? compileFilters(scope, optionsIn(scope, config.sluice), bodyLimit);
+  filtersOfRoutes.set(config, filters);
+  return filters;
+}
+
+function outgoingFor({ responses }: Filters) {
+  const all = responses.map((filter) => filter.begin());
+  return all.length > 0 ? all.reduce((outer, inner) => outer.join(inner)) : undefined;
 }
 
 function listOf<Hook>(hooks: Hook | Hook[] | undefined): Hook[] {
   return Array.isArray(hooks) ? hooks : hooks ? [hooks] : [];
 }
 
-/** Acts on each route that has `config.sluice`. Await its registration before adding routes. */
+/**
+ * Its options apply to every route of the scope, and a route adds its own in `config.sluice`. Await its registration
+ * before adding routes.
+ */
 export const sluice = fastifyPlugin(plugin, { name: 'json-sluice', fastify: '5.x' });

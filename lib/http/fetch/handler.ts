@@ -12,10 +12,11 @@ export function sluice<R extends Request = Request, Rest extends unknown[] = []>
   if (typeof handler !== 'function') throw new TypeError('sluice takes the options, and then the handler to wrap.');
   return async (given, ...rest) => {
     try {
-      return await route(given, (request, matches) => {
+      const response = await route(given, async (request, matches) => {
         if (matches) Object.defineProperty(request, 'matches', { value: matches, configurable: true });
         return handler(request as R & { matches: Matches }, ...rest);
       });
+      return response!;
     } catch (error) {
       if (isHttpError(error)) return responseFor(error);
       throw error;

@@ -17,9 +17,11 @@ export function sluice(options: RouteOptions): MiddlewareHandler<{ Variables: { 
           context.req.raw = request;
           if (matches) context.set('matches', answering(matches));
           await next();
-          given = context.res;
+          // Without a response, `context.res` would make an empty one, and Hono could not report the mistake.
+          given = context.finalized ? context.res : undefined;
           return given;
         },
+        context,
       );
       if (response === given) return;
       // Hono would copy the headers of the response that this replaces.

@@ -1,14 +1,17 @@
 import { type Opened, open, toWebStream } from '../../streams/sources.js';
 import { WEB_CODECS } from '../../streams/web-codecs.js';
 import { codingOf, inputFor, optionsFor, snifferFor } from '../content.js';
-import { alreadyRead, blameClient, brokenOff, tooLarge } from '../errors.js';
+import { alreadyRead, blameClient, tooLarge } from '../errors.js';
 import { bytesOf, closing, examine } from '../examine.js';
 import { describePruned, USUALLY_BODILESS } from '../head.js';
-import { type Intake, type Matches, MIN_DRAINED_BYTES, NO_MATCHES, within } from '../intake.js';
+import { type Intake, type Matches, NO_MATCHES, within } from '../intake.js';
+import { Upload } from './upload.js';
 
 interface Received {
   readonly request: Request;
   readonly matches: Matches | undefined;
+  /** What `matches` reads from. */
+  readonly upload?: Upload;
 }
 
 /** What the handler gets. `headers` are the request's, as they are to be. */
@@ -23,7 +26,8 @@ export async function receive(intake: Intake | undefined, given: Request, header
 
   const request = intake.selects ? withHeaders(given, headers) : given;
   const coding = codingOf(headers.get('content-encoding') ?? undefined, WEB_CODECS);
-  let body = bodyOf(request, intake.limit);
+  const upload = new Upload(request, intake);
+  let body: Opened = upload;
   try {
     if (!options || USUALLY_BODILESS.includes(given.method)) {
       const { content, isEmpty, all } = await examine(
@@ -40,7 +44,7 @@ export async function receive(intake: Intake | undefined, given: Request, header
     if (Number(headers.get('content-length')) > intake.limit) throw tooLarge(intake.limit);
     const sent = within(intake.limit, bytesOf(body));
     const plain = closing(open(coding ? within(intake.limit, WEB_CODECS.inflate(sent, coding)) : sent), body);
-    if (intake.selects) return { request, matches: intake.matchesIn(plain, options) };
+    if (intake.selects) return { request, matches: intake.matchesIn(plain, options), upload };
     const pruned = await intake.pruner.stream(plain, options);
     describePruned(headers, pruned.length);
     return { request: remade(request, headers, pruned as BodyInit), matches: undefined };
@@ -48,30 +52,6 @@ export async function receive(intake: Intake | undefined, given: Request, header
     body.close();
     throw blameClient(error);
   }
-}
-
-/** Closing it reads and discards the rest, since a server may answer a cancellation by hanging up. */
-function bodyOf(request: Request, limit: number): Opened {
-  let body: Opened | undefined;
-  let isClosed = false;
-  const discard = async (rest: Opened) => {
-    let length = 0;
-    for await (const chunk of bytesOf(rest)) {
-      length += chunk.length;
-      if (length > Math.max(limit, MIN_DRAINED_BYTES)) return rest.close();
-    }
-  };
-  return {
-    next() {
-      if (isClosed) return Promise.reject(brokenOff(null));
-      body ??= open(request);
-      return Promise.resolve(body.next()).catch((error) => Promise.reject(brokenOff(error)));
-    },
-    close() {
-      if (body && !isClosed) discard(body).catch(() => {});
-      isClosed = true;
-    },
-  };
 }
 
 function withHeaders(request: Request, headers: Headers): Request {

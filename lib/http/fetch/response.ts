@@ -1,16 +1,23 @@
 import { type Opened, open, peek, toWebStream } from '../../streams/sources.js';
 import { RECORD_SEPARATOR } from '../../support/ascii.js';
 import { ByteBuilder } from '../../support/bytes.js';
-import { formatOf } from '../content.js';
+import { formatOf, isIdentity } from '../content.js';
 import { Departure } from '../departure.js';
 import { brokenOff } from '../errors.js';
-import { HOP_BY_HOP } from '../head.js';
+import { closing } from '../examine.js';
+import { BODILESS_STATUSES, HOP_BY_HOP } from '../head.js';
 import type { Outgoing } from '../outgoing.js';
+import { settlesWithin } from './timing.js';
 
 /** Enough to tell text from what a compressor writes. */
 const TELLING_BYTES = 4;
+/** What Brotli makes of nothing. It looks like a semicolon. */
+const EMPTY_BROTLI = 0x3b;
 /** Whether it inflates others, such as Zstandard, depends on the runtime. */
 const INFLATED_BY_FETCH = /^(?:(?:x-)?gzip|deflate|br)$/i;
+
+/** An event stream that has given nothing for this long is idle, and its headers leave without waiting for it. */
+const IDLE_MS = 20;
 
 /** Waits for the first output, so that a body which is bad from its start still gets an error response. */
 export async function send(outgoing: Outgoing, response: Response, { method, signal }: Request): Promise<Response> {
@@ -27,8 +34,10 @@ export async function send(outgoing: Outgoing, response: Response, { method, sig
       removeHeader: (name) => headers.delete(name),
     });
 
-  if (!response.body || (method === 'HEAD' && formatOf(headers.get('content-type') ?? undefined))) {
-    response.body?.cancel().catch(() => {});
+  const format = formatOf(headers.get('content-type') ?? undefined);
+  const given = BODILESS_STATUSES.includes(status) ? null : response.body;
+  if (!given || (method === 'HEAD' && format)) {
+    given?.cancel().catch(() => {});
     const departure = depart();
     if (departure.isExempt || method === 'HEAD') departure.settle();
     return answer(null);
@@ -39,13 +48,31 @@ export async function send(outgoing: Outgoing, response: Response, { method, sig
   if (signal.aborted) source.close();
   try {
     const whole = await withTrueCoding(source, headers, response.url !== '');
-    const { body, isFiltered } = await depart().stream(whole);
-    if (method === 'HEAD') body.close();
-    const sent = method === 'HEAD' ? null : isFiltered ? failingLate((await peek(body)).all) : body;
+    const departure = depart();
+    const begun = begin(departure, whole, method === 'HEAD');
+    const isIdle = format === 'sse' && !(await settlesWithin(begun, IDLE_MS));
+    if (isIdle) departure.settle();
+    const sent = isIdle ? closing({ next: async () => (await begun)!.next(), close() {} }, source) : await begun;
     if (signal.aborted) throw brokenOff(signal.reason);
+    if (format && format !== 'array') keepUncompressed(headers);
     return answer(sent);
   } finally {
     signal.removeEventListener('abort', source.close);
+  }
+}
+
+async function begin(departure: Departure, source: Opened, isHead: boolean): Promise<Opened | null> {
+  const { body, isFiltered } = await departure.stream(source);
+  if (!isHead) return isFiltered ? failingLate((await peek(body)).all) : body;
+  body.close();
+  return null;
+}
+
+/** A compressor would hold a feed's matches back. Hono's takes any text but an event stream, unless it is told this. */
+function keepUncompressed(headers: Headers): void {
+  const isCompressible = /^text\/(?!event-stream)/.test(headers.get('content-type') ?? '');
+  if (isCompressible && !/no-transform/i.test(headers.get('cache-control') ?? '')) {
+    headers.append('cache-control', 'no-transform');
   }
 }
 
@@ -58,7 +85,7 @@ function failingLate(body: Opened): Opened {
 /** `fetch` inflates a body and leaves its headers as they were, and a handler may have copied both. So the bytes decide. */
 async function withTrueCoding(source: Opened, headers: Headers, isFetched: boolean): Promise<Opened> {
   const coding = headers.get('content-encoding');
-  if (!coding) return source;
+  if (!coding || isIdentity(coding)) return source;
   const [reads, head] = [[] as IteratorResult<Uint8Array>[], new ByteBuilder()];
   const isInflated = isFetched && INFLATED_BY_FETCH.test(coding);
   while (!isInflated && head.length < TELLING_BYTES && !reads.at(-1)?.done) {
@@ -67,7 +94,8 @@ async function withTrueCoding(source: Opened, headers: Headers, isFetched: boole
     reads.push(read);
   }
   const first = head.take();
-  const isEncoded = /gzip\s*$/i.test(coding) ? first[0] === 0x1f && first[1] === 0x8b : !isText(first);
+  const isEmptyBrotli = coding === 'br' && first.length === 1 && first[0] === EMPTY_BROTLI;
+  const isEncoded = /gzip\s*$/i.test(coding) ? first[0] === 0x1f && first[1] === 0x8b : isEmptyBrotli || !isText(first);
   if (!isEncoded) for (const name of ['content-encoding', 'content-length']) headers.delete(name);
   return { next: () => reads.shift() ?? source.next(), close: () => source.close() };
 }

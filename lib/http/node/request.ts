@@ -3,8 +3,8 @@ import { NODE_CODECS } from '../../streams/inflate.js';
 import { codingOf, optionsFor } from '../content.js';
 import { blameClient, tooLarge } from '../errors.js';
 import { describePruned } from '../head.js';
-import { Intake, type Matches, NO_MATCHES } from '../intake.js';
-import type { RequestOptions } from '../options.js';
+import { type Intake, type Matches, NO_MATCHES } from '../intake.js';
+import { isDocument } from '../pruner.js';
 import { Arrival, hasBody, inputOfParsed } from './arrival.js';
 import { headersOf } from './headers.js';
 import { discard, type Incoming, isSmall, readSmall, serialize, Upload } from './upload.js';
@@ -14,6 +14,8 @@ export interface Received {
   /** No other parser may read the stream. */
   readonly isTaken?: true;
   readonly body?: unknown;
+  /** Beside `body`: its bytes, and whether `body` is their one document. */
+  readonly pruned?: { readonly bytes: Uint8Array; readonly isDocument: boolean };
   readonly matches?: Matches;
   /** Beside `matches`: applies `drop` to what another parser makes of the same body. */
   readonly redact?: ((parsed: unknown) => unknown) | undefined;
@@ -33,9 +35,13 @@ export class RequestFilter {
   readonly #inspect: (value: unknown) => void;
 
   /** `inspect` sees each value before the handler does, and may throw. */
-  constructor(given: RequestOptions, bodyLimit: number, inspect: (value: unknown) => void = () => {}) {
-    this.#intake = new Intake(given, bodyLimit);
+  constructor(intake: Intake, inspect: (value: unknown) => void = () => {}) {
+    this.#intake = intake;
     this.#inspect = inspect;
+  }
+
+  get selects(): boolean {
+    return this.#intake.selects;
   }
 
   /** Calls one of the two when the handler may run, or may not. */
@@ -73,7 +79,7 @@ export class RequestFilter {
     if (Number(raw.headers['content-length']) > this.#intake.limit) throw tooLarge(this.#intake.limit);
     const upload = () => new Upload(incoming, coding, this.#intake.limit, this.#intake.maxHeldBytes);
     if (this.#intake.selects) {
-      const redact = this.#intake.drops ? (parsed: unknown) => this.#pruneParsed(parsed, options) : undefined;
+      const redact = this.#intake.prunes ? (parsed: unknown) => this.#pruneParsed(parsed, options).body : undefined;
       return { isTaken: true, matches: this.#matches(upload(), options, exchange.response), redact };
     }
     const finish = (prune: () => Uint8Array) =>
@@ -82,7 +88,7 @@ export class RequestFilter {
         const body = this.#intake.pruner.parse(pruned, options);
         this.#inspect(body);
         describePruned(headersOf(raw), pruned.length);
-        return { isTaken: true, body };
+        return { isTaken: true, body, pruned: { bytes: pruned, isDocument: isDocument(options) } };
       });
     if (!coding && isSmall(incoming))
       readSmall(raw, (bytes) => finish(() => this.#intake.pruner.whole(bytes, options)), fail);
@@ -97,7 +103,10 @@ export class RequestFilter {
     const input = parsed === undefined ? undefined : inputOfParsed(parsed, type, this.#intake.options.input);
     if (!input) return this.#untouched;
     const options = optionsFor(this.#intake.options, input, type);
-    return this.#intake.selects ? this.#take(exchange, options) : { body: this.#pruneParsed(parsed, options) };
+    if (this.#intake.selects) return this.#take(exchange, options);
+    const { body, bytes } = this.#pruneParsed(parsed, options);
+    describePruned(headersOf(exchange.incoming.raw), bytes.length);
+    return { body, pruned: { bytes, isDocument: true } };
   }
 
   async #examine(exchange: Exchange, arrival: Arrival, isLabelled: boolean): Promise<void> {
@@ -116,15 +125,12 @@ export class RequestFilter {
   }
 
   /** A string stays a string, and bytes stay bytes. */
-  #pruneParsed(parsed: unknown, options: RunOptions): unknown {
+  #pruneParsed(parsed: unknown, options: RunOptions): { body: unknown; bytes: Uint8Array } {
     const isText = typeof parsed === 'string' || Buffer.isBuffer(parsed);
     const fitted = isText ? options : optionsFor(options, 'json');
-    const pruned = this.#intake.pruner.whole(
-      serialize(parsed)!,
-      this.#intake.selects ? { ...fitted, take: undefined } : fitted,
-    );
-    if (!isText) return this.#intake.pruner.parse(pruned, fitted);
-    return typeof parsed === 'string' ? Buffer.from(pruned).toString() : Buffer.from(pruned);
+    const bytes = this.#intake.pruner.whole(serialize(parsed)!, fitted);
+    if (!isText) return { body: this.#intake.pruner.parse(bytes, fitted), bytes };
+    return { body: typeof parsed === 'string' ? Buffer.from(bytes).toString() : Buffer.from(bytes), bytes };
   }
 
   /** Whatever is unread when the response closes is discarded. */
@@ -134,13 +140,12 @@ export class RequestFilter {
   }
 }
 
-/** `succeed` runs the handler, whose errors are not the body's. */
+/** `succeed` calls back into the framework, often from a promise, where a throw would end the process. */
 function attempt({ fail, succeed }: Exchange, step: () => Received | undefined): void {
-  let received: Received | undefined;
   try {
-    received = step();
+    const received = step();
+    if (received) succeed(received);
   } catch (error) {
     fail(error);
   }
-  if (received) succeed(received);
 }

@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { aborted, brokenOff, tooLarge } from '../errors.js';
+import { brokenOff, discarded, tooLarge } from '../errors.js';
 
 const EVENTS = ['readable', 'end', 'close'] as const;
 
@@ -58,7 +58,7 @@ export class Tap implements AsyncIterableIterator<Uint8Array> {
         this.#waiting = resolve;
       });
     }
-    throw aborted('The rest of the body has been discarded. Read request.matches once, before the response ends.');
+    throw discarded();
   }
 
   detach(): void {

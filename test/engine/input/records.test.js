@@ -247,3 +247,27 @@ test('events gives each match its type and the last id, even where they follow t
   }
   expect(extracted('event: "\nid: 1\ndata: 2\n\n', '$', options).text).toBe('{"event":"\\"","id":"1","value":2}\n');
 });
+
+describe('an event whose data is plain text', () => {
+  const options = { input: 'sse' };
+
+  test('passes drop, line by line', () => {
+    const text = 'data: alive\r\n\r\nid: 1\ndata:two\ndata\ndata:  12:00 "x"\n\ndata: {"a":1,"b":2}\n\n';
+    const expected = 'data: alive\n\nid: 1\ndata:two\ndata:\ndata:  12:00 "x"\n\ndata: {"a":1}\n\n';
+    for (const sizes of everySize(text)) expect(afterDrop(text, '$.b', options, sizes).text).toBe(expected);
+  });
+
+  test('is an error if it has a bracket or is cut short, and for keep', () => {
+    const runs = [
+      afterDrop('data: a {"b":1}\n\n', '$.b', options),
+      afterDrop('data: ali', '$.b', options),
+      afterKeep('data: alive\n\n', '$.b', options),
+    ];
+    expect(runs.map(({ error }) => error.code)).toEqual(Array(3).fill('INVALID_JSON'));
+  });
+
+  test('does not pass as the rest of a document that has been rejected', () => {
+    const text = 'data: {\n\ndata: "b": "secret"\n\ndata: alive\n\n';
+    expect(afterDrop(text, '$.b', { ...options, onInvalid() {} }).text.trim()).toBe('data: alive');
+  });
+});

@@ -1,12 +1,12 @@
 import type { ServerResponse } from 'node:http';
 import { type Head, removeStaleHeaders } from '../head.js';
-import { flushed, onClosed } from '../node/closing.js';
-import type { Callback } from './node-arguments.js';
+import type { Callback } from './arguments.js';
+import { flushed, isClosed, onClosed } from './closing.js';
 
 export type Response = ServerResponse & { flush?: () => void };
 
 type Methods = Pick<Response, 'writeHead' | 'flushHeaders' | 'write' | 'end' | 'on' | 'flush'>;
-type Pretence = Record<'headersSent' | 'writableNeedDrain' | 'writableEnded', () => boolean>;
+type Pretence = Partial<Record<'headersSent' | 'writableNeedDrain' | 'writableEnded', () => boolean>>;
 
 /** A response as it was before its methods were replaced: the way to the client, through any earlier middleware. */
 export class Wire {
@@ -40,9 +40,13 @@ export class Wire {
   pretend(pretence: Pretence): void {
     const response = this.#response;
     for (const [name, get] of Object.entries(pretence)) {
-      const real = () => Reflect.get(Object.getPrototypeOf(response), name, response);
-      Object.defineProperty(response, name, { get: () => (this.#isSending ? real() : get()), configurable: true });
+      const shown = () => (this.#isSending ? this.#real(name) : get());
+      Object.defineProperty(response, name, { get: shown, configurable: true });
     }
+  }
+
+  stopPretending(name: keyof Pretence): void {
+    Reflect.deleteProperty(this.#response, name);
   }
 
   onDrain(listener: () => void): void {
@@ -52,11 +56,16 @@ export class Wire {
   }
 
   writeHead(...args: unknown[]): Response {
-    return this.#call('writeHead', ...args) as Response;
+    return this.#send('writeHead', ...args) as Response;
   }
 
   flushHeaders(): void {
     this.#send('flushHeaders');
+  }
+
+  /** Hands a call on as it has been made. */
+  forward(method: 'write' | 'end', args: unknown[]): unknown {
+    return this.#send(method, ...args);
   }
 
   write(bytes: Uint8Array | undefined, callback?: Callback): boolean {
@@ -67,7 +76,7 @@ export class Wire {
   async relay(bytes: Uint8Array, flushes: boolean): Promise<void> {
     const hasRoom = this.write(bytes);
     if (flushes && this.#inner.flush) this.#call('flush');
-    if (hasRoom || this.#response.destroyed) return;
+    if (hasRoom || isClosed(this.#response)) return;
     await new Promise<void>((resolve) => {
       this.#resume = resolve;
     });
@@ -85,8 +94,9 @@ export class Wire {
   /** Makes way for an error's response. */
   reset(): void {
     this.#response.statusCode = 500;
-    this.#response.statusMessage = '';
-    this.#response.removeHeader('content-type');
+    // HTTP/2 has no status message, and warns of any use of it.
+    if (this.#response.req.httpVersionMajor < 2) this.#response.statusMessage = '';
+    for (const name of ['content-type', 'trailer']) this.#response.removeHeader(name);
     removeStaleHeaders(this.#response);
   }
 
@@ -98,10 +108,19 @@ export class Wire {
     this.end();
   }
 
-  #send(method: 'flushHeaders' | 'write' | 'end', ...args: unknown[]): unknown {
+  #send(method: 'writeHead' | 'flushHeaders' | 'write' | 'end', ...args: unknown[]): unknown {
     // Node writes the head through the outermost `writeHead`, which may be another middleware's and lead back here.
     this.hasSentHead = true;
-    return this.#call(method, ...args);
+    try {
+      return this.#call(method, ...args);
+    } catch (error) {
+      this.hasSentHead = this.#real('headersSent');
+      throw error;
+    }
+  }
+
+  #real(name: string): boolean {
+    return Reflect.get(Object.getPrototypeOf(this.#response), name, this.#response);
   }
 
   #call(method: keyof Methods, ...args: unknown[]): unknown {

@@ -1,4 +1,4 @@
-// Express has no hook for a response's body, so its methods are replaced, as `compression` does it. A body that is
+// A ServerResponse has no hook for its body, so its methods are replaced, as `compression` does it. A body that is
 // written in pieces goes into a stream of our own, whose state and events then stand for the response's.
 
 import type { EventEmitter } from 'node:events';
@@ -7,21 +7,25 @@ import { PassThrough } from 'node:stream';
 import { stopPipeline } from '../../streams/dismiss.js';
 import { open } from '../../streams/sources.js';
 import { Departure } from '../departure.js';
-import { bufferOf } from '../node/buffers.js';
-import { onClosed } from '../node/closing.js';
 import type { Outgoing } from '../outgoing.js';
-import { type Callback, chunkAndCallback, type Headers, refuseLateWrite, setHeaders } from './node-arguments.js';
+import { type Callback, chunkAndCallback, type Headers, refuseLateWrite, setHeaders } from './arguments.js';
+import { bufferOf } from './buffers.js';
+import { isClosed, onClosed } from './closing.js';
 import { closeSourcesWith } from './sources.js';
+import { Trailers } from './trailers.js';
 import { type Response, Wire } from './wire.js';
 
 interface Observer {
-  /** The body could not be filtered. Unless `headersSent`, another response can be sent in its place. */
+  /** The body could not be filtered. Unless `headersSent`, this must send another response in its place. */
   onError(error: unknown): void;
+  /** Whether `onError` is able to. If not, the client gets an empty 500 first. */
+  readonly canAnswer?: boolean;
   /** A body is about to leave as it is, or in one piece. The headers and the status can still change. */
-  onKnown(needsTag?: Buffer): void;
+  onKnown?(needsTag?: Buffer): void;
 }
 
 const NO_BODY = Buffer.alloc(0);
+const HEAD_SENT = { headersSent: () => true };
 
 export class Interception {
   readonly outgoing: Outgoing;
@@ -29,6 +33,7 @@ export class Interception {
   state: 'undecided' | 'announced' | 'passing' | 'relaying' = 'undecided';
   readonly #response: Response;
   readonly #wire: Wire;
+  readonly #trailers: Trailers;
   readonly #observer: Observer;
   #departure: Departure | undefined;
   /** Also has the handler's listeners for 'drain'. */
@@ -41,10 +46,12 @@ export class Interception {
     this.outgoing = outgoing;
     this.#response = response;
     this.#wire = new Wire(response);
+    this.#trailers = new Trailers(response);
     this.#observer = observer;
     closeSourcesWith(response, () => this.state !== 'passing');
 
     const write = (...args: unknown[]): boolean => {
+      if (this.state === 'passing') return this.#wire.forward('write', args) as boolean;
       // Only the end of `take` leaves a response finished while its handler still writes.
       if (this.#input?.destroyed && response.writableFinished) stopPipeline(write, () => {});
       return this.#write(...chunkAndCallback(args));
@@ -53,7 +60,11 @@ export class Interception {
       writeHead: this.#writeHead.bind(this),
       flushHeaders: this.#flushHeaders.bind(this),
       write,
-      end: (...args: unknown[]) => this.#end(...chunkAndCallback(args)),
+      end: (...args: unknown[]) => {
+        if (this.state !== 'passing') return this.#end(...chunkAndCallback(args));
+        this.#releaseTrailers();
+        return this.#wire.forward('end', args);
+      },
     });
     for (const method of ['on', 'addListener', 'prependListener', 'off', 'removeListener'] as const) {
       const inner = response[method];
@@ -66,20 +77,45 @@ export class Interception {
     }
   }
 
+  /** Whether the handler has begun to write to the response. */
+  get hasBegun(): boolean {
+    return this.state !== 'passing' && (this.state !== 'undecided' || this.#response.headersSent);
+  }
+
+  /** Lets all that is written pass, because the framework has run the body through `departure` itself. */
+  standAside(departure: Departure): void {
+    this.state = 'passing';
+    this.#departure = departure;
+  }
+
+  /** The body that was to pass has failed before its head has left, and another may come in its place. */
+  stepIn(): void {
+    if (this.state === 'passing' && !this.#wire.hasSentHead) this.#startOver();
+  }
+
+  /** The response counts as begun until `work` is done, so that the framework does not send another meanwhile. */
+  async occupy<T>(work: Promise<T>): Promise<T> {
+    this.#wire.pretend(HEAD_SENT);
+    return work.finally(() => this.#wire.stopPretending('headersSent'));
+  }
+
   /** The head waits for the body, since both may yet change. */
   #writeHead(status: number, reason?: string | Headers, headers?: Headers): Response {
     const response = this.#response;
-    if (this.#wire.hasSentHead) return this.#wire.writeHead(status, reason, headers);
+    if (this.#wire.hasSentHead || this.state === 'passing') return this.#wire.writeHead(status, reason, headers);
     if (this.state !== 'undecided') return response;
     response.statusCode = status;
     if (typeof reason === 'string') response.statusMessage = reason;
     setHeaders(response, typeof reason === 'string' ? headers : (headers ?? reason));
+    this.#wire.pretend(HEAD_SENT);
     return response;
   }
 
   #flushHeaders(): void {
     if (this.state === 'undecided') this.state = 'announced';
-    if (!this.#hasFailed) {
+    if (this.state === 'passing') {
+      this.#wire.flushHeaders();
+    } else if (!this.#hasFailed) {
       this.#guard(() => {
         this.#depart().settle();
         this.#wire.flushHeaders();
@@ -103,7 +139,7 @@ export class Interception {
       return this.#response;
     }
     if (this.#isOpen) this.#guard(() => this.#begin(chunk ?? NO_BODY));
-    if (this.state === 'passing') this.#wire.end(chunk);
+    if (this.state === 'passing') this.#finish(chunk);
     else if (!this.#pieces.writableEnded) this.#pieces.end(chunk);
     else if (chunk) refuseLateWrite(this.#response, undefined);
     return this.#response;
@@ -136,25 +172,56 @@ export class Interception {
       if (departure.isExempt || (!given && this.#wire.isHead)) departure.settle();
       const filtered = given || !this.#wire.isHead ? bufferOf(departure.whole(body)) : undefined;
       body = filtered ?? body;
-      if (filtered) this.#wire.setLength(body.length);
-      this.#observer.onKnown(hadTag ? filtered : undefined);
+      if (filtered && !this.#trailers.areExpected) this.#wire.setLength(body.length);
+      this.#observer.onKnown?.(hadTag ? filtered : undefined);
     } catch (error) {
-      this.#departure = undefined;
-      if (this.#hasFailed) return void response.destroy();
-      this.#hasFailed = true;
-      this.#wire.reset();
-      this.#observer.onError(error);
+      this.#replace(error);
       return;
     }
     this.state = 'passing';
+    try {
+      this.#finish(body);
+    } catch (error) {
+      // Node may have refused the head.
+      this.stepIn();
+      throw error;
+    }
+  }
+
+  #startOver(): void {
+    this.state = 'undecided';
+    this.#departure = undefined;
+    this.#wire.stopPretending('headersSent');
+  }
+
+  /** A whole body has been refused, and nothing has left. */
+  #replace(error: unknown): void {
+    if (this.#hasFailed) return void this.#response.destroy();
+    if (!this.#observer.canAnswer) {
+      this.#takeOver();
+      this.#fail(error);
+      return;
+    }
+    this.#hasFailed = true;
+    this.#startOver();
+    this.#wire.reset();
+    this.#observer.onError(error);
+  }
+
+  #finish(body?: Uint8Array): void {
+    this.#releaseTrailers();
     this.#wire.end(body);
+  }
+
+  #releaseTrailers(): void {
+    this.#trailers.release(this.#departure?.mayChangeBody ?? true);
   }
 
   #begin(first: Buffer): void {
     const departure = this.#depart();
     if (!departure.passes(first)) return void this.#relay(departure);
     if (departure.isExempt) departure.settle();
-    if (!this.#wire.hasSentHead) this.#observer.onKnown();
+    if (!this.#wire.hasSentHead) this.#observer.onKnown?.();
     this.state = 'passing';
   }
 
@@ -167,12 +234,12 @@ export class Interception {
       for (let next = wire.isHead ? undefined : await body.next(); next && !next.done; next = await body.next()) {
         if (!wire.hasSentHead) response.statusCode = statusCode;
         await wire.relay(next.value as Uint8Array, isFiltered || this.#flushes);
-        if (response.destroyed) return body.close();
+        if (isClosed(response)) return body.close();
       }
       body.close();
-      wire.end();
+      this.#finish();
     } catch (error) {
-      if (!response.destroyed) this.#fail(error);
+      if (!isClosed(response)) this.#fail(error);
     }
   }
 
@@ -181,7 +248,7 @@ export class Interception {
     const [response, pieces] = [this.#response, this.#pieces];
     this.state = 'relaying';
     this.#wire.pretend({
-      headersSent: () => true,
+      ...HEAD_SENT,
       writableNeedDrain: () => pieces.writableNeedDrain,
       writableEnded: () => pieces.writableEnded,
     });
@@ -207,6 +274,11 @@ export class Interception {
     this.#hasFailed = true;
     this.#pieces.destroy();
     onClosed(this.#response, () => this.#observer.onError(error));
-    this.#wire.fail();
+    try {
+      this.#wire.fail();
+    } catch {
+      // Even the empty 500 has a header that cannot be written, or earlier middleware has thrown.
+      this.#response.destroy();
+    }
   }
 }

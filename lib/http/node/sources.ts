@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
-import { onClosed } from '../node/closing.js';
+import { ignoreErrors } from '../../streams/sources.js';
+import { onClosed } from './closing.js';
 
 /** `pipe` leaves a source open when its destination closes. This closes it, unless another reader still has it. */
 export function closeSourcesWith(response: ServerResponse, applies: () => boolean): void {
@@ -10,7 +11,9 @@ export function closeSourcesWith(response: ServerResponse, applies: () => boolea
       // Behind the listener with which `pipe` lets go.
       setImmediate(() => {
         source.unpipe?.(response);
-        if (applies() && source.listenerCount('data') === 0) source.destroy?.();
+        if (!applies() || source.listenerCount('data') > 0) return;
+        ignoreErrors(source);
+        source.destroy?.();
       });
     };
     source.once('end', onClosed(response, close));
