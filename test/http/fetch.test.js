@@ -117,7 +117,9 @@ test.each([
 });
 
 test('the body of a 204 is not asked for, since the Response of @hono/node-server would throw', async () => {
-  const given = Object.defineProperty(new Response(null, { status: 204 }), 'body', { get: () => expect.unreachable() });
+  const unreachable = { get: () => expect.unreachable() };
+  const given = new Response(null, { status: 204 });
+  Object.defineProperties(given, { body: unreachable, statusText: unreachable });
   expect((await sluice({ response: DROP }, () => given)(post(''))).status).toBe(204);
 });
 

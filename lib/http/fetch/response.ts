@@ -21,8 +21,11 @@ const IDLE_MS = 20;
 
 /** Waits for the first output, so that a body which is bad from its start still gets an error response. */
 export async function send(outgoing: Outgoing, response: Response, { method, signal }: Request): Promise<Response> {
-  const { status, statusText } = response;
+  const { status } = response;
   if (status < 200 || outgoing.operationsAt(status).length === 0) return response;
+  // Hono's Node server lets a handler give a 204 an empty body, and throws only if that or the status text is read.
+  const isBodiless = BODILESS_STATUSES.includes(status);
+  const statusText = isBodiless ? '' : response.statusText;
   const headers = new Headers(response.headers);
   for (const name of HOP_BY_HOP) headers.delete(name);
   const answer = (body: Opened | null) => new Response(body && toWebStream(body), { status, statusText, headers });
@@ -35,7 +38,7 @@ export async function send(outgoing: Outgoing, response: Response, { method, sig
     });
 
   const format = formatOf(headers.get('content-type') ?? undefined);
-  const given = BODILESS_STATUSES.includes(status) ? null : response.body;
+  const given = isBodiless ? null : response.body;
   if (!given || (method === 'HEAD' && format)) {
     given?.cancel().catch(() => {});
     const departure = depart();
