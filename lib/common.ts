@@ -13,7 +13,6 @@ export type {
   StreamOptions,
 } from './engine/options.js';
 export { compile, type Paths, type Query, type QueryInput } from './engine/query.js';
-export type { OutlineRow } from './indexing/outline.js';
 export type { Filter, Projection } from './languages/mongo/index.js';
 export { batches, matches, values } from './streams/iterate.js';
 export { outline } from './streams/outline.js';
@@ -22,3 +21,4 @@ export { selectSync } from './streams/sync.js';
 export { type ErrorCode, InputError, LimitError, QueryError, type Rule, SluiceError } from './support/errors.js';
 export { type Labels as Path, normalizedPath } from './support/labels.js';
 export type { PublicLimits as Limits } from './support/limits.js';
+export type { OutlineRow } from './survey/outline.js';

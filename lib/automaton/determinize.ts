@@ -19,7 +19,7 @@ export function determinize({ positions }: Nfa, { maxStates, maxTransitions }: L
 
   function intern(members: readonly number[]): number {
     const reached = new Set(members);
-    for (const member of reached) for (const next of positions[member]!.shortcuts) reached.add(next);
+    for (const member of reached) for (const next of positions[member]!.epsilons) reached.add(next);
     spend(reached.size);
     const set = essential(reached);
     const key = set.join();

@@ -7,7 +7,7 @@ export type Alphabet = string | IndexRange | undefined;
 export interface Position {
   readonly edges: { readonly labels: Alphabet; readonly to: number }[];
   /** The positions that are reached with this one, without a label. */
-  readonly shortcuts: number[];
+  readonly epsilons: number[];
   readonly accepts: number[];
   /**
    * Positions that share a chain follow each other with no way out between them. Once one that loops on every label
@@ -26,7 +26,7 @@ export class Nfa {
   }
 
   add(chain?: number): number {
-    return this.positions.push({ edges: [], shortcuts: [], accepts: [], chain, loops: false }) - 1;
+    return this.positions.push({ edges: [], epsilons: [], accepts: [], chain, loops: false }) - 1;
   }
 
   connect(from: number, labels: Alphabet, to: number): void {
@@ -34,8 +34,8 @@ export class Nfa {
     this.positions[from]!.loops ||= from === to && labels === undefined;
   }
 
-  shortcut(from: number, to: number): void {
-    this.positions[from]!.shortcuts.push(to);
+  epsilon(from: number, to: number): void {
+    this.positions[from]!.epsilons.push(to);
   }
 
   accept(at: number, tag: number): void {

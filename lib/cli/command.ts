@@ -12,7 +12,7 @@ import { filesIn, scanOf } from '../files/index.js';
 import { type Job, jobFor, RUNS } from '../files/jobs.js';
 import { type Manner, mannerOf } from '../files/options.js';
 import type { FileInput } from '../files/parts.js';
-import { outlineRun } from '../indexing/outline.js';
+import { outlineRun } from '../survey/outline.js';
 import { parseArguments, type Request, UsageError } from './arguments.js';
 import { HELP, USAGE } from './help.js';
 import { describe, printable } from './messages.js';

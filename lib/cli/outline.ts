@@ -1,4 +1,4 @@
-import type { OutlineRow } from '../indexing/outline.js';
+import type { OutlineRow } from '../survey/outline.js';
 import { printable } from './messages.js';
 
 /** Longer paths stick out, rather than push the columns of all the others away. */

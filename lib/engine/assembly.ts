@@ -1,4 +1,4 @@
-import { spanOf } from '../algebra/traits.js';
+import { spanOf } from '../algebra/properties.js';
 import type { Resources } from '../evaluator/context.js';
 import { createEvaluator, type Destination, flagsFor } from '../evaluator/index.js';
 import type { RowWriter } from '../evaluator/rows.js';
@@ -7,7 +7,7 @@ import type { Plan } from '../plan/plan.js';
 import { Budget } from '../support/limits.js';
 import type { Listener, MatchWriter } from '../transducer/listener.js';
 import type { Machine } from '../transducer/program.js';
-import { type Brake, Reader } from '../transducer/reader.js';
+import { type Backpressure, Reader } from '../transducer/reader.js';
 import { Evaluation, type Setup } from './evaluation.js';
 import { type EventFields, NO_FIELDS } from './input/events.js';
 import { frame, framingFlags } from './input/framing.js';
@@ -23,7 +23,7 @@ import { Run } from './run.js';
 const NO_QUERY = compileQuery({}, {});
 const NEVER_BLOCKED = { blocked: false };
 
-/** What the kernel runs, and who reads its marks. */
+/** What the kernel runs, and who reads its events. */
 type Reading = Pick<Setup, 'machine' | 'flags' | 'createReader'>;
 
 /** Connects a query's plan to an output: directly if the DFA's matches are the results, else through the evaluator. */
@@ -52,7 +52,7 @@ export class Assembly {
     if (plan.holding)
       return this.run(this.#evaluate(plan, { kind: 'matches', writer: output, nested, paths }, output), output);
     const outermost = nested === 'outermost' && (names?.length ?? 1) === 1 ? Flag.Outermost : 0;
-    const flags = (paths ? Flag.Trace : 0) | outermost | this.#shortcuts(output);
+    const flags = (paths ? Flag.Paths : 0) | outermost | this.#shortcuts(output);
     const listener = new Nesting(output, nested, this.held, this.#resources.index);
     return this.run(stream(plan.machine, flags, listener, this.held), output);
   }
@@ -65,15 +65,15 @@ export class Assembly {
   rewrite(kind: 'keep' | 'drop', listener: Listener, output: DocumentOutput): Run<Uint8Array> {
     const plan = this.compiled.plan('union');
     if (plan.holding) return this.run(this.#evaluate(plan, { kind, listener }, output), output, kind === 'drop');
-    const flags = Flag.Records | Flag.Outermost | (kind === 'keep' ? Flag.Trace : Flag.CaptureAll);
+    const flags = Flag.Records | Flag.Outermost | (kind === 'keep' ? Flag.Paths : Flag.CaptureAll);
     return this.run(stream(plan.machine, flags, listener, this.held), output, kind === 'drop');
   }
 
-  #evaluate({ machine, holding }: Plan, destination: Destination, brake: Brake): Reading {
+  #evaluate({ machine, holding }: Plan, destination: Destination, backpressure: Backpressure): Reading {
     return {
       machine,
       flags: flagsFor(holding!, destination),
-      createReader: (scanner) => createEvaluator(scanner, holding!, destination, brake, this.#resources),
+      createReader: (scanner) => createEvaluator(scanner, holding!, destination, backpressure, this.#resources),
     };
   }
 
@@ -91,7 +91,13 @@ export class Assembly {
     const { settings, held } = this;
     const { limits } = this.compiled;
     const flags = reading.flags | framingFlags(settings) | (settings.trusted ? Flag.Trusted : 0);
-    const evaluation = new Evaluation({ ...reading, flags, brake: output, limits, tolerated: settings.tolerate });
+    const evaluation = new Evaluation({
+      ...reading,
+      flags,
+      backpressure: output,
+      limits,
+      tolerated: settings.tolerate,
+    });
     const echo = output instanceof DocumentOutput ? output : undefined;
     const stage = frame(evaluation, settings, {
       held,
@@ -112,7 +118,10 @@ export class Assembly {
     const held = new Budget('maxHeldBytes', limits);
     const listener = new Nesting(DISCARD, 'error', held, new Budget('maxIndexBytes', limits));
     const reading = stream(machine, framingFlags(this.settings), listener, held);
-    return wrap(new Evaluation({ ...reading, brake: NEVER_BLOCKED, limits, tolerated: this.settings.tolerate }), held);
+    return wrap(
+      new Evaluation({ ...reading, backpressure: NEVER_BLOCKED, limits, tolerated: this.settings.tolerate }),
+      held,
+    );
   }
 }
 

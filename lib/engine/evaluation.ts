@@ -4,7 +4,7 @@ import { type Place, Unplaced } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import type { Backlog } from '../transducer/listener.js';
 import type { Machine } from '../transducer/program.js';
-import type { Brake, MarkReader } from '../transducer/reader.js';
+import type { Backpressure, EventReader } from '../transducer/reader.js';
 import { Scanner } from '../transducer/scanner.js';
 import { recordTooLong } from './input/screen.js';
 import { NO_STEPS, type Stage, type Steps } from './input/stage.js';
@@ -12,8 +12,8 @@ import { NO_STEPS, type Stage, type Steps } from './input/stage.js';
 export interface Setup {
   readonly machine: Machine;
   readonly flags: number;
-  readonly createReader: (scanner: Scanner) => MarkReader;
-  readonly brake: Brake;
+  readonly createReader: (scanner: Scanner) => EventReader;
+  readonly backpressure: Backpressure;
   readonly limits: Limits;
   /** What errors need not advise to tolerate. */
   readonly tolerated?: readonly string[];
@@ -24,15 +24,15 @@ const ONE_STEP: Steps = [undefined];
 /** The last stage of the input: runs the transducer over plain UTF-8 JSON, a window at a time. */
 export class Evaluation implements Stage {
   readonly #scanner: Scanner;
-  readonly #reader: MarkReader;
-  readonly #brake: Brake;
+  readonly #reader: EventReader;
+  readonly #backpressure: Backpressure;
   readonly #maxLine: number;
   readonly #hasRecords: boolean;
 
-  constructor({ machine, flags, createReader, brake, limits, tolerated }: Setup) {
+  constructor({ machine, flags, createReader, backpressure, limits, tolerated }: Setup) {
     this.#scanner = new Scanner(machine, flags, limits.maxDepth, tolerated);
     this.#reader = createReader(this.#scanner);
-    this.#brake = brake;
+    this.#backpressure = backpressure;
     this.#maxLine = flags & Flag.Lines ? limits.maxRecordBytes : Infinity;
     this.#hasRecords = (flags & (Flag.Lines | Flag.Concatenated)) !== 0;
   }
@@ -70,7 +70,7 @@ export class Evaluation implements Stage {
 
   /** The input has failed. Gives up the complete matches that were waiting. */
   salvage(): Steps {
-    return workOff(this.#reader.salvage(), this.#brake);
+    return workOff(this.#reader.salvage(), this.#backpressure);
   }
 
   /** The input has ended well, and another may follow. */
@@ -96,28 +96,28 @@ export class Evaluation implements Stage {
 
   #read(): Steps {
     try {
-      const backlog = this.#reader.read(this.#brake);
-      if (backlog || this.#brake.blocked) return this.#readInSteps(backlog);
+      const backlog = this.#reader.read(this.#backpressure);
+      if (backlog || this.#backpressure.blocked) return this.#readInSteps(backlog);
       this.#finishWindow();
     } catch (error) {
       throw this.#placed(error);
     }
-    return this.#brake.blocked ? ONE_STEP : NO_STEPS;
+    return this.#backpressure.blocked ? ONE_STEP : NO_STEPS;
   }
 
   *#readInSteps(first: Backlog): Steps {
-    const [reader, brake] = [this.#reader, this.#brake];
+    const [reader, backpressure] = [this.#reader, this.#backpressure];
     try {
-      for (let backlog = first; ; backlog = reader.read(brake)) {
-        if (brake.blocked) yield;
-        if (backlog) yield* workOff(backlog, brake);
-        if (!reader.hasMarks) break;
+      for (let backlog = first; ; backlog = reader.read(backpressure)) {
+        if (backpressure.blocked) yield;
+        if (backlog) yield* workOff(backlog, backpressure);
+        if (!reader.hasEvents) break;
       }
       this.#finishWindow();
     } catch (error) {
       throw this.#placed(error);
     }
-    if (brake.blocked) yield;
+    if (backpressure.blocked) yield;
   }
 
   #finishWindow(): void {
@@ -130,6 +130,6 @@ export class Evaluation implements Stage {
   }
 }
 
-function* workOff(backlog: Backlog, brake: Brake): Steps {
-  for (const _ of backlog ?? []) if (brake.blocked) yield;
+function* workOff(backlog: Backlog, backpressure: Backpressure): Steps {
+  for (const _ of backlog ?? []) if (backpressure.blocked) yield;
 }

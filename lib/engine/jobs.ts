@@ -5,7 +5,7 @@
 //
 //   input/decoder.ts   makes UTF-8 of them
 //   input/framing.ts   has the *stages* that make plain JSON of events, comments or bad records, if there are any
-//   evaluation.ts      has the kernel scan them, and a listener or the evaluator read its marks
+//   evaluation.ts      has the kernel scan them, and a listener or the evaluator read its events
 //   output/            gathers values (values.ts), text in a format (extraction.ts), a table (table.ts) or whole
 //                      documents (rewriter.ts), and brakes the run when it has a batch
 //

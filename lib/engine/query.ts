@@ -82,13 +82,13 @@ export class CompiledQuery implements Query {
   readonly limits: Limits;
   readonly shaping: Shaping;
   /** What is valid in them, but cannot be meant. */
-  readonly doubts: readonly QueryError[];
+  readonly warnings: readonly QueryError[];
   readonly #plans: Partial<Record<Purpose, Plan>>;
   /** The last that `with` had to compile, since a caller tends to give the same options each time. */
   #variant: CompiledQuery | undefined;
 
   constructor(
-    fields: Pick<CompiledQuery, 'statements' | 'selections' | 'names' | 'doubts'> & Settled,
+    fields: Pick<CompiledQuery, 'statements' | 'selections' | 'names' | 'warnings'> & Settled,
     plans: Partial<Record<Purpose, Plan>> = {},
   ) {
     this.statements = fields.statements;
@@ -98,7 +98,7 @@ export class CompiledQuery implements Query {
     this.mode = fields.mode;
     this.nested = fields.nested;
     this.limits = fields.limits;
-    this.doubts = fields.doubts;
+    this.warnings = fields.warnings;
     this.#plans = plans;
   }
 
@@ -113,7 +113,7 @@ export class CompiledQuery implements Query {
 
   plan(purpose: Purpose): Plan {
     const goal = purpose === 'union' ? 'union' : this.mode === 'exact' ? 'exact' : 'cheap';
-    for (const { message } of this.doubts) warnOnce(message);
+    for (const { message } of this.warnings) warnOnce(message);
     const selections =
       purpose === 'list' ? this.selections : this.selections.map(({ path, isSet }) => ({ path, isSet }));
     this.#plans[purpose] ??= planFor(selections, goal, this.limits);
@@ -175,7 +175,7 @@ export function compilePaths(paths: Paths, options: Options): CompiledQuery {
     new CompiledQuery({
       statements: parts.flatMap(({ statements }) => statements),
       selections: parts.flatMap(({ selections }) => selections),
-      doubts: parts.flatMap(({ doubts }) => doubts),
+      warnings: parts.flatMap(({ warnings }) => warnings),
       names: undefined,
       ...settleOptions(options, buffering ?? parts[0]),
     }),
@@ -193,8 +193,8 @@ export function refuseSecondPath(options: unknown): void {
 }
 
 /** Refuses what `drop` cannot do, and what would leave in more than the caller thinks. */
-export function checkRedaction({ statements, selections, doubts }: CompiledQuery): void {
-  if (doubts[0]) throw doubts[0];
+export function checkRedaction({ statements, selections, warnings }: CompiledQuery): void {
+  if (warnings[0]) throw warnings[0];
   const root = statements.find((_, i) => selections[i]!.path.length === 0);
   if (root) {
     throw new QueryError(root.text, 0, {
@@ -233,6 +233,12 @@ export function build(
     throw new TypeError('where, fields and projection need a single query, not named ones.');
   const plain = statements.map((statement) => selectionOf(statement, limits, mode === 'low-latency'));
   const shaped = plain.map(({ meaning }, i) => lowerShaping(shaping, meaning, statements[i]!, limits));
-  const doubts = [...plain, ...shaped].flatMap((each) => each.doubts);
-  return new CompiledQuery({ statements, selections: shaped.map(({ meaning }) => meaning), names, doubts, ...settled });
+  const warnings = [...plain, ...shaped].flatMap((each) => each.warnings);
+  return new CompiledQuery({
+    statements,
+    selections: shaped.map(({ meaning }) => meaning),
+    names,
+    warnings,
+    ...settled,
+  });
 }

@@ -95,7 +95,7 @@ export function lowerShaping(
       fields: fields?.map(({ meaning }) => meaning),
       pruning: selection.pruning ?? (shaping.projection && lowerProjection(shaping.projection.value, limits)),
     },
-    doubts: [...tests, ...(fields ?? [])].flatMap(({ doubts }) => doubts),
+    warnings: [...tests, ...(fields ?? [])].flatMap(({ warnings }) => warnings),
   };
 }
 

@@ -45,16 +45,16 @@ export function isSameStatement(a: Statement | undefined, b: Statement | undefin
 }
 
 export function selectionOf(statement: QueryStatement, limits: Limits, mustStream: boolean): Lowered<Selection> {
-  if (statement.language === 'jpath') return { meaning: statement.lower(limits), doubts: [] };
-  const { meaning: path, doubts } = lowerQuery(statement.text, limits, mustStream);
-  return { meaning: { path }, doubts };
+  if (statement.language === 'jpath') return { meaning: statement.lower(limits), warnings: [] };
+  const { meaning: path, warnings } = lowerQuery(statement.text, limits, mustStream);
+  return { meaning: { path }, warnings };
 }
 
 export function testOf(statement: Statement, limits: Limits): Lowered<Test> {
   if (statement.language === 'jsonpath') return lowerTest(statement.text, limits);
   const meaning =
     statement.language === 'mongo' ? lowerFilter(statement.value, limits) : exists(statement.lower(limits).path);
-  return { meaning, doubts: [] };
+  return { meaning, warnings: [] };
 }
 
 function isComposite(value: unknown): value is object {

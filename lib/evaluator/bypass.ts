@@ -1,11 +1,11 @@
-// Writes the match in a `Mark.SureNode` straight from its marks, past the tape, the test and the agenda. That takes a
+// Writes the match in a `EventKind.SureNode` straight from its marks, past the tape, the test and the agenda. That takes a
 // plan whose only test its guard can prove. Benchmark: "half of tiny records".
 
-import { Mark, NodeWord } from '../kernel/layout.js';
+import { EventKind, NodeWord } from '../kernel/layout.js';
 import type { Holding } from '../plan/plan.js';
 import type { Slab } from '../support/bytes.js';
-import { type MatchWriter, Trail } from '../transducer/listener.js';
-import { MARK_WORDS } from '../transducer/scanner.js';
+import { type MatchWriter, NodePath } from '../transducer/listener.js';
+import { EVENT_WORDS } from '../transducer/scanner.js';
 
 export class Bypass {
   /** The window offset behind the node that was last read. */
@@ -33,7 +33,7 @@ export class Bypass {
   read(marks: Int32Array, first: number): number {
     let [mark, depth, matchDepth, matches] = [first, 0, -1, 0];
     do {
-      const isEnd = marks[mark] === Mark.End;
+      const isEnd = marks[mark] === EventKind.End;
       if (!isEnd && this.#isCandidate[marks[mark + 3]!]) {
         this.#opening = mark;
         matchDepth = depth;
@@ -45,7 +45,7 @@ export class Bypass {
         this.#closing = mark;
         matchDepth = -1;
       }
-      mark += isEnd ? MARK_WORDS : NodeWord.Count;
+      mark += isEnd ? EVENT_WORDS : NodeWord.Count;
     } while (depth > 0);
     return matches === 1 ? mark : first;
   }
@@ -53,7 +53,7 @@ export class Bypass {
   /** Writes the match that `read` has found. */
   write(marks: Int32Array, text: Slab, offset: number): void {
     const [opening, closing] = [this.#opening, this.#closing];
-    this.#writer.begin(0, offset + marks[opening + 1]!, Trail.ROOT);
+    this.#writer.begin(0, offset + marks[opening + 1]!, NodePath.ROOT);
     this.#writer.text(text, marks[opening + 2]!, marks[closing + (closing === opening ? NodeWord.EndText : 2)]!);
     this.#writer.end(offset + offsetBehind(marks, closing), 1);
   }
@@ -61,5 +61,5 @@ export class Bypass {
 
 /** Negative for a node that this mark leaves open. */
 function offsetBehind(marks: Int32Array, mark: number): number {
-  return marks[mark + (marks[mark] === Mark.End ? 1 : NodeWord.EndOffset)]!;
+  return marks[mark + (marks[mark] === EventKind.End ? 1 : NodeWord.EndOffset)]!;
 }

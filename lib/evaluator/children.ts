@@ -34,7 +34,7 @@ export function placeCheck(context: Context, step: ChildStep & { kind: 'member' 
     const number = holding.names.get(step.name);
     return (node) => {
       const { name, isSpelled } = tape.role(node);
-      return name >= 0 ? name === number : isSpelled && tape.trails[node]!.label === step.name;
+      return name >= 0 ? name === number : isSpelled && tape.nodePaths[node]!.label === step.name;
     };
   }
   const lookahead = lookaheadOf(step.slice);

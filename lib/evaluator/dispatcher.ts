@@ -1,6 +1,6 @@
-import { outerNodesIn } from '../algebra/traits.js';
+import { outerNodesIn } from '../algebra/properties.js';
 import type { Route } from '../plan/plan.js';
-import type { Brake } from '../transducer/reader.js';
+import type { Backpressure } from '../transducer/reader.js';
 import { type Agenda, Standing } from './agenda.js';
 import type { Conditions } from './conditions.js';
 import type { Context } from './context.js';
@@ -75,14 +75,14 @@ export class Dispatcher {
     });
   }
 
-  /** Returns false if the brake has stopped it, and then it must be called again before anything else changes. */
-  dispatch(brake: Brake): boolean {
+  /** Returns false if the backpressure has stopped it, and then it must be called again before anything else changes. */
+  dispatch(backpressure: Backpressure): boolean {
     const agenda = this.#agenda;
     this.#isBusy = true;
     while (agenda.size > 0 && !this.isAsleep) {
       const { misses } = this.#origins;
       const outcome = this.#advance(agenda.node(0), agenda.number(0), agenda.standing(0));
-      if (outcome === Outcome.Written && brake.blocked) return this.#rest(false);
+      if (outcome === Outcome.Written && backpressure.blocked) return this.#rest(false);
       if (outcome !== Outcome.Waits) continue;
       if (!this.#isSalvaging) {
         this.isAsleep = this.#origins.misses > misses;
@@ -94,14 +94,14 @@ export class Dispatcher {
   }
 
   /** Gives up the complete results that are waiting for something that will never come. */
-  *salvage(brake: Brake): Generator<void> {
+  *salvage(backpressure: Backpressure): Generator<void> {
     if (this.#isBusy) return;
     this.#isSalvaging = true;
     this.isAsleep = false;
     if (this.isFlowing) this.#agenda.shift();
-    while (!this.dispatch(brake)) yield;
+    while (!this.dispatch(backpressure)) yield;
     this.#agenda.recall();
-    while (!this.dispatch(brake)) yield;
+    while (!this.dispatch(backpressure)) yield;
   }
 
   /** Removes the entries, wherever they stand, that can no longer come out. */

@@ -14,7 +14,7 @@ import { Flag } from '../kernel/layout.js';
 import type { Holding } from '../plan/plan.js';
 import type { Listener, MatchWriter } from '../transducer/listener.js';
 import type { Nested } from '../transducer/nested.js';
-import type { Brake, MarkReader } from '../transducer/reader.js';
+import type { Backpressure, EventReader } from '../transducer/reader.js';
 import type { Scanner } from '../transducer/scanner.js';
 import { Agenda } from './agenda.js';
 import { Bypass } from './bypass.js';
@@ -40,7 +40,7 @@ export type Destination =
 
 /** What the kernel has to be told. */
 export function flagsFor(holding: Holding, destination: Destination): number {
-  const names = traces(holding, destination) || holding.roles.some(({ isSpelled }) => isSpelled) ? Flag.Trace : 0;
+  const names = traces(holding, destination) || holding.roles.some(({ isSpelled }) => isSpelled) ? Flag.Paths : 0;
   const records = 'listener' in destination ? Flag.Records : 0;
   return Flag.Tape | names | records | (destination.kind === 'drop' ? Flag.CaptureAll : 0);
 }
@@ -49,9 +49,9 @@ export function createEvaluator(
   scanner: Scanner,
   holding: Holding,
   destination: Destination,
-  brake: Brake,
+  backpressure: Backpressure,
   resources: Resources,
-): MarkReader {
+): EventReader {
   const context = new Context(holding, resources, destination.kind === 'drop');
   const origins = new Origins(context);
   const tests = new Tests(context, origins);
@@ -65,12 +65,20 @@ export function createEvaluator(
     outlet: outletFor(destination, context, tests, origins),
   };
   const dispatcher = new Dispatcher(parts);
-  const reviewer = new Reviewer(parts, dispatcher, brake);
+  const reviewer = new Reviewer(parts, dispatcher, backpressure);
   const shortcut =
     destination.kind === 'rows' && !destination.paths ? Shortcut.for(holding, destination.writer) : undefined;
   const bypass =
     destination.kind === 'matches' && !destination.paths ? Bypass.for(holding, destination.writer) : undefined;
-  const wiring = { scanner, dispatcher, reviewer, brake, traces: traces(holding, destination), shortcut, bypass };
+  const wiring = {
+    scanner,
+    dispatcher,
+    reviewer,
+    backpressure,
+    traces: traces(holding, destination),
+    shortcut,
+    bypass,
+  };
   return new Recorder(parts, wiring);
 }
 

@@ -2,7 +2,7 @@
 // never by way of a node that leads to none.
 
 import { isDescent, type Path, type Step } from '../algebra/algebra.js';
-import { isInOrder } from '../algebra/traits.js';
+import { isInOrder } from '../algebra/properties.js';
 import { firstWhere } from '../support/search.js';
 import { type Move, moveOf, type Scope, toSet } from './sets.js';
 

@@ -1,6 +1,6 @@
 // The outlets for `keep` and `drop`, whose listeners hear what they would of a DFA that had found the results itself.
 
-import { type Listener, Trail } from '../transducer/listener.js';
+import { type Listener, NodePath } from '../transducer/listener.js';
 import { Listing, Outlet } from './outlet.js';
 import { NONE, type Tape } from './tape.js';
 
@@ -13,7 +13,7 @@ export class Keeping extends Listing {
 
   constructor(tape: Tape, listener: Listener) {
     super(tape, {
-      begin: (_query, offset, trail) => listener.open(QUERIES, offset, trail),
+      begin: (_query, offset, nodePath) => listener.open(QUERIES, offset, nodePath),
       text: (source, from, to) => listener.text(source, from, to),
       end: (offset) => listener.close(offset),
       abandon() {},
@@ -34,7 +34,7 @@ export class Keeping extends Listing {
 
   override leave(node: number): void {
     this.#enterRoot();
-    if (this.tape.isContainer(node)) this.#listener.leave(this.trailOf(node));
+    if (this.tape.isContainer(node)) this.#listener.leave(this.pathOf(node));
   }
 
   override beginRecord(separated: boolean): void {
@@ -47,7 +47,7 @@ export class Keeping extends Listing {
   }
 
   #enterRoot(): void {
-    if (!this.#hasRoot && this.tape.isContainer(0)) this.#listener.enter(Trail.ROOT, this.tape.isArray(0));
+    if (!this.#hasRoot && this.tape.isContainer(0)) this.#listener.enter(NodePath.ROOT, this.tape.isArray(0));
     this.#hasRoot = true;
   }
 }
@@ -64,10 +64,10 @@ export class Dropping extends Outlet {
   }
 
   begin(_query: number, node: number): void {
-    if (this.#listener.hearsNames) this.flush(this.tape.from(node), NONE);
+    if (this.#listener.receivesNames) this.flush(this.tape.from(node), NONE);
     else this.flush(this.tape.heard, node);
     this.#isInResult = true;
-    this.#listener.open(QUERIES, this.tape.start(node), Trail.ROOT);
+    this.#listener.open(QUERIES, this.tape.start(node), NodePath.ROOT);
   }
 
   end(node: number): void {

@@ -1,4 +1,4 @@
-import { type MatchWriter, Trail } from '../transducer/listener.js';
+import { type MatchWriter, NodePath } from '../transducer/listener.js';
 import type { Tape } from './tape.js';
 
 /** Beyond all text, and still a small integer. */
@@ -31,9 +31,9 @@ export abstract class Outlet {
   beginRecord(_separated: boolean): void {}
   endRecord(): void {}
 
-  protected trailOf(node: number): Trail {
-    const { trails } = this.tape;
-    return (node < trails.length && trails[node]) || Trail.ROOT;
+  protected pathOf(node: number): NodePath {
+    const { nodePaths } = this.tape;
+    return (node < nodePaths.length && nodePaths[node]) || NodePath.ROOT;
   }
 }
 
@@ -47,7 +47,7 @@ export class Listing extends Outlet {
   }
 
   begin(query: number, node: number): void {
-    this.#writer.begin(query, this.tape.start(node), this.trailOf(node));
+    this.#writer.begin(query, this.tape.start(node), this.pathOf(node));
     this.cursor = this.tape.from(node);
   }
 

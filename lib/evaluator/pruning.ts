@@ -33,7 +33,7 @@ export class Pruner extends Outlet {
     const targets = outermost(tape, this.#targets([node]));
     if (this.#kind === 'without') this.#writeWithout(node, targets);
     else this.#writeOnly(node, tape.isContainer(node) ? targets : [node]);
-    this.#writer.begin(0, tape.start(node), this.trailOf(node));
+    this.#writer.begin(0, tape.start(node), this.pathOf(node));
     this.#writer.text(this.#out, 0, this.#out.length);
     this.#writer.end(tape.end(node), 1);
     this.#out.clear();
@@ -64,7 +64,7 @@ export class Pruner extends Outlet {
       closeUpTo(tape.parent(node));
       const parent = open.at(-1);
       if (parent && !parent.isEmpty) out.push(COMMA);
-      if (parent && !parent.isArray) out.appendText(`"${this.trailOf(node).spelling}":`);
+      if (parent && !parent.isArray) out.appendText(`"${this.pathOf(node).rawLabel}":`);
       if (parent) parent.isEmpty = false;
       if (whole.has(node)) {
         out.copy(tape.text, tape.from(node), tape.to(node));

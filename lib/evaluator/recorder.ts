@@ -1,10 +1,10 @@
-import { Mark, NodeWord } from '../kernel/layout.js';
+import { EventKind, NodeWord } from '../kernel/layout.js';
 import type { Role } from '../plan/roles.js';
 import type { Place } from '../support/errors.js';
-import { type Backlog, Trail } from '../transducer/listener.js';
-import type { Brake, MarkReader } from '../transducer/reader.js';
-import { MARK_WORDS, type Scanner } from '../transducer/scanner.js';
-import { Speller } from '../transducer/speller.js';
+import { type Backlog, NodePath } from '../transducer/listener.js';
+import { NameReader } from '../transducer/name-reader.js';
+import type { Backpressure, EventReader } from '../transducer/reader.js';
+import { EVENT_WORDS, type Scanner } from '../transducer/scanner.js';
 import { Standing } from './agenda.js';
 import type { Bypass } from './bypass.js';
 import type { Context } from './context.js';
@@ -17,23 +17,23 @@ interface Wiring {
   readonly scanner: Scanner;
   readonly dispatcher: Dispatcher;
   readonly reviewer: Reviewer;
-  readonly brake: Brake;
-  /** Every node gets a Trail, and not only those whose names are read. */
+  readonly backpressure: Backpressure;
+  /** Every node gets a NodePath, and not only those whose names are read. */
   readonly traces: boolean;
   readonly shortcut: Shortcut | undefined;
   readonly bypass: Bypass | undefined;
 }
 
 /** Writes the kernel's marks to the tape and the agenda, and calls the dispatcher when that may let something out. */
-export class Recorder implements MarkReader {
+export class Recorder implements EventReader {
   readonly #scanner: Scanner;
   readonly #parts: Parts;
   readonly #context: Context;
   readonly #tape: Tape;
   readonly #dispatcher: Dispatcher;
   readonly #reviewer: Reviewer;
-  readonly #brake: Brake;
-  readonly #speller: Speller;
+  readonly #backpressure: Backpressure;
+  readonly #names: NameReader;
   readonly #traces: boolean;
   readonly #shortcut: Shortcut | undefined;
   readonly #bypass: Bypass | undefined;
@@ -43,21 +43,21 @@ export class Recorder implements MarkReader {
   /** The window offset of the mark at hand. */
   #at = 0;
 
-  constructor(parts: Parts, { scanner, dispatcher, reviewer, brake, traces, shortcut, bypass }: Wiring) {
+  constructor(parts: Parts, { scanner, dispatcher, reviewer, backpressure, traces, shortcut, bypass }: Wiring) {
     this.#scanner = scanner;
     this.#parts = parts;
     this.#context = parts.context;
     this.#tape = parts.context.tape;
     this.#dispatcher = dispatcher;
     this.#reviewer = reviewer;
-    this.#brake = brake;
-    this.#speller = new Speller(parts.context.resources.held);
+    this.#backpressure = backpressure;
+    this.#names = new NameReader(parts.context.resources.held);
     this.#traces = traces;
     this.#shortcut = shortcut;
     this.#bypass = bypass;
   }
 
-  get hasMarks(): boolean {
+  get hasEvents(): boolean {
     return !this.#isWindowRead;
   }
 
@@ -67,8 +67,8 @@ export class Recorder implements MarkReader {
 
   read(): Backlog {
     if (this.#next < 0) this.#beginWindow();
-    let { marks } = this.#scanner;
-    const { markCount, text, textLength, windowPlace } = this.#scanner;
+    let { events: marks } = this.#scanner;
+    const { eventCount, text, textLength, windowPlace } = this.#scanner;
     const tape = this.#tape;
     const reviewer = this.#reviewer;
     const { offset } = windowPlace;
@@ -78,27 +78,27 @@ export class Recorder implements MarkReader {
     const traces = this.#traces;
     const shortcut = this.#shortcut;
     const bypass = this.#bypass;
-    for (let mark = this.#next, last = markCount * MARK_WORDS; mark < last; ) {
-      const kind = marks[mark] as Mark;
-      if (bypass && kind === Mark.SureNode) {
+    for (let mark = this.#next, last = eventCount * EVENT_WORDS; mark < last; ) {
+      const kind = marks[mark] as EventKind;
+      if (bypass && kind === EventKind.SureNode) {
         this.#next = bypass.read(marks, mark);
         if (this.#next > mark) {
           mark = this.#next;
           this.#at = bypass.nodeEnd;
           bypass.write(marks, text, offset);
-          if (this.#brake.blocked) return undefined;
+          if (this.#backpressure.blocked) return undefined;
           continue;
         }
       }
       let node: number;
       let role: Role;
       let end: number;
-      if (kind === Mark.Node || kind === Mark.SureNode) {
+      if (kind === EventKind.Node || kind === EventKind.SureNode) {
         role = roles[marks[mark + 3]!]!;
         if (shortcut && role.routes.length > 0) {
           this.#at = marks[mark + 1]!;
           this.#next = shortcut.read(marks, mark, last, text, offset);
-          if (this.#next > mark && this.#brake.blocked) return undefined;
+          if (this.#next > mark && this.#backpressure.blocked) return undefined;
           if (this.#next > mark) {
             mark = this.#next;
             continue;
@@ -108,17 +108,17 @@ export class Recorder implements MarkReader {
         end = marks[mark + NodeWord.EndOffset]!;
         if (traces || role.stirs || role.isSpelled) {
           this.#begin(node, role, marks[mark + 1]!);
-          ({ marks } = this.#scanner);
+          ({ events: marks } = this.#scanner);
         }
         mark += NodeWord.Count;
-      } else if (kind === Mark.End) {
+      } else if (kind === EventKind.End) {
         end = marks[mark + 1]!;
         node = tape.close(offset + end, base + marks[mark + 2]!);
         role = tape.role(node);
-        mark += MARK_WORDS;
+        mark += EVENT_WORDS;
       } else {
         this.#readOther(kind, marks[mark + 1]!, marks[mark + 2]!, marks[mark + 3]!, base);
-        mark += MARK_WORDS;
+        mark += EVENT_WORDS;
         continue;
       }
       if (end < 0 || (!role.stirs && !traces && tape.isPinned(node))) continue;
@@ -127,7 +127,7 @@ export class Recorder implements MarkReader {
       this.#next = mark;
       if (role.stirs && !this.#stir(node, role)) return this.#stirOn(node);
       // A test may call the caller's code, which may start another stream and so move the marks.
-      ({ marks } = this.#scanner);
+      ({ events: marks } = this.#scanner);
       this.#leave(node);
       if (reviewer.isUrgent) return reviewer.review(offset + end, 0);
     }
@@ -135,7 +135,7 @@ export class Recorder implements MarkReader {
   }
 
   finishWindow(): void {
-    this.#speller.finishWindow(this.#scanner.window);
+    this.#names.finishWindow(this.#scanner.window);
     this.#next = -1;
     this.#isWindowRead = false;
     this.#scanner.consumed();
@@ -165,13 +165,13 @@ export class Recorder implements MarkReader {
     return this.#reviewer.pause(windowPlace.offset + window.length, undecidedBytes);
   }
 
-  #readOther(kind: Mark, a: number, b: number, c: number, base: number): void {
-    if (kind === Mark.Name) {
-      this.#speller.mark(a, b);
+  #readOther(kind: EventKind, a: number, b: number, c: number, base: number): void {
+    if (kind === EventKind.Name) {
+      this.#names.begin(a, b);
       return;
     }
     this.#tape.heard = base + b;
-    if (kind === Mark.BeginRecord) this.#parts.outlet.beginRecord(c === 1);
+    if (kind === EventKind.BeginRecord) this.#parts.outlet.beginRecord(c === 1);
     else this.#parts.outlet.endRecord();
   }
 
@@ -186,31 +186,31 @@ export class Recorder implements MarkReader {
 
   #trace(node: number): void {
     const tape = this.#tape;
-    const { trails } = tape;
+    const { nodePaths } = tape;
     const parent = tape.parent(node);
-    while (trails.length < node) trails.push(undefined);
+    while (nodePaths.length < node) nodePaths.push(undefined);
     if (parent === NONE) {
-      trails[node] = Trail.ROOT;
+      nodePaths[node] = NodePath.ROOT;
       return;
     }
-    const spelling = tape.isArray(parent) ? tape.label(node) : this.#speller.take(this.#scanner.window);
-    const trail = new Trail(this.#traces ? trails[parent] : Trail.ROOT, spelling);
-    trails[node] = trail;
-    this.#reviewer.growth += trail.bytes;
+    const spelling = tape.isArray(parent) ? tape.label(node) : this.#names.take(this.#scanner.window);
+    const nodePath = new NodePath(this.#traces ? nodePaths[parent] : NodePath.ROOT, spelling);
+    nodePaths[node] = nodePath;
+    this.#reviewer.growth += nodePath.bytes;
   }
 
-  /** Returns false if the brake has stopped what the end of this node lets out. */
+  /** Returns false if the backpressure has stopped what the end of this node lets out. */
   #stir(node: number, role: Role): boolean {
     const { agenda, conditions, covers, origins } = this.#parts;
     if (this.#reviewer.hasAssumed) conditions.confirm(node);
     covers.closed(node);
     if ((role.isAwaited || role.origins.length > 0) && origins.closed(node)) this.#dispatcher.isAsleep = false;
     for (let i = 0; i < role.pivots.length; i++) agenda.push(node, role.pivots[i]!, Standing.PivotEnd);
-    return this.#dispatcher.dispatch(this.#brake);
+    return this.#dispatcher.dispatch(this.#backpressure);
   }
 
   *#stirOn(node: number): Generator<void> {
-    while (!this.#dispatcher.dispatch(this.#brake)) yield;
+    while (!this.#dispatcher.dispatch(this.#backpressure)) yield;
     this.#leave(node);
   }
 

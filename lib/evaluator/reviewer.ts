@@ -1,6 +1,6 @@
 import { Unplaced } from '../support/errors.js';
 import type { Backlog } from '../transducer/listener.js';
-import type { Brake } from '../transducer/reader.js';
+import type { Backpressure } from '../transducer/reader.js';
 import type { Dispatcher, Parts } from './dispatcher.js';
 import { sweep } from './sweep.js';
 import { NONE, ROW_BYTES, type Tape } from './tape.js';
@@ -12,13 +12,13 @@ const FEWEST_BYTES = 16384;
 
 /** Keeps what is held within bounds. Reviews are spaced by what the last one left, so their cost stays linear. */
 export class Reviewer {
-  /** The bytes of the Trails that have been made since the last review, and that it left. */
+  /** The bytes of the NodePaths that have been made since the last review, and that it left. */
   growth = 0;
   hasAssumed = false;
   readonly #parts: Parts;
   readonly #tape: Tape;
   readonly #dispatcher: Dispatcher;
-  readonly #brake: Brake;
+  readonly #backpressure: Backpressure;
   readonly #largeBytes: number;
   /** Beyond these, a limit may have been passed. */
   #mostText = 0;
@@ -26,11 +26,11 @@ export class Reviewer {
   /** Beyond this, a review pays. */
   #mostInAll = 0;
 
-  constructor(parts: Parts, dispatcher: Dispatcher, brake: Brake) {
+  constructor(parts: Parts, dispatcher: Dispatcher, backpressure: Backpressure) {
     this.#parts = parts;
     this.#tape = parts.context.tape;
     this.#dispatcher = dispatcher;
-    this.#brake = brake;
+    this.#backpressure = backpressure;
     const { maxHeldBytes, maxIndexBytes } = parts.context.resources.limits;
     this.#largeBytes = Math.min(LARGE_NODE_BYTES, maxHeldBytes, maxIndexBytes / ROW_BYTES);
     this.#schedule(0);
@@ -71,7 +71,7 @@ export class Reviewer {
       return;
     }
     try {
-      yield* this.#dispatcher.salvage(this.#brake);
+      yield* this.#dispatcher.salvage(this.#backpressure);
     } catch (error) {
       // The fault that came first is the one to report.
       if (!(error instanceof Unplaced)) throw error;
@@ -98,7 +98,7 @@ export class Reviewer {
   *#letOut(offset: number, undecided: number): Generator<void> {
     const dispatcher = this.#dispatcher;
     dispatcher.flowsBefore = Math.max(offset - this.#largeBytes, 0);
-    while (!dispatcher.dispatch(this.#brake)) yield;
+    while (!dispatcher.dispatch(this.#backpressure)) yield;
     dispatcher.flowsBefore = -1;
     this.#flush(undecided);
   }

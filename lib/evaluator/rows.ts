@@ -42,7 +42,7 @@ export class Rows extends Outlet {
   }
 
   begin(query: number, node: number): void {
-    this.#writer.begin(query, this.tape.start(node), this.trailOf(node));
+    this.#writer.begin(query, this.tape.start(node), this.pathOf(node));
   }
 
   end(node: number): void {

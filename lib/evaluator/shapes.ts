@@ -47,7 +47,7 @@ export class Shapes {
     }
     const children = tape.children(node);
     if (tape.isArray(node)) return `[${children.map((child) => this.#byNode.get(child)).join()}`;
-    const nameOf = (child: number) => this.#intern(`"${tape.trails[child]!.label}`);
+    const nameOf = (child: number) => this.#intern(`"${tape.nodePaths[child]!.label}`);
     const members = new Map(children.map((child) => [nameOf(child), this.#byNode.get(child)]));
     return `{${[...members].sort(([a], [b]) => a - b).join()}`;
   }

@@ -1,11 +1,11 @@
 // Writes a row straight from its marks, past the tape and the agenda. That takes a plan that tests nothing and whose
 // fields are only names, and a record that lies whole in the window. Benchmark: "CSV of every record".
 
-import { Mark, NodeWord } from '../kernel/layout.js';
+import { EventKind, NodeWord } from '../kernel/layout.js';
 import type { Holding } from '../plan/plan.js';
 import type { Slab } from '../support/bytes.js';
-import { Trail } from '../transducer/listener.js';
-import { MARK_WORDS } from '../transducer/scanner.js';
+import { NodePath } from '../transducer/listener.js';
+import { EVENT_WORDS } from '../transducer/scanner.js';
 import type { RowWriter } from './rows.js';
 
 /** Each member has a slot for every name, so there must not be many. */
@@ -64,11 +64,11 @@ export class Shortcut {
     let mark = first;
     do {
       if (mark >= last) return first;
-      if (marks[mark] === Mark.End) {
+      if (marks[mark] === EventKind.End) {
         end = marks[mark + 1]!;
         open!.to = marks[mark + 2]!;
         open = open!.parent;
-        mark += MARK_WORDS;
+        mark += EVENT_WORDS;
       } else {
         const member = open ? open.members[this.#names[marks[mark + 3]!]!]! : this.#record;
         end = marks[mark + NodeWord.EndOffset]!;
@@ -81,7 +81,7 @@ export class Shortcut {
     } while (open);
 
     const fields = this.#fields;
-    this.#writer.begin(0, offset + marks[first + 1]!, Trail.ROOT);
+    this.#writer.begin(0, offset + marks[first + 1]!, NodePath.ROOT);
     for (let field = 0; field < fields.length; field++) {
       let member = fields[field]!;
       while (member.parent && member.age > member.parent.age) member = member.parent;

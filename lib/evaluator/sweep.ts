@@ -35,8 +35,8 @@ export function sweep(parts: Parts, isFlowing: boolean): number {
   outlet.shift(compact(tape, needs, numbers, Math.min(outlet.cursor, tape.heard)));
   agenda.renumber(numbers);
   context.forget();
-  const trails = tape.trails.reduce((bytes, trail) => bytes + (trail?.bytes ?? 0), 0);
-  return tape.size * ROW_BYTES + entries * ENTRY_BYTES + trails;
+  const nodePaths = tape.nodePaths.reduce((bytes, nodePath) => bytes + (nodePath?.bytes ?? 0), 0);
+  return tape.size * ROW_BYTES + entries * ENTRY_BYTES + nodePaths;
 }
 
 function keep(tape: Tape, needs: Uint8Array, node: number, need: number): void {

@@ -2,7 +2,7 @@
 // two ways can lead to the same node, what the rest of the path makes of that node is kept in a table.
 
 import { isDescent, type Path, type Step } from '../algebra/algebra.js';
-import { areApart } from '../algebra/traits.js';
+import { areApart } from '../algebra/properties.js';
 import { childScanOf } from './children.js';
 import type { Context } from './context.js';
 import { Memo } from './memo.js';

@@ -2,7 +2,7 @@ import { NodeWord } from '../kernel/layout.js';
 import type { Role } from '../plan/roles.js';
 import { CASE_BIT, OPEN_BRACE, OPEN_BRACKET } from '../support/ascii.js';
 import { ByteBuilder } from '../support/bytes.js';
-import type { Trail } from '../transducer/listener.js';
+import type { NodePath } from '../transducer/listener.js';
 
 /** Stands where a node would. */
 export const NONE = -1;
@@ -47,7 +47,7 @@ export class Tape {
   readonly text = new ByteBuilder();
   heard = 0;
   /** By node, where they are needed. */
-  trails: (Trail | undefined)[] = [];
+  nodePaths: (NodePath | undefined)[] = [];
 
   /** Of the next node. */
   #depth = 0;
@@ -65,7 +65,7 @@ export class Tape {
   }
 
   /**
-   * Adds the node of a `Mark.Node` to the current one. If the mark lacks its end, the node becomes current. `offset`
+   * Adds the node of a `EventKind.Node` to the current one. If the mark lacks its end, the node becomes current. `offset`
    * and `base` say where the mark's window begins in the input and in the text.
    */
   add(marks: Int32Array, mark: number, role: Role, offset: number, base: number): number {
@@ -237,7 +237,7 @@ export class Tape {
     if (target < node) {
       for (let i = 0; i < INTS; i++) ints[row + i] = ints[node * INTS + i]!;
       for (let slot = 0; slot < this.#noteCount; slot++) this.setNote(target, slot, this.note(node, slot));
-      if (target < this.trails.length) this.trails[target] = this.trails[node];
+      if (target < this.nodePaths.length) this.nodePaths[target] = this.nodePaths[node];
     }
     ints[row + FROM]! -= shift;
     ints[row + TO]! -= shift;
@@ -248,7 +248,7 @@ export class Tape {
   /** Forgets all nodes from `size` on, and the memory that they took. */
   shrink(size: number): void {
     this.size = size;
-    if (this.trails.length > size) this.trails.length = size;
+    if (this.nodePaths.length > size) this.nodePaths.length = size;
     if (this.#ints.length > (size + 1024) * INTS * 4) this.#resize(size * 2 + FEWEST_ROWS);
   }
 

@@ -2,8 +2,8 @@
 
 import type { Nodes, PatternInInput, Term, Test } from '../algebra/algebra.js';
 import { Pattern } from '../algebra/pattern.js';
+import { outerNodesIn, readsPlace, readsValue } from '../algebra/properties.js';
 import { countCodePoints, isLess, type Scalar } from '../algebra/scalars.js';
-import { outerNodesIn, readsPlace, readsValue } from '../algebra/traits.js';
 import { QUOTE } from '../support/ascii.js';
 import { encode } from '../support/bytes.js';
 import { placeCheck } from './children.js';
@@ -161,7 +161,7 @@ export class Tests {
   #term(term: Term): (node: number) => Value {
     const { tape } = this.#context;
     if (term.kind === 'constant') return () => term.value;
-    if (term.kind === 'label') return (node) => (node === 0 ? undefined : tape.trails[node]!.label);
+    if (term.kind === 'label') return (node) => (node === 0 ? undefined : tape.nodePaths[node]!.label);
     if (term.kind === 'length') {
       const valueAt = this.#term(term.term);
       return this.#once(term, (node) => {

@@ -1,4 +1,4 @@
-import type { Bounds, Clue } from '../algebra/demands.js';
+import type { Atom, Bounds } from '../algebra/necessary.js';
 import { extended } from '../algebra/notation.js';
 import type { RunOptions } from '../engine/options.js';
 import { DataFile } from './data-file.js';
@@ -7,7 +7,7 @@ import { goesByLines, type ReadOptions } from './options.js';
 import { readingOf } from './parts.js';
 import type { Reasons } from './spans.js';
 
-const MAX_CLUES_SHOWN = 12;
+const MAX_ATOMS_SHOWN = 12;
 
 /** How much of a file a query will read, and why. */
 export async function explainFile(
@@ -17,7 +17,7 @@ export async function explainFile(
 ): Promise<string> {
   const file = await DataFile.open(path);
   try {
-    const reasons: Reasons = { blocks: 0, chosen: 0, suspect: 0, byClue: new Map() };
+    const reasons: Reasons = { blocks: 0, chosen: 0, suspect: 0, byAtom: new Map() };
     const { spans, bytes, unusable } = await readingOf(file, sought, options, reasons);
     const unindexed =
       options.index === false
@@ -37,19 +37,19 @@ export async function explainFile(
   }
 }
 
-function linesFor({ blocks, chosen, suspect, byClue }: Reasons): string[] {
-  const clues = [...new Set([...byClue].map(([clue, count]) => `${count} may have ${describe(clue)}`))];
+function linesFor({ blocks, chosen, suspect, byAtom }: Reasons): string[] {
+  const atoms = [...new Set([...byAtom].map(([atom, count]) => `${count} may have ${describe(atom)}`))];
   return [
     `index: ${chosen} of ${blocks} blocks`,
     ...[
-      ...clues.slice(0, MAX_CLUES_SHOWN),
-      ...(clues.length > MAX_CLUES_SHOWN ? [`and ${clues.length - MAX_CLUES_SHOWN} more such`] : []),
+      ...atoms.slice(0, MAX_ATOMS_SHOWN),
+      ...(atoms.length > MAX_ATOMS_SHOWN ? [`and ${atoms.length - MAX_ATOMS_SHOWN} more such`] : []),
       ...(suspect > 0 ? [`${suspect} more have a line that is not JSON, or may pass a limit`] : []),
     ].map((line) => `  ${line}`),
   ];
 }
 
-function describe({ path, bounds }: Clue): string {
+function describe({ path, bounds }: Atom): string {
   return path.every(({ kind }) => kind === 'test') && !bounds
     ? 'a record, which is all that the index can ask'
     : extended('$', path) + (bounds ? limitsOf(bounds) : '');

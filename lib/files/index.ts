@@ -13,16 +13,16 @@ import type {
 } from '../engine/options.js';
 import type { AnyMatch } from '../engine/output/values.js';
 import { compileQuery, type Query, type QueryInput } from '../engine/query.js';
-import { type OutlineRow, outlineRun } from '../indexing/outline.js';
 import { checkSize, regroup } from '../streams/groups.js';
 import { Items } from '../streams/items.js';
 import { decode } from '../support/bytes.js';
+import { type OutlineRow, outlineRun } from '../survey/outline.js';
 import { buildIndex } from './build.js';
 import { explainFile } from './explain.js';
-import { demandFor, type Job, jobFor, type Kind, type OutputOf } from './jobs.js';
+import { type Job, jobFor, type Kind, necessaryForQuery, type OutputOf } from './jobs.js';
 import { checkReading, type FilesOptions, type Manner, mannerOf, pathsOf, type ReadOptions } from './options.js';
 import type { FileInput } from './parts.js';
-import { Scan, withFile } from './scan.js';
+import { FileScan, withFile } from './scan.js';
 
 type WithFile<O> = O extends { offsets: true } ? { file: string } : unknown;
 
@@ -92,7 +92,9 @@ export function filesIn(paths: readonly string[], manner: Manner): Files {
       const compiled = compileQuery(query, options);
       const lines = [compiled.explain()];
       for (const path of paths)
-        lines.push(await explainFile(path, { demand: demandFor(compiled), limits: compiled.limits }, settled));
+        lines.push(
+          await explainFile(path, { necessary: necessaryForQuery(compiled), limits: compiled.limits }, settled),
+        );
       return lines.join('\n');
     },
     async index({ signal } = {}) {
@@ -109,7 +111,7 @@ export function scanOf<Out>(
   createJob: (options: Options) => Job<Out>,
   given: Options,
   manner: Manner,
-): Scan<Out> {
+): FileScan<Out> {
   const { onInvalid } = given;
   const options: Options = {
     ...given,
@@ -117,11 +119,11 @@ export function scanOf<Out>(
     onInvalid: typeof onInvalid === 'function' ? (error) => onInvalid(withFile(error, scan.name)) : onInvalid,
   };
   checkReading(options, inputs.length);
-  const scan: Scan<Out> = new Scan(inputs, createJob(options), options, manner);
+  const scan: FileScan<Out> = new FileScan(inputs, createJob(options), options, manner);
   return scan;
 }
 
-async function all<Out>(scan: Scan<Out>): Promise<Out[]> {
+async function all<Out>(scan: FileScan<Out>): Promise<Out[]> {
   let items: Out[] = [];
   for await (const batch of scan.batches()) items = items.concat(batch);
   return items;

@@ -1,5 +1,5 @@
-import { type Demand, demandOf } from '../algebra/demands.js';
-import { spanOf } from '../algebra/traits.js';
+import { type Necessary, necessaryFor } from '../algebra/necessary.js';
+import { spanOf } from '../algebra/properties.js';
 import { countRun, extractRun, selectRun } from '../engine/jobs.js';
 import { PART, type RunOptions } from '../engine/options.js';
 import { type CompiledQuery, compileQuery, type QueryInput } from '../engine/query.js';
@@ -18,7 +18,7 @@ export interface Job<Out> {
   /** Is shown the text that the main thread reads in its turn. */
   readonly onText?: (bytes: Uint8Array) => void;
   /** If a record without a match gives nothing: what one has to have, and the limits that it must not pass. */
-  readonly sought?: { readonly demand: Demand; readonly limits: Limits } | undefined;
+  readonly sought?: { readonly necessary: Necessary; readonly limits: Limits } | undefined;
   /** If a thread can do parts of it: what the thread is told, the runs that it makes of that, and who takes over. */
   readonly shared?: { readonly recipe: Recipe; createPart(): Run<unknown>; readonly run: Run<Out> } | undefined;
 }
@@ -36,7 +36,7 @@ export function jobFor<K extends Kind>(kind: K, query: QueryInput, options: RunO
   const recipe = recipeFor(kind, compiled, options);
   return {
     process: run,
-    sought: { demand: demandFor(compiled), limits: compiled.limits },
+    sought: { necessary: necessaryForQuery(compiled), limits: compiled.limits },
     shared: recipe && { recipe, createPart: partRunsFor(kind, compiled, recipe.options), run },
   };
 }
@@ -45,10 +45,10 @@ export function partRunsFor(kind: Kind, compiled: CompiledQuery, options: RunOpt
   return () => RUNS[kind](compiled, { ...options, [PART]: true });
 }
 
-export function demandFor({ selections, nesting }: CompiledQuery): Demand {
+export function necessaryForQuery({ selections, nesting }: CompiledQuery): Necessary {
   // A nested match is an error even if it would not pass.
   const parts = selections.map((each) =>
-    demandOf(nesting === 'error' && spanOf(each.path) === undefined ? { path: each.path } : each),
+    necessaryFor(nesting === 'error' && spanOf(each.path) === undefined ? { path: each.path } : each),
   );
   return { kind: 'any', parts };
 }

@@ -33,7 +33,7 @@ type Item = { readonly name: string } & (
   | { readonly kind: 'fault'; readonly error: unknown }
 );
 
-export class Scan<Out> {
+export class FileScan<Out> {
   /** The input that the last batch, or a fault, came from. */
   name = '';
   readonly #job: Job<Out>;

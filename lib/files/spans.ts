@@ -1,6 +1,6 @@
 // What a file's index says of a query: the stretches that have to be read.
 
-import type { Clue, Demand } from '../algebra/demands.js';
+import type { Atom, Necessary } from '../algebra/necessary.js';
 import { Lookup } from '../indexing/lookup.js';
 import type { Blocks } from '../indexing/segment.js';
 import type { Limits } from '../support/limits.js';
@@ -15,7 +15,7 @@ export interface Span {
 }
 
 export interface Question {
-  readonly demand: Demand;
+  readonly necessary: Necessary;
   readonly limits: Limits;
   /** Where lines begin. */
   readonly start: number;
@@ -28,10 +28,10 @@ export interface Reasons {
   chosen: number;
   /** Those that are read whatever the query, since a scan would fail in them, or might. */
   suspect: number;
-  readonly byClue: Map<Clue, number>;
+  readonly byAtom: Map<Atom, number>;
 }
 
-export function spansFor(index: StoredIndex, { demand, limits, start, end }: Question, reasons?: Reasons): Span[] {
+export function spansFor(index: StoredIndex, { necessary, limits, start, end }: Question, reasons?: Reasons): Span[] {
   const spans: Span[] = [];
   let [offset, skippedLines] = [0, 0];
   function pass(bytes: number, lineFeeds: number, isChosen: boolean): void {
@@ -47,9 +47,9 @@ export function spansFor(index: StoredIndex, { demand, limits, start, end }: Que
     if (isRead) skippedLines = 0;
   }
 
-  const onClue =
+  const onAtom =
     reasons &&
-    ((clue: Clue, blocks: Blocks) => reasons.byClue.set(clue, (reasons.byClue.get(clue) ?? 0) + sizeOf(blocks)));
+    ((atom: Atom, blocks: Blocks) => reasons.byAtom.set(atom, (reasons.byAtom.get(atom) ?? 0) + sizeOf(blocks)));
   for (const [number, { dataBytes, lineFeeds }] of index.manifest.segments.entries()) {
     if (offset >= end || offset + dataBytes <= start) {
       offset += dataBytes;
@@ -57,7 +57,7 @@ export function spansFor(index: StoredIndex, { demand, limits, start, end }: Que
     }
     const segment = index.segment(number);
     const { faulty, deepest, longestBlock } = segment.header;
-    const blocks = new Lookup(segment, onClue).blocksFor(demand);
+    const blocks = new Lookup(segment, onAtom).blocksFor(necessary);
     const wanted = reasons ? sizeOf(blocks) : 0;
     for (const block of faulty) blocks[block] = 1;
     const mayMeetLimit =

@@ -4,12 +4,12 @@ import { LINE_FEED } from '../support/ascii.js';
 import { encode } from '../support/bytes.js';
 import { SluiceError } from '../support/errors.js';
 import { Budget, DEFAULT_LIMITS } from '../support/limits.js';
+import { SURVEY_FLAGS, Surveyor, surveyMachine } from '../survey/surveyor.js';
+import { childrenOf, ELEMENTS, type Label, type PathNode, Tree } from '../survey/tree.js';
 import { START } from '../transducer/scanner.js';
 import { FilterWriter } from './filter.js';
 import { ChunkWriter, checksumOf, type Header, type SegmentEntry, type StoredNode } from './format.js';
 import { Postings, type Site } from './postings.js';
-import { SURVEY_FLAGS, Surveyor, surveyMachine } from './surveyor.js';
-import { childrenOf, ELEMENTS, type Label, type PathNode, Tree } from './tree.js';
 
 /** The sizes that an index is built to. A reader needs to know none of them. */
 export interface Sizes {
@@ -63,7 +63,7 @@ export class SegmentBuilder {
     this.#evaluation = new Evaluation({
       machine: surveyMachine(Capture.Scalars),
       flags: SURVEY_FLAGS | Flag.Lines,
-      brake: { blocked: false },
+      backpressure: { blocked: false },
       limits: DEFAULT_LIMITS,
       createReader: (scanner) => {
         this.#surveyor = new Surveyor(scanner, this.#tree, new Budget('maxHeldBytes', DEFAULT_LIMITS));

@@ -6,7 +6,7 @@
 
 import { crc32 } from 'node:zlib';
 import { ByteBuilder, decode, encode } from '../support/bytes.js';
-import type { Label } from './tree.js';
+import type { Label } from '../survey/tree.js';
 
 export const MAGIC = encode('SLUICEIX');
 export const VERSION = 1;

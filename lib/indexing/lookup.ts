@@ -2,29 +2,29 @@
 // to those of a document, and what a test demands of them is a set of blocks. Whatever cannot be ruled out is kept.
 
 import type { Path, Step } from '../algebra/algebra.js';
-import type { Clue, Demand } from '../algebra/demands.js';
+import type { Atom, Necessary } from '../algebra/necessary.js';
+import { ELEMENTS, WILDCARD } from '../survey/tree.js';
 import { Has } from './format.js';
 import type { Blocks, Segment } from './segment.js';
-import { ELEMENTS, WILDCARD } from './tree.js';
 
 const ANYTHING = 0xff;
 
 export class Lookup {
   readonly #segment: Segment;
-  readonly #onClue: ((clue: Clue, blocks: Blocks) => void) | undefined;
+  readonly #onAtom: ((atom: Atom, blocks: Blocks) => void) | undefined;
 
-  /** With `onClue`, every clue is looked up, even where the answer is known without it. */
-  constructor(segment: Segment, onClue?: (clue: Clue, blocks: Blocks) => void) {
+  /** With `onAtom`, every atom is looked up, even where the answer is known without it. */
+  constructor(segment: Segment, onAtom?: (atom: Atom, blocks: Blocks) => void) {
     this.#segment = segment;
-    this.#onClue = onClue;
+    this.#onAtom = onAtom;
   }
 
-  blocksFor(demand: Demand): Blocks {
-    if (demand.kind === 'clue') return this.#find(demand);
-    const isAll = demand.kind === 'all';
+  blocksFor(necessary: Necessary): Blocks {
+    if (necessary.kind === 'atom') return this.#find(necessary);
+    const isAll = necessary.kind === 'all';
     const blocks = new Uint8Array(this.#segment.header.blockCount).fill(Number(isAll));
-    for (const part of demand.parts) {
-      if (!this.#onClue && !blocks.includes(Number(isAll))) break;
+    for (const part of necessary.parts) {
+      if (!this.#onAtom && !blocks.includes(Number(isAll))) break;
       const others = this.blocksFor(part);
       for (let block = 0; block < blocks.length; block++) {
         blocks[block] = isAll ? blocks[block]! & others[block]! : blocks[block]! | others[block]!;
@@ -33,17 +33,17 @@ export class Lookup {
     return blocks;
   }
 
-  #find(clue: Clue): Blocks {
+  #find(atom: Atom): Blocks {
     const segment = this.#segment;
     const { nodes, blockCount } = segment.header;
     const blocks = new Uint8Array(blockCount);
     const left = new Set<number>();
-    for (const node of this.#follow(clue.path, [0], left, new Map())) {
-      if (clue.bounds) segment.addWithin(blocks, nodes[node]!, clue.bounds);
+    for (const node of this.#follow(atom.path, [0], left, new Map())) {
+      if (atom.bounds) segment.addWithin(blocks, nodes[node]!, atom.bounds);
       else segment.addHaving(blocks, nodes[node]!, ANYTHING);
     }
     for (const node of left) segment.addHaving(blocks, nodes[node]!, Has.Hidden);
-    this.#onClue?.(clue, blocks);
+    this.#onAtom?.(atom, blocks);
     return blocks;
   }
 

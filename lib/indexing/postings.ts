@@ -1,10 +1,10 @@
 import { numberIn } from '../evaluator/scalars.js';
 import { BACKSLASH, LETTER_F, LETTER_N, LETTER_T, NINE, QUOTE } from '../support/ascii.js';
 import { ByteBuilder, decode, ESCAPED, type Slab, unescapeJson } from '../support/bytes.js';
+import type { Witness } from '../survey/surveyor.js';
 import { NumberBounds, StringBounds } from './bounds.js';
 import { type FilterWriter, hashOfNumber, hashOfString } from './filter.js';
 import { ChunkWriter, Has, type StoredNode } from './format.js';
-import type { Witness } from './surveyor.js';
 
 /** What the paths of a segment share while it is built. */
 export interface Site {

@@ -1,4 +1,4 @@
-import type { Bounds } from '../algebra/demands.js';
+import type { Bounds } from '../algebra/necessary.js';
 import { encode, slabOf } from '../support/bytes.js';
 import { blocksBetween, boundOf, numberBoundsIn } from './bounds.js';
 import { blocksWith, hashOfNumber, hashOfString, MAX_BLOCKS } from './filter.js';

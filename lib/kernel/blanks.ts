@@ -4,7 +4,7 @@ import { CARRIAGE_RETURN, LINE_FEED, SPACE, TAB } from '../support/ascii';
 import { leaveOut } from './capture';
 import { BLANKS, Flag } from './layout';
 import { splat } from './masks';
-import { Address, byteAt, has, Scan } from './state';
+import { Address, byteAt, Call, has } from './state';
 
 /** Where each line is a document, a line feed is a token rather than a blank. */
 export function chooseBlanks(): void {
@@ -25,7 +25,7 @@ export function isBlank(byte: i32): bool {
 // @inline
 export function passBlanks(from: Address): Address {
   let at = from + 1;
-  if (byteAt(from) != SPACE) Scan.mayHaveLines = true;
+  if (byteAt(from) != SPACE) Call.mayHaveLines = true;
   if (byteAt(at) == SPACE) at += ctz(~(spacesAt(at) | (spacesAt(at + 16) << 16)));
   leaveOut(from, at);
   return at;

@@ -12,7 +12,7 @@ export function resetText(): void {
 }
 
 // @inline
-export function beginBatch(base: Address): void {
+export function beginStrip(base: Address): void {
   settled = base;
 }
 

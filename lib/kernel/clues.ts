@@ -2,8 +2,8 @@
 
 import { BACKSLASH, DOT, MINUS, NINE, QUOTE, ZERO } from '../support/ascii';
 import { ClueField, ClueKind, NameField } from './layout';
-import { findNeedle } from './needles';
-import { Address, byteAt, Scan } from './state';
+import { Address, byteAt, Call } from './state';
+import { findLiteral } from './substring';
 
 /** So many digits are an exact double, and so is their quotient by a power of ten, once rounded. */
 const EXACT_DIGITS = 15;
@@ -23,7 +23,7 @@ export enum Within {
 /** The bits of those clues in a list that the value from `from` to `to` may be, and `DOUBT`. */
 export function cluesIn(list: i32, from: Address, to: Address): i32 {
   let found = 0;
-  for (let clue = Scan.program + list; load<i32>(clue + ClueField.Bit) != 0; clue += ClueField.Size) {
+  for (let clue = Call.program + list; load<i32>(clue + ClueField.Bit) != 0; clue += ClueField.Size) {
     const answer = within(clue, from, to);
     if (answer != Within.No) found |= load<i32>(clue + ClueField.Bit);
     if (answer != Within.Surely) found |= DOUBT;
@@ -52,8 +52,8 @@ function within(clue: Address, from: Address, to: Address): Within {
   return toLow == -1 ? Within.No : between(toLow, high == 0 ? -1 : compare(from + 1, to - 1, high));
 }
 
-function mayHave(needle: i32, from: Address, to: Address): bool {
-  return findNeedle(needle, from, to, true) < to;
+function mayHave(literal: i32, from: Address, to: Address): bool {
+  return findLiteral(literal, from, to, true) < to;
 }
 
 // @inline
@@ -85,8 +85,8 @@ function numberAt(from: Address, to: Address): f64 {
 
 /** How a string's spelling stands to a `NameField`: -1, 0, 1, or UNKNOWN at an escape. UTF-8 sorts by code point. */
 function compare(from: Address, to: Address, bound: i32): i32 {
-  const length = load<i32>(Scan.program + bound + NameField.Length);
-  const bytes = Scan.program + bound + NameField.Bytes;
+  const length = load<i32>(Call.program + bound + NameField.Length);
+  const bytes = Call.program + bound + NameField.Bytes;
   for (let i = 0; i < min(to - from, length); i++) {
     const byte = byteAt(from + i);
     if (byte == BACKSLASH) return UNKNOWN;

@@ -1,18 +1,18 @@
 // Fast-forwarding through trusted input, after Gienieczko, Murlak and Paperman, "Supporting Descendants in
-// SIMD-Accelerated JSONPath". This file chooses what to skip between two batches, and skip.ts skips it.
+// SIMD-Accelerated JSONPath". This file chooses what to skip between two strips, and skip.ts skips it.
 //
 // - Children and siblings: a frame whose state is DEAD is skipped to its closer.
 // - To a label: a frame whose state has one name is skipped to the next string that may spell it, among its own
 //   members or, in a waiting state, at any depth. The walk reads that member and hands back.
 // - Leaves: a frame none of whose children can be a match is skipped to the comma before its next container.
-// - Lines: see sieve.ts.
+// - Lines: see prefilter.ts.
 
 import { CLOSE_BRACE } from '../support/ascii';
 import { Expect, Flag, INPUT, Skip, StateField } from './layout';
 import { isEscaping, isInString } from './lexemes';
-import { skipRestOfLine } from './sieve';
+import { skipRestOfLine } from './prefilter';
 import { abandonValue, skipContainer, skipLeaves } from './skip';
-import { Address, below, cursor, DEAD, depthOf, Frame, fieldOf, frameAt, has, Scan, SKIPPING } from './state';
+import { Address, below, Call, cursor, DEAD, depthOf, Frame, fieldOf, frameAt, has, SKIPPING } from './state';
 
 /** Passes over whatever cannot matter from `at` on. Returns the address at which the walk resumes, or `end`. */
 export function fastForward(at: Address, end: Address): Address {
@@ -23,8 +23,8 @@ export function fastForward(at: Address, end: Address): Address {
 
   const state = frame.state;
   const skips = fieldOf(state, StateField.Skips);
-  // Containers that are skipped leave no marks, so a trace or a tape rules out looking inside them.
-  const waiting = (skips & Skip.Waiting) != 0 && !has(Flag.Trace | Flag.Tape);
+  // Containers that are skipped leave no events, so a trace or a tape rules out looking inside them.
+  const waiting = (skips & Skip.Waiting) != 0 && !has(Flag.Paths | Flag.Tape);
   if (state != DEAD && !waiting && !isUnitary(frame)) {
     return skips & (frame.closer == CLOSE_BRACE ? Skip.MemberLeaves : Skip.ElementLeaves)
       ? skipLeaves(frame, at, end)
@@ -61,9 +61,9 @@ function collapse(top: Frame, waiting: bool): Frame {
   let frame = top;
   while (depthOf(frame) > 1) {
     const parent = below(frame);
-    const isUnheard = frame.state == DEAD && (frame.entered & Scan.watched) == 0;
+    const isUnwatched = frame.state == DEAD && (frame.entered & Call.watched) == 0;
     // Of the frames that have handed a member to the walk, only a waiting one can hide containers of its own.
-    const joins = isUnheard
+    const joins = isUnwatched
       ? parent.state == DEAD || isUnitary(parent)
       : waiting && frame.entered == top.state && parent.state == top.state && (parent.closer & SKIPPING) == 0;
     if (!joins) break;

@@ -1,14 +1,14 @@
 // The transducer over bytes: AssemblyScript, compiled to WebAssembly with 128-bit SIMD.
 //
-// The host copies a *window* of input to INPUT and calls `scan`. The window is taken in *batches* small enough to stay
-// in the first-level cache, and each batch in three passes, the first two over *blocks* of 64 bytes:
+// The host copies a *window* of input to INPUT and calls `scan`. The window is taken in *strips* small enough to stay
+// in the first-level cache, and each strip in three passes, the first two over *blocks* of 64 bytes:
 //
 //   stops.ts  finds the *stops*, where the text of a string may end
 //   utf8.ts   checks the encoding
-//   walk.ts   checks the grammar and steps the DFA, leaving *marks* (marks.ts) and captured *text* (capture.ts).
+//   walk.ts   checks the grammar and steps the DFA, leaving *events* (events.ts) and captured *text* (capture.ts).
 //             It has skim.ts check whatever the DFA need not see.
 //
-// For trusted input, fast-forward.ts skips between batches. The kernel never calls the host and never allocates. All
+// For trusted input, fast-forward.ts skips between strips. The kernel never calls the host and never allocates. All
 // that it remembers of a stream is the *cursor*, the *stack* of *frames* and the *tail*, so a scan can stop after any
 // byte, and one instance serves every stream. layout.ts describes what the two sides share.
 //
@@ -16,31 +16,33 @@
 
 import { CLOSE_BRACE, SPACE } from '../support/ascii';
 import { chooseBlanks } from './blanks';
-import { beginBatch, captureUpTo, resetText, textLength } from './capture';
+import { buildByteClasses } from './byte-classes';
+import { beginStrip, captureUpTo, resetText, textLength } from './capture';
+import { emit, eventCount, NAME_PUNCTUATION, resetEvents } from './events';
 import { fastForward } from './fast-forward';
 import {
   ACCEPTING,
   BEYOND_ASCII,
   CURSOR,
   CURSOR_BYTES,
+  EventKind,
   Expect,
   Fault,
   Flag,
   INPUT,
   LIVE,
-  Mark,
   NAME,
   Report,
   StateField,
 } from './layout';
 import { countLines } from './lines';
-import { mark, markCount, NAME_PUNCTUATION, resetMarks } from './marks';
 import { BLOCK, buildSplats, splat } from './masks';
 import { hashOf } from './names';
-import { endOfLine, sieve } from './sieve';
+import { endOfLine, prefilter } from './prefilter';
 import {
   Address,
   byteAt,
+  Call,
   cursor,
   DEAD,
   fail,
@@ -52,18 +54,16 @@ import {
   ROOT,
   report,
   reported,
-  Scan,
 } from './state';
 import { addStop, findStops } from './stops';
-import { buildTraits } from './traits';
 import { endOfUtf8 } from './utf8';
 import { walk } from './walk';
 
-const BATCH = 16384;
-/** While skipping pays, batches are short, so that the next skip begins sooner. Otherwise they double. */
-const SHORT_BATCH = 64;
-/** In bytes skipped: what a batch costs, and the most that counts towards later ones. */
-const BATCH_COST = 192;
+const STRIP = 16384;
+/** While skipping pays, strips are short, so that the next skip begins sooner. Otherwise they double. */
+const SHORT_STRIP = 64;
+/** In bytes skipped: what a strip costs, and the most that counts towards later ones. */
+const STRIP_COST = 192;
 const MOST_CREDIT = 1024;
 /** A character's bytes before its last. */
 const CHARACTER_TAIL = 3;
@@ -71,7 +71,7 @@ const CHARACTER_TAIL = 3;
 const FAR_BACK = -(1 << 30);
 
 buildSplats();
-buildTraits();
+buildByteClasses();
 
 /** Hashes the name that the host has put at NAME. */
 export function hashName(length: i32): u32 {
@@ -83,17 +83,17 @@ export function configure(
   flags: i32,
   program: Address,
   start: i32,
-  longestSpelling: i32,
-  needle: i32,
+  longestRawName: i32,
+  literal: i32,
   maxDepth: i32,
 ): void {
-  Scan.flags = flags;
-  Scan.program = program;
-  Scan.start = start;
-  Scan.longestSpelling = longestSpelling;
-  Scan.deepest = changetype<Address>(frameAt(maxDepth));
-  Scan.needle = has(Flag.Trusted) && has(Flag.Lines) ? needle : 0;
-  Scan.watched = has(Flag.Trace | Flag.Tape) ? LIVE : ACCEPTING;
+  Call.flags = flags;
+  Call.program = program;
+  Call.start = start;
+  Call.longestRawName = longestRawName;
+  Call.deepest = changetype<Address>(frameAt(maxDepth));
+  Call.literal = has(Flag.Trusted) && has(Flag.Lines) ? literal : 0;
+  Call.watched = has(Flag.Paths | Flag.Tape) ? LIVE : ACCEPTING;
   chooseBlanks();
 }
 
@@ -106,29 +106,29 @@ export function scan(length: i32, isFirst: bool): void {
   report(Report.Fault, Fault.None);
   report(Report.UndecidedBytes, 0);
   report(Report.AsciiUntil, length);
-  resetMarks();
+  resetEvents();
   resetText();
-  Scan.mayHaveLines = false;
+  Call.mayHaveLines = false;
 
-  let size = has(Flag.Trusted) ? SHORT_BATCH : BATCH;
+  let size = has(Flag.Trusted) ? SHORT_STRIP : STRIP;
   let credit = MOST_CREDIT;
   for (let at = INPUT; at < end && !failed(); ) {
     if (has(Flag.Trusted)) {
-      const isBetweenLines = Scan.needle != 0 && cursor().expect == Expect.Document;
-      const resume = isBetweenLines ? sieve(at, end) : fastForward(at, end);
-      credit = min(max(credit, 0) + resume - at, MOST_CREDIT) - BATCH_COST;
-      size = credit >= 0 ? SHORT_BATCH : min(size * 2, BATCH);
+      const isBetweenLines = Call.literal != 0 && cursor().expect == Expect.Document;
+      const resume = isBetweenLines ? prefilter(at, end) : fastForward(at, end);
+      credit = min(max(credit, 0) + resume - at, MOST_CREDIT) - STRIP_COST;
+      size = credit >= 0 ? SHORT_STRIP : min(size * 2, STRIP);
       at = resume;
     }
-    // The sieve can only begin where a line does.
-    const limit = Scan.needle != 0 ? endOfLine(min(at + size, end) - 1, end) : min(at + size, end);
-    if (at < end) at = scanBatch(at, limit);
+    // The prefilter can only begin where a line does.
+    const limit = Call.literal != 0 ? endOfLine(min(at + size, end) - 1, end) : min(at + size, end);
+    if (at < end) at = scanStrip(at, limit);
   }
 
   report(Report.LineFeeds, 0);
-  if (Scan.mayHaveLines) countLines(end);
+  if (Call.mayHaveLines) countLines(end);
   if (!failed()) carryOver(length);
-  report(Report.Marks, markCount());
+  report(Report.Events, eventCount());
   report(Report.TextBytes, textLength());
   report(Report.Depth, cursor().depth);
   report(Report.Expect, cursor().expect);
@@ -139,15 +139,15 @@ function forgetStream(): void {
   store<i32>(INPUT - 4, 0);
 }
 
-/** Returns the address at which the next batch begins. */
-function scanBatch(base: Address, end: Address): Address {
+/** Returns the address at which the next strip begins. */
+function scanStrip(base: Address, end: Address): Address {
   const listEnd = findStops(base, end);
   if (listEnd > BEYOND_ASCII) {
     report(Report.AsciiUntil, min(reported(Report.AsciiUntil), offsetOf(load<Address>(BEYOND_ASCII))));
   }
   const limit = endOfUtf8(listEnd, end);
   addStop(limit);
-  beginBatch(base);
+  beginStrip(base);
 
   const displaced = byteAt(limit);
   store<u8>(limit, 0);
@@ -167,12 +167,12 @@ function carryOver(length: i32): void {
 
   if (expect == Expect.RestOfName && frame.state != DEAD) {
     const from = cursor().nameFrom;
-    const spelled = length - from;
-    const mayBeKnown = spelled <= Scan.longestSpelling;
+    const written = length - from;
+    const mayBeKnown = written <= Call.longestRawName;
     const otherName = fieldOf(frame.state, StateField.OtherName);
-    if (mayBeKnown) tail = max(tail, spelled);
-    if (has(Flag.Trace) && (mayBeKnown || otherName != DEAD)) mark(Mark.Name, from, length, 0);
-    if (mayBeKnown || otherName & ACCEPTING) report(Report.UndecidedBytes, 1 + spelled);
+    if (mayBeKnown) tail = max(tail, written);
+    if (has(Flag.Paths) && (mayBeKnown || otherName != DEAD)) emit(EventKind.Name, from, length, 0);
+    if (mayBeKnown || otherName & ACCEPTING) report(Report.UndecidedBytes, 1 + written);
     cursor().nameFrom = max(from - length, FAR_BACK);
   } else if (cursor().target & ACCEPTING && frame.closer == CLOSE_BRACE) {
     if (expect == Expect.Colon) report(Report.UndecidedBytes, cursor().nameLength + NAME_PUNCTUATION - 1);

@@ -2,7 +2,7 @@
 // is looked up once however many elements it covers.
 
 import { ClassField, PhaseField, StateField } from './layout';
-import { Address, DEAD, Frame, fieldOf, Scan } from './state';
+import { Address, Call, DEAD, Frame, fieldOf } from './state';
 
 /** Moves a live array's frame to its next element, and returns where that index leads. */
 // @inline
@@ -13,7 +13,7 @@ export function stepToNextElement(frame: Frame): i32 {
 
 function lookUp(frame: Frame): void {
   const index = frame.index;
-  const classes = Scan.program + fieldOf(frame.state, StateField.Classes);
+  const classes = Call.program + fieldOf(frame.state, StateField.Classes);
   const classCount = fieldOf(frame.state, StateField.ClassCount);
   const classNumber = countUpTo(index, classes + ClassField.From, ClassField.Size, classCount) - 1;
   const current = classes + classNumber * ClassField.Size;
@@ -26,7 +26,7 @@ function lookUp(frame: Frame): void {
     return;
   }
   const phase = (index - load<i64>(current + ClassField.From)) % load<i64>(current + ClassField.Period);
-  const phases = Scan.program + load<i32>(current + ClassField.Phases);
+  const phases = Call.program + load<i32>(current + ClassField.Phases);
   const passed = countUpTo(phase, phases + PhaseField.Phase, PhaseField.Size, phaseCount);
   const nearest = phases + max(passed - 1, 0) * PhaseField.Size;
   if (load<i64>(nearest + PhaseField.Phase) == phase) frame.element = load<i32>(nearest + PhaseField.Target);

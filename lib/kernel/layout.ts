@@ -18,13 +18,13 @@ export const CURSOR = REPORT + 64;
 export const PATH = CURSOR + 64;
 export const PATH_BYTES = 192;
 export const CURSOR_BYTES = 64 + PATH_BYTES;
-/** For each byte value, its `Trait` bits. */
-export const TRAITS = CURSOR + CURSOR_BYTES;
+/** For each byte value, its `ByteClass` bits. */
+export const BYTE_CLASSES = CURSOR + CURSOR_BYTES;
 /** For each byte value, a vector full of it. */
-export const SPLATS = TRAITS + 256;
+export const SPLATS = BYTE_CLASSES + 256;
 /** For each value of a byte's low four bits: the blank that has it, or else a byte that does not. */
 export const BLANKS = SPLATS + 256 * 16;
-/** The addresses of the batch's blocks whose encoding needs a check. */
+/** The addresses of the strip's blocks whose encoding needs a check. */
 export const BEYOND_ASCII = BLANKS + 64;
 /** A name with its escapes resolved. */
 export const NAME = BEYOND_ASCII + WINDOW / 16 + SLACK;
@@ -36,11 +36,11 @@ export const STOPS = INPUT + WINDOW + SLACK;
 export const TEXT = STOPS + WINDOW / 8 + SLACK;
 export const TEXT_BYTES = WINDOW * 8;
 export const MOST_SERIES_BYTES = WINDOW * 2;
-/** What happened in the window: at most four marks for each byte. */
-export const MARKS = TEXT + TEXT_BYTES + SLACK;
-export const MARK_BYTES = 16;
+/** What happened in the window: at most four events for each byte. */
+export const EVENTS = TEXT + TEXT_BYTES + SLACK;
+export const EVENT_BYTES = 16;
 /** A frame for the root and one for each open container. The host puts programs behind it. */
-export const STACK = MARKS + (WINDOW + 4) * 4 * MARK_BYTES;
+export const STACK = EVENTS + (WINDOW + 4) * 4 * EVENT_BYTES;
 export const FRAME_BYTES = 48;
 
 /** The options of a scan, as bits. */
@@ -53,27 +53,27 @@ export enum Flag {
   Trusted = 4,
   /** Nothing inside a match matters. */
   Outermost = 8,
-  /** Mark the labels and containers that may lead to a match. */
-  Trace = 16,
-  /** Mark where each document begins and ends. */
+  /** EventKind the labels and containers that may lead to a match. */
+  Paths = 16,
+  /** EventKind where each document begins and ends. */
   Records = 32,
   /** Capture whole documents rather than matches. Needs `Records`. */
   CaptureAll = 64,
-  /** Mark nodes for a tape, in place of matches. `Trace` then adds only their names. */
+  /** EventKind nodes for a tape, in place of matches. `Paths` then adds only their names. */
   Tape = 128,
-  /** With `Trace`, where matches cannot nest: most have no marks, and stand in the text as lines with their paths. */
+  /** With `Paths`, where matches cannot nest: most have no events, and stand in the text as lines with their paths. */
   Envelopes = 256,
 }
 
 /**
- * Above the flags stands a separator byte, or 0. With one, matches that lie whole in the window and have no other mark
+ * Above the flags stands a separator byte, or 0. With one, matches that lie whole in the window and have no other event
  * between them become a *series*: they share one `Open` and one `Close`, and the separator follows each in the text.
  */
 export const SEPARATOR_SHIFT = 16;
 
 /** Indices into REPORT. */
 export enum Report {
-  Marks,
+  Events,
   TextBytes,
   /** How many bytes at the end of all captured text spell the name of a member that may yet turn out to be a match. */
   UndecidedBytes,
@@ -121,15 +121,15 @@ export enum Fault {
   Depth,
 }
 
-/** A mark is four i32: its kind, then `a`, `b` and `c`. Offsets are into the window or into TEXT. */
-export enum Mark {
+/** An event is four i32: its kind, then `a`, `b` and `c`. Offsets are into the window or into TEXT. */
+export enum EventKind {
   /** A match begins at window offset `a` and text offset `b`. `c` is the number of the DFA state. */
   Open,
   /** The innermost open match ends before window offset `a` and text offset `b`. `c` is the size of a series. */
   Close,
   /** With `CaptureAll`, before `Open`: the text from offset `b` on is the match's name. `b` may be negative. */
   Lead,
-  /** The next value's name is spelled from window offset `a` to `b`. A negative `a` continues the last such mark. `c` is 1 if it has an escape. */
+  /** The next value's name is written from window offset `a` to `b`. A negative `a` continues the last such event. `c` is 1 if it has an escape. */
   Name,
   /** The next value's index: low word `b`, high word `c`. */
   Index,
@@ -143,7 +143,7 @@ export enum Mark {
   EndRecord,
   /**
    * With `Tape`: a container in a live state, or any value in an accepting one, begins at window offset `a` and text
-   * offset `b`. `c` is the number of the DFA state. `NodeWord`s follow, in the room of a second mark.
+   * offset `b`. `c` is the number of the DFA state. `NodeWord`s follow, in the room of a second event.
    */
   Node,
   /** A `Node` that is whole in the window and has its `Demands`, and each value with clues in it is surely within them. */
@@ -157,7 +157,7 @@ export enum NodeWord {
   Label = 4,
   /** The value's first byte, and above it the label's high bits. */
   First = 5,
-  /** As `a` and `b` of an `End`, if no mark would come between the two. Otherwise the first is -1. */
+  /** As `a` and `b` of an `End`, if no event would come between the two. Otherwise the first is -1. */
   EndOffset = 6,
   EndText = 7,
   Count = 8,
@@ -197,7 +197,7 @@ export enum StateField {
   /** `Skip` bits. */
   Skips = 40,
   Capture = 44,
-  /** With `Tape`: a node in this state leaves no marks if the window has all of it, and it lacks one of these bits. */
+  /** With `Tape`: a node in this state leaves no events if the window has all of it, and it lacks one of these bits. */
   Demands = 48,
   /** `ClueField`s, and one more whose `Bit` is 0; or 0 for none. */
   Clues = 52,

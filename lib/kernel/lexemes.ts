@@ -1,6 +1,6 @@
-// Numbers, literals and escapes. Each has a quick check for when it is valid and lies whole in the batch. Anything
+// Numbers, literals and escapes. Each has a quick check for when it is valid and lies whole in the strip. Anything
 // else goes a byte at a time through `resumeLexeme`, which can stop at any byte and finds the exact place of a fault.
-// The walk keeps a zero byte at the batch's limit, so the quick checks fail there without a test of their own.
+// The walk keeps a zero byte at the strip's limit, so the quick checks fail there without a test of their own.
 
 import {
   CASE_BIT,
@@ -15,10 +15,10 @@ import {
   PLUS,
   ZERO,
 } from '../support/ascii';
+import { ByteClass, is } from './byte-classes';
 import { Expect, Fault } from './layout';
 import { splat } from './masks';
 import { Address, byteAt, cursor, fail } from './state';
-import { is, Trait } from './traits';
 
 /** Named for what was read last. A literal's state is the letters still due, lowest byte first. */
 export enum Lexeme {
@@ -83,7 +83,7 @@ function endOfNumber(from: Address, first: i32): Address {
     if (end <= digits) return 0;
     byte = byteAt(end);
   }
-  if (is(Trait.Boundary, byte)) return end;
+  if (is(ByteClass.Boundary, byte)) return end;
   return (byte | CASE_BIT) == LETTER_E ? endOfExponent(end + 1) : 0;
 }
 
@@ -91,7 +91,7 @@ function endOfNumber(from: Address, first: i32): Address {
 function endOfExponent(from: Address): Address {
   const digits = from + i32(byteAt(from) == PLUS || byteAt(from) == MINUS);
   const end = digits + ctz(nonDigitsAt(digits) | 0x10000);
-  return end > digits && is(Trait.Boundary, byteAt(end)) ? end : 0;
+  return end > digits && is(ByteClass.Boundary, byteAt(end)) ? end : 0;
 }
 
 // @inline
@@ -103,13 +103,13 @@ function nonDigitsAt(at: Address): i32 {
 // @inline
 export function endOfEscape(at: Address): Address {
   const letter = byteAt(at + 1);
-  if (letter != LETTER_U) return is(Trait.ShortEscape, letter) ? at + 2 : 0;
+  if (letter != LETTER_U) return is(ByteClass.ShortEscape, letter) ? at + 2 : 0;
   return isHexPair(at + 2) && isHexPair(at + 4) ? at + 6 : 0;
 }
 
 // @inline
 function isHexPair(at: Address): bool {
-  return is(Trait.HexDigit, byteAt(at)) && is(Trait.HexDigit, byteAt(at + 1));
+  return is(ByteClass.HexDigit, byteAt(at)) && is(ByteClass.HexDigit, byteAt(at + 1));
 }
 
 // @inline
@@ -140,7 +140,7 @@ export function resumeLexeme(from: Address, limit: Address): Address {
 }
 
 function advance(state: i32, byte: i32): i32 {
-  const digit = is(Trait.Digit, byte);
+  const digit = is(ByteClass.Digit, byte);
   switch (state) {
     case Lexeme.ScalarStart:
       if (byte == LETTER_T) return TRUE >> 8;
@@ -164,10 +164,10 @@ function advance(state: i32, byte: i32): i32 {
     case Lexeme.Exponent:
       return digit ? state : afterNumber(byte);
     case Lexeme.Backslash:
-      return byte == LETTER_U ? Lexeme.FourHexDigitsDue : is(Trait.ShortEscape, byte) ? Lexeme.None : INVALID;
+      return byte == LETTER_U ? Lexeme.FourHexDigitsDue : is(ByteClass.ShortEscape, byte) ? Lexeme.None : INVALID;
   }
   if (state > Lexeme.OneHexDigitDue) return byte == (state & 0xff) ? state >> 8 : INVALID;
-  if (!is(Trait.HexDigit, byte)) return INVALID;
+  if (!is(ByteClass.HexDigit, byte)) return INVALID;
   return state == Lexeme.OneHexDigitDue ? Lexeme.None : state + 1;
 }
 
@@ -176,7 +176,7 @@ function afterMantissa(byte: i32): i32 {
 }
 
 function afterNumber(byte: i32): i32 {
-  return is(Trait.Boundary, byte) ? ENDED_BEFORE : INVALID;
+  return is(ByteClass.Boundary, byte) ? ENDED_BEFORE : INVALID;
 }
 
 function faultOf(state: i32): Fault {

@@ -1,9 +1,9 @@
 // The DFA's transitions on member names. Names are compared as UTF-8, so every spelling of one is the same name.
 
 import { BACKSLASH, CASE_BIT, LETTER_A, LETTER_U, NINE, ZERO } from '../support/ascii';
+import { unescaped } from './byte-classes';
 import { FILTER_SHIFT, HEAD_BYTES, NAME, NameField, SlotField, StateField } from './layout';
-import { Address, addressOf, byteAt, fieldOf, Scan } from './state';
-import { unescaped } from './traits';
+import { Address, addressOf, byteAt, Call, fieldOf } from './state';
 
 const MULTIPLIER: u64 = 0x9e3779b97f4a7c15;
 
@@ -19,7 +19,7 @@ export function mayBeKnown(filter: u64, from: Address, to: Address): bool {
 }
 
 export function stepByEscapedName(state: i32, name: Address, length: i32): i32 {
-  if (length > Scan.longestSpelling) return fieldOf(state, StateField.OtherName);
+  if (length > Call.longestRawName) return fieldOf(state, StateField.OtherName);
   return stepByName(state, NAME, resolveEscapes(name, name + length));
 }
 
@@ -39,14 +39,14 @@ export function hashOf(name: Address, length: i32): u32 {
 // @inline
 export function stepByName(state: i32, name: Address, length: i32): i32 {
   // A longer name may begin before the tail does, and is none of the program's.
-  if (length > Scan.longestSpelling) return fieldOf(state, StateField.OtherName);
-  const slots = Scan.program + fieldOf(state, StateField.Slots);
+  if (length > Call.longestRawName) return fieldOf(state, StateField.OtherName);
+  const slots = Call.program + fieldOf(state, StateField.Slots);
   const mask = fieldOf(state, StateField.SlotMask);
   for (let probe = hashOf(name, length) >> clz(mask); ; probe++) {
     const slot = slots + (probe & mask) * SlotField.Size;
     if (load<i32>(slot, SlotField.Name) == 0) break;
     if (load<u64>(slot, SlotField.Head) != headOf(name, length)) continue;
-    const known = Scan.program + load<i32>(slot, SlotField.Name);
+    const known = Call.program + load<i32>(slot, SlotField.Name);
     if (load<i32>(known, NameField.Length) != length) continue;
     if (length <= HEAD_BYTES) return load<i32>(slot, SlotField.Target);
     if (isSame(known + NameField.Bytes, name, length)) return load<i32>(slot, SlotField.Target);

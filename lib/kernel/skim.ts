@@ -1,5 +1,5 @@
 // Most of most documents means nothing to the query, and only has to be checked. This loop does that in far fewer
-// instructions than the walk, which can stop at any byte and has calls to save registers for. It marks nothing and
+// instructions than the walk, which can stop at any byte and has calls to save registers for. It events nothing and
 // reports no fault: whatever it is not sure of, it leaves to the walk.
 //
 // What bounds its speed is the chain of loads from one child's address to the next one's. So the stops are loaded once
@@ -13,7 +13,7 @@ import { leaveOut } from './capture';
 import { Expect, Skip, StateField } from './layout';
 import { endOfEscape, endOfScalar } from './lexemes';
 import { filterOf, mayBeKnown } from './names';
-import { Address, above, below, byteAt, cursor, DEAD, Frame, fieldOf, Scan } from './state';
+import { Address, above, below, byteAt, Call, cursor, DEAD, Frame, fieldOf } from './state';
 import { nextStop, stopsFrom } from './stops';
 
 const QUOTE_AND_COLON = QUOTE | (COLON << 8);
@@ -22,7 +22,7 @@ const QUOTE_AND_COLON = QUOTE | (COLON << 8);
  * Starts where the cursor expects a child of `floor`: a name where unknown ones are no matches, or an element that
  * leads nowhere. It enters containers
  * whose state is dead or waiting, and never leaves `floor`. Returns the address at which the walk takes over, with what
- * is expected there in the cursor and the frame in `Scan.top`.
+ * is expected there in the cursor and the frame in `Call.top`.
  */
 // @inline
 export function skim(from: Address, floor: Frame): Address {
@@ -74,7 +74,7 @@ export function skim(from: Address, floor: Frame): Address {
       }
       at++;
     } else if ((byte | CASE_BIT) == OPEN_BRACE) {
-      if (changetype<Address>(frame) == Scan.deepest) break;
+      if (changetype<Address>(frame) == Call.deepest) break;
       if (inner != DEAD) if (!isWaitingUnwatched(inner)) break;
       frame = above(frame);
       closer = byte + (CLOSE_BRACE - OPEN_BRACE);
@@ -139,12 +139,12 @@ function passEscapes(from: Address): Address {
 /** In such a state nothing is marked but what its one name leads to, and indices do not count. */
 // @inline
 function isWaitingUnwatched(state: i32): bool {
-  return (state & Scan.watched) == 0 && (fieldOf(state, StateField.Skips) & Skip.Waiting) != 0;
+  return (state & Call.watched) == 0 && (fieldOf(state, StateField.Skips) & Skip.Waiting) != 0;
 }
 
 // @inline
 function handOver(frame: Frame, expect: Expect, at: Address): Address {
-  Scan.top = changetype<Address>(frame);
+  Call.top = changetype<Address>(frame);
   cursor().expect = expect;
   return at;
 }

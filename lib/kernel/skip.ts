@@ -19,7 +19,7 @@ import {
   stringsIn,
 } from './masks';
 import { sameBytes } from './names';
-import { Address, byteAt, cursor, DEAD, Frame, fieldOf, Scan, SKIPPING } from './state';
+import { Address, byteAt, Call, cursor, DEAD, Frame, fieldOf, SKIPPING } from './state';
 
 /** Returns the address of the frame's closer, of a string that may spell its state's one name, or `end`. */
 export function skipContainer(frame: Frame, from: Address, end: Address): Address {
@@ -32,7 +32,7 @@ export function skipContainer(frame: Frame, from: Address, end: Address): Addres
 /** The spaces behind the window are neither quotes nor brackets, so its last block needs no care. */
 // @inline
 function skipBlocks(frame: Frame, from: Address, end: Address, seeking: bool): Address {
-  const name = Scan.program + fieldOf(frame.state, StateField.SoleName);
+  const name = Call.program + fieldOf(frame.state, StateField.SoleName);
   const length = seeking ? u64(min(load<i32>(name + NameField.Length), BLOCK - 1)) : 0;
   const initial = splat(byteAt(name + NameField.Bytes));
   let inString: u64 = cursor().inString ? u64.MAX_VALUE : 0;
@@ -111,7 +111,7 @@ function skipBlocks(frame: Frame, from: Address, end: Address, seeking: bool): A
     }
     hidden += i64(popcnt(opens) - popcnt(closes));
   }
-  if (hasControl(lowest)) Scan.mayHaveLines = true;
+  if (hasControl(lowest)) Call.mayHaveLines = true;
   if (stop != 0) return stop;
   frame.hidden = i32(hidden);
   cursor().inString = inString != 0;
@@ -136,7 +136,7 @@ function findStop(
     const at = block + i32(bit);
     if ((candidates >> bit) & 1) {
       if (hidden > 0 && (fieldOf(frame.state, StateField.Skips) & Skip.Waiting) == 0) continue;
-      if (!maySpell(Scan.program + fieldOf(frame.state, StateField.SoleName), at, end)) continue;
+      if (!mayBeName(Call.program + fieldOf(frame.state, StateField.SoleName), at, end)) continue;
       frame.hidden = i32(hidden);
       cursor().expect = Expect.Name;
       return at - 1;
@@ -153,7 +153,7 @@ function findStop(
 
 /** False only if the string that begins at `at` is certain not to be `name`. */
 // @inline
-function maySpell(name: Address, at: Address, end: Address): bool {
+function mayBeName(name: Address, at: Address, end: Address): bool {
   const same = sameBytes(name + NameField.Bytes, at);
   if (same == 16 || same > load<i32>(name + NameField.Length) || at + same >= end) return true;
   // The name's own backslashes and quotes must be escaped in the input, and throw the comparison off.
@@ -171,7 +171,7 @@ export function skipLeaves(frame: Frame, from: Address, end: Address): Address {
   let escaped = u64(isEscaping());
   let lastComma = from;
   let commaCount: i64 = 0;
-  Scan.mayHaveLines = true;
+  Call.mayHaveLines = true;
 
   for (let block = from; block < end; block += BLOCK) {
     const a = v128.load(block);

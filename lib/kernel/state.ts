@@ -41,7 +41,7 @@ export class Cursor {
   captures!: i32;
   nameIsEscaped!: bool;
   afterRecordSeparator!: bool;
-  /** The open match has its envelope in the text, and no mark. */
+  /** The open match has its envelope in the text, and no event. */
   isEnveloped!: bool;
   /** While fast-forwarding: the next byte is inside a string. */
   inString!: bool;
@@ -73,7 +73,7 @@ export class Frame {
 
 /** What holds for the whole of one call. */
 // biome-ignore lint/complexity/noStaticOnlyClass: static fields are how AssemblyScript shares mutable globals
-export class Scan {
+export class Call {
   static flags: i32;
   /** The program's address. */
   static program: Address;
@@ -83,9 +83,9 @@ export class Scan {
   /** The frame at which the last skim has stopped. */
   static top: Address;
   /** The offset in the program of a `NameField` that lines are sieved by, or 0. */
-  static needle: i32;
-  /** No name of the program can be spelled in more bytes. */
-  static longestSpelling: i32;
+  static literal: i32;
+  /** No name of the program can be written in more bytes. */
+  static longestRawName: i32;
   /** A value's beginning and end are marked if its state's reference has any of these bits. */
   static watched: i32;
   /** False while the window so far is known to hold no control character. */
@@ -119,12 +119,12 @@ export function depthOf(frame: Frame): i32 {
 
 // @inline
 export function has(flag: Flag): bool {
-  return (Scan.flags & flag) != 0;
+  return (Call.flags & flag) != 0;
 }
 
 // @inline
 export function addressOf(state: i32): Address {
-  return Scan.program + (state & ~REFERENCE_BITS);
+  return Call.program + (state & ~REFERENCE_BITS);
 }
 
 // @inline

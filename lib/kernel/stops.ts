@@ -1,4 +1,4 @@
-// The first pass over a batch marks its *stops*, the bytes at which a run of a string's text ends: quotes, backslashes
+// The first pass over a strip events its *stops*, the bytes at which a run of a string's text ends: quotes, backslashes
 // and control characters. It need not know what is inside a string, so it has no state and no branch.
 
 import { BACKSLASH, QUOTE, SPACE } from '../support/ascii';
@@ -28,7 +28,7 @@ export function findStops(base: Address, end: Address): Address {
     store<Address>(listEnd, block);
     listEnd += i32(i8x16.bitmask(v128.or(v128.or(v128.or(a, b), v128.or(c, d)), v128.load(block - 3))) != 0) << 2;
   }
-  // What lies before the batch may have been skipped, and must not be checked.
+  // What lies before the strip may have been skipped, and must not be checked.
   store<Address>(BEYOND_ASCII, max(load<Address>(BEYOND_ASCII), base));
   return listEnd;
 }
@@ -44,7 +44,7 @@ export function stopsFrom(at: Address): u64 {
   return load<u64>(u32(at) >> 3, BY_ADDRESS) >> u64(u32(at & 7));
 }
 
-/** The first stop from `from` on. The batch's limit is one. */
+/** The first stop from `from` on. The strip's limit is one. */
 // @inline
 export function nextStop(from: Address): Address {
   let at = from;

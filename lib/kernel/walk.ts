@@ -1,11 +1,11 @@
-// The last pass over a batch: JSON's grammar and the transducer, in one walk over the bytes.
+// The last pass over a strip: JSON's grammar and the transducer, in one walk over the bytes.
 //
 // Where the paper's transducer pushes a state for every node, this one pushes only for containers, and keeps the state
 // of the value at hand in `target`. Its generating state is `cursor.captures > 0`; its error state is the host's to
 // enter, since the host knows which queries are open.
 //
 // The cases stand in the order in which a member is read, so most of them are reached by falling through. `continue`
-// goes to another case. `break` stops at the byte at `at`, which is either the batch's end or a fault.
+// goes to another case. `break` stops at the byte at `at`, which is either the strip's end or a fault.
 
 import {
   BACKSLASH,
@@ -20,10 +20,11 @@ import {
   RECORD_SEPARATOR,
 } from '../support/ascii';
 import { isBlank, passBlanks } from './blanks';
+import { ByteClass, is } from './byte-classes';
+import { beginRecord, beginValue, emit, endRecord, endValue } from './events';
 import { stepToNextElement } from './indices';
-import { ACCEPTING, Expect, Fault, Flag, INPUT, Mark, Skip, StateField } from './layout';
+import { ACCEPTING, EventKind, Expect, Fault, Flag, INPUT, Skip, StateField } from './layout';
 import { endOfEscape, endOfScalar, Lexeme, resumeLexeme } from './lexemes';
-import { mark, markRecordEnd, markRecordStart, markValueEnd, markValueStart } from './marks';
 import { stepByEscapedName, stepByName } from './names';
 import { skim } from './skim';
 import {
@@ -31,6 +32,7 @@ import {
   above,
   below,
   byteAt,
+  Call,
   cursor,
   DEAD,
   depthOf,
@@ -42,13 +44,11 @@ import {
   has,
   offsetOf,
   ROOT,
-  Scan,
   SKIPPING,
 } from './state';
 import { nextStop } from './stops';
-import { is, Trait } from './traits';
 
-/** Walks a batch, whose byte at `limit` is zero and a stop. Returns the address at which the next batch begins. */
+/** Walks a strip, whose byte at `limit` is zero and a stop. Returns the address at which the next strip begins. */
 export function walk(base: Address, limit: Address): Address {
   let frame = frameAt(cursor().depth);
   let expect = cursor().expect;
@@ -65,7 +65,7 @@ export function walk(base: Address, limit: Address): Address {
         if (isWorthSkimming(frame)) {
           cursor().expect = expect;
           at = skim(at, frame);
-          frame = changetype<Frame>(Scan.top);
+          frame = changetype<Frame>(Call.top);
           expect = cursor().expect;
           if (expect == Expect.Value) target = frame.state;
           if (expect > Expect.Name) continue;
@@ -105,12 +105,12 @@ export function walk(base: Address, limit: Address): Address {
       case Expect.Value: {
         expect = Expect.Value;
         const first = byteAt(at);
-        if (!is(Trait.ValueStart, first)) {
+        if (!is(ByteClass.ValueStart, first)) {
           if (!isBlank(first)) break;
           at = behindBlanks(at);
           continue;
         }
-        if (target & Scan.watched) markValueStart(frame, target, at);
+        if (target & Call.watched) beginValue(frame, target, at);
 
         if (first == QUOTE) {
           at = nextStop(at + 1);
@@ -120,7 +120,7 @@ export function walk(base: Address, limit: Address): Address {
           }
           at++;
         } else if ((first | CASE_BIT) == OPEN_BRACE) {
-          if (changetype<Address>(frame) == Scan.deepest) {
+          if (changetype<Address>(frame) == Call.deepest) {
             fail(Fault.Depth, at);
             break;
           }
@@ -141,7 +141,7 @@ export function walk(base: Address, limit: Address): Address {
       }
 
       case Expect.ValueEnd:
-        if (target & Scan.watched) markValueEnd(target, at, false);
+        if (target & Call.watched) endValue(target, at, false);
         target = DEAD;
 
       case Expect.Separator: {
@@ -162,10 +162,10 @@ export function walk(base: Address, limit: Address): Address {
         }
         if (byte == closer) {
           at++;
-          if (frame.entered & Scan.watched) markValueEnd(frame.entered, at, true);
+          if (frame.entered & Call.watched) endValue(frame.entered, at, true);
           frame = below(frame);
         } else if (closer == ROOT) {
-          if (has(Flag.Records)) markRecordEnd(at);
+          if (has(Flag.Records)) endRecord(at);
           expect = has(Flag.Concatenated) ? Expect.Document : Expect.Nothing;
         } else if (isBlank(byte)) {
           at = behindBlanks(at);
@@ -203,13 +203,13 @@ export function walk(base: Address, limit: Address): Address {
       case Expect.Document:
       case Expect.Nothing: {
         const byte = byteAt(at);
-        if (expect == Expect.Document && is(Trait.ValueStart, byte)) {
-          if (has(Flag.Records)) markRecordStart(at);
-          target = Scan.start;
+        if (expect == Expect.Document && is(ByteClass.ValueStart, byte)) {
+          if (has(Flag.Records)) beginRecord(at);
+          target = Call.start;
           expect = Expect.Value;
         } else if (byte == LINE_FEED && has(Flag.Lines)) {
           at++;
-          Scan.mayHaveLines = true;
+          Call.mayHaveLines = true;
           expect = Expect.Document;
         } else if (byte == RECORD_SEPARATOR && has(Flag.Concatenated)) {
           at++;
@@ -283,7 +283,7 @@ function stepToMember(state: i32, closingQuote: Address): i32 {
   }
   if (target != DEAD) {
     cursor().nameLength = length;
-    if (has(Flag.Trace)) mark(Mark.Name, from, from + length, i32(cursor().nameIsEscaped));
+    if (has(Flag.Paths)) emit(EventKind.Name, from, from + length, i32(cursor().nameIsEscaped));
   }
   return target;
 }
@@ -295,7 +295,7 @@ function countName(frame: Frame): void {
   if (++frame.namesSeen == fieldOf(frame.state, StateField.NameCount)) frame.state = DEAD;
 }
 
-/** The address behind the escape at `at`, or 0 if it is invalid or goes on in the next batch. */
+/** The address behind the escape at `at`, or 0 if it is invalid or goes on in the next strip. */
 // @inline
 function passEscape(at: Address, limit: Address): Address {
   const end = endOfEscape(at);

@@ -5,5 +5,5 @@ import type { QueryError } from '../support/errors.js';
 export interface Lowered<Meaning> {
   readonly meaning: Meaning;
   /** What is valid in it, but cannot be meant. */
-  readonly doubts: readonly QueryError[];
+  readonly warnings: readonly QueryError[];
 }

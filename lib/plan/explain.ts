@@ -1,7 +1,7 @@
 import type { Nodes, Test } from '../algebra/algebra.js';
 import { extended } from '../algebra/notation.js';
+import { outerNodesIn, partsOf, spanOf } from '../algebra/properties.js';
 import { lookaheadOf } from '../algebra/slices.js';
-import { outerNodesIn, partsOf, spanOf } from '../algebra/traits.js';
 import type { Condition, Holding, Plan, Route } from './plan.js';
 
 /** What a plan reads and holds for one of its queries, a line for each thing. */

@@ -5,7 +5,7 @@
 // (reads.ts). Its states say what *role* a node has (roles.ts), and the evaluator keeps just the nodes that have one.
 
 import type { Selection, Step } from '../algebra/algebra.js';
-import { goesByLabel, isInOrder, spanOf } from '../algebra/traits.js';
+import { goesByLabel, isInOrder, spanOf } from '../algebra/properties.js';
 import { buildDfa } from '../automaton/build.js';
 import { LimitError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';

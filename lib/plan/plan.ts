@@ -18,7 +18,7 @@ export interface Holding {
   readonly names: ReadonlyMap<string, number>;
   /** The automaton would have been too large, so each node that is tested or followed into is held whole. */
   readonly isCoarse: boolean;
-  /** It has one route and one condition, which holds for a `Mark.SureNode`. */
+  /** It has one route and one condition, which holds for a `EventKind.SureNode`. */
   readonly isProvable: boolean;
 }
 

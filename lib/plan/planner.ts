@@ -1,12 +1,12 @@
 import { isDescent, type Path, type Selection, type Step, type Test } from '../algebra/algebra.js';
-import { demandOf } from '../algebra/demands.js';
-import { readsChildren, readsPlace, spanOf } from '../algebra/traits.js';
+import { necessaryFor } from '../algebra/necessary.js';
+import { readsChildren, readsPlace, spanOf } from '../algebra/properties.js';
 import { buildDfa } from '../automaton/build.js';
 import { Capture } from '../kernel/layout.js';
 import type { Limits } from '../support/limits.js';
 import { guardIn, type LaidGuard, layGuard } from './guard.js';
-import { needleOf } from './needle.js';
 import type { Condition, Plan, Route } from './plan.js';
+import { literalOf } from './prefilter.js';
 import { Reads } from './reads.js';
 import { conditionOf, splitCoarsely, splitList, splitSet } from './split.js';
 import type { Spot } from './tracks.js';
@@ -74,11 +74,11 @@ export class Planner {
     const dfa = buildDfa(tracks.nfa, limits);
     const roles = traits.rolesIn(dfa);
     const guard = laid && guardIn(dfa, roles, laid);
-    const needle = sole && needleOf(demandOf(sole));
+    const literal = sole && literalOf(necessaryFor(sole));
     const [routes, conditions, isCoarse] = [this.#routes, this.#conditions, this.#isCoarse];
     const isProvable = laid?.isProof === true && conditions.length === 1;
     return {
-      machine: { ...dfa, captures: roles.map(({ capture }) => capture), needle, guard },
+      machine: { ...dfa, captures: roles.map(({ capture }) => capture), literal, guard },
       holding: { roles, routes, conditions, origins, names, isCoarse, isProvable },
     };
   }

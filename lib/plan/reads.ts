@@ -9,7 +9,7 @@ import {
   type Term,
   type Test,
 } from '../algebra/algebra.js';
-import { outerNodesIn, partsOf } from '../algebra/traits.js';
+import { outerNodesIn, partsOf } from '../algebra/properties.js';
 import { Capture } from '../kernel/layout.js';
 import { type Trait, Traits } from './roles.js';
 import { type Spot, Tracks } from './tracks.js';

@@ -9,8 +9,8 @@ export interface Role {
   readonly conditions: readonly number[];
   /** The pivots whose container it is. */
   readonly pivots: readonly number[];
-  /** The guard's clues that it may be. */
-  readonly clues: readonly number[];
+  /** The guard's atoms that it may be. */
+  readonly atoms: readonly number[];
   /** What the kernel captures of it. */
   readonly capture: Capture;
 
@@ -45,7 +45,7 @@ const NO_ROLE: Role = {
   routes: [],
   conditions: [],
   pivots: [],
-  clues: [],
+  atoms: [],
   capture: Capture.Nothing,
   floor: FAR,
   reach: -FAR,
@@ -78,7 +78,7 @@ export class Traits {
 function roleOf(parts: readonly Role[]): Role {
   const most = (key: 'capture' | 'reach' | 'pinnedText' | 'name') =>
     parts.reduce((max, part) => Math.max(max, part[key]), NO_ROLE[key]);
-  const all = (key: 'routes' | 'conditions' | 'pivots' | 'origins' | 'clues') =>
+  const all = (key: 'routes' | 'conditions' | 'pivots' | 'origins' | 'atoms') =>
     parts.flatMap((part) => part[key]).sort((a, b) => a - b);
   const any = (key: 'isSpelled' | 'isAwaited' | 'isCounted') => parts.some((part) => part[key]);
   const [routes, conditions, pivots, origins] = [all('routes'), all('conditions'), all('pivots'), all('origins')];
@@ -86,7 +86,7 @@ function roleOf(parts: readonly Role[]): Role {
     routes,
     conditions,
     pivots,
-    clues: all('clues'),
+    atoms: all('atoms'),
     capture: Math.max(most('capture'), most('pinnedText')),
     floor: parts.reduce((min, { floor }) => Math.min(min, floor), FAR),
     reach: most('reach'),

@@ -7,7 +7,7 @@
 // distance from the head's end, so that there is no doubt which ancestor of a candidate it is asked of.
 
 import type { Path, Step, Test } from '../algebra/algebra.js';
-import { goesByLabel, isInOrder, spanOf } from '../algebra/traits.js';
+import { goesByLabel, isInOrder, spanOf } from '../algebra/properties.js';
 
 const MAX_ROUTES = 32;
 

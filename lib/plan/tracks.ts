@@ -1,7 +1,7 @@
 import { isDescent, type Path, type Step } from '../algebra/algebra.js';
 import { extended } from '../algebra/notation.js';
+import { spanOf } from '../algebra/properties.js';
 import { rangeOf } from '../algebra/slices.js';
-import { spanOf } from '../algebra/traits.js';
 import { Nfa } from '../automaton/nfa.js';
 
 /** The nodes that the DFA will find at the end of some steps: all that they lead to, and perhaps more. */
@@ -44,11 +44,11 @@ export class Tracks {
       text: extended(from.text, [step]),
     };
     if ('paths' in step) {
-      for (const path of step.paths) nfa.shortcut(this.lay(from, path, observe).position, to.position);
+      for (const path of step.paths) nfa.epsilon(this.lay(from, path, observe).position, to.position);
     } else if (step.kind === 'closure') {
-      nfa.shortcut(from.position, to.position);
+      nfa.epsilon(from.position, to.position);
       if (isDescent(step)) nfa.connect(to.position, undefined, to.position);
-      else nfa.shortcut(this.lay(to, step.body, observe).position, to.position);
+      else nfa.epsilon(this.lay(to, step.body, observe).position, to.position);
     } else if (step.kind === 'elements') {
       const range = rangeOf(step.slice);
       if (range) nfa.connect(from.position, range, to.position);

@@ -1,5 +1,5 @@
 import type { StreamOptions } from '../engine/options.js';
-import { type OutlineRow, outlineRun } from '../indexing/outline.js';
+import { type OutlineRow, outlineRun } from '../survey/outline.js';
 import { batchesOf } from './batches.js';
 import { open, type Source } from './sources.js';
 

@@ -1,6 +1,6 @@
 // The one WebAssembly instance. Instances are costly and few, so all streams take turns on it.
 
-import { FRAME_BYTES, MARKS, NAME, REPORT, STACK, TEXT } from '../kernel/layout.js';
+import { EVENTS, FRAME_BYTES, NAME, REPORT, STACK, TEXT } from '../kernel/layout.js';
 import { type Slab, slabOf } from '../support/bytes.js';
 import { SluiceError } from '../support/errors.js';
 import { BINARY } from './binary.generated.js';
@@ -11,8 +11,8 @@ interface Exports {
     flags: number,
     program: number,
     start: number,
-    longestSpelling: number,
-    needle: number,
+    longestRawName: number,
+    literal: number,
     maxDepth: number,
   ): void;
   scan(length: number, isFirst: boolean): void;
@@ -20,7 +20,7 @@ interface Exports {
 }
 
 /** A stream whose state lies in the kernel's memory. It stays there until another stream needs the room. */
-export interface Tenant {
+export interface Resident {
   /** Copies the state out. */
   evict(): void;
 }
@@ -63,11 +63,11 @@ export function kernel(): Kernel {
 
 export class Kernel {
   readonly exports: Exports;
-  tenant: Tenant | undefined;
+  resident: Resident | undefined;
   // Views of the memory. `load` may replace them.
   bytes!: Uint8Array;
   report!: Int32Array;
-  marks!: Int32Array;
+  events!: Int32Array;
   text!: Slab;
 
   readonly #memory: WebAssembly.Memory;
@@ -133,7 +133,7 @@ export class Kernel {
     const { buffer } = this.#memory;
     this.bytes = new Uint8Array(buffer);
     this.report = new Int32Array(buffer, REPORT);
-    this.marks = new Int32Array(buffer, MARKS);
+    this.events = new Int32Array(buffer, EVENTS);
     this.text = slabOf(new Uint8Array(buffer, TEXT));
   }
 }

@@ -3,44 +3,44 @@
 //
 //   program.ts  lays a DFA out in the kernel's memory, which kernel.ts owns
 //   scanner.ts  gives a stream its turn there, a window at a time, and faults.ts puts what goes wrong into words
-//   reader.ts   turns the marks into the events of a *listener*, with the labels that tracer.ts follows
+//   reader.ts   turns the events into the events of a *listener*, with the labels that tracker.ts follows
 
 import { type Slab, unescapeJson } from '../support/bytes.js';
 import type { Labels } from '../support/labels.js';
 
-const TRAIL_BYTES = 48;
+const NODE_PATH_BYTES = 48;
 
-/** A node, as the labels that lead to it. While a container is open, its children share one Trail as their parent. */
-export class Trail {
-  static readonly ROOT = new Trail(undefined, 0);
+/** A node, as the labels that lead to it. While a container is open, its children share one NodePath as their parent. */
+export class NodePath {
+  static readonly ROOT = new NodePath(undefined, 0);
 
-  readonly parent: Trail | undefined;
+  readonly parent: NodePath | undefined;
   /** An index, or a name as it is spelled between its quotes. */
-  readonly spelling: string | number;
+  readonly rawLabel: string | number;
   readonly depth: number;
   #label: string | number | undefined;
 
-  constructor(parent: Trail | undefined, spelling: string | number) {
+  constructor(parent: NodePath | undefined, rawLabel: string | number) {
     this.parent = parent;
-    this.spelling = spelling;
+    this.rawLabel = rawLabel;
     this.depth = parent ? parent.depth + 1 : 0;
   }
 
   get label(): string | number {
-    this.#label ??= typeof this.spelling === 'string' ? unescapeJson(this.spelling) : this.spelling;
+    this.#label ??= typeof this.rawLabel === 'string' ? unescapeJson(this.rawLabel) : this.rawLabel;
     return this.#label;
   }
 
   /** The memory that it takes beside its parent. */
   get bytes(): number {
-    return TRAIL_BYTES + (typeof this.spelling === 'string' ? this.spelling.length : 0);
+    return NODE_PATH_BYTES + (typeof this.rawLabel === 'string' ? this.rawLabel.length : 0);
   }
 
   /** The memory that holding this takes, beyond what holding `other` does. */
-  bytesBeyond(other: Trail): number {
+  bytesBeyond(other: NodePath): number {
     let bytes = 0;
     let shared = other;
-    for (let node: Trail = this; node.parent; node = node.parent) {
+    for (let node: NodePath = this; node.parent; node = node.parent) {
       while (shared.depth > node.depth) shared = shared.parent!;
       if (shared === node) break;
       bytes += node.bytes;
@@ -50,7 +50,7 @@ export class Trail {
 
   toLabels(): Labels {
     const path: Labels = new Array(this.depth);
-    for (let node: Trail = this; node.parent; node = node.parent) path[node.depth - 1] = node.label;
+    for (let node: NodePath = this; node.parent; node = node.parent) path[node.depth - 1] = node.label;
     return path;
   }
 }
@@ -64,20 +64,20 @@ export type Backlog = Iterable<void> | undefined;
 /** Hears what the transducer finds, in document order. Offsets are into the UTF-8 input. */
 export abstract class Listener {
   /** With `Flag.CaptureAll`: the text has the names of the members that are matches too. */
-  get hearsNames(): boolean {
+  get receivesNames(): boolean {
     return false;
   }
 
   /** Captured text, which belongs to every open match. The bytes are only lent. */
   abstract text(source: Slab, from: number, to: number): void;
-  /** A match of each of `queries` begins. Without `Flag.Trace`, `trail` is always the root. */
-  abstract open(queries: readonly number[], offset: number, trail: Trail): Backlog;
+  /** A match of each of `queries` begins. Without `Flag.Paths`, `nodePath` is always the root. */
+  abstract open(queries: readonly number[], offset: number, nodePath: NodePath): Backlog;
   /** The innermost open match ends. Its text was that of `count` matches, if a separator asked for series. */
   abstract close(offset: number, count?: number): Backlog;
 
-  /** With `Flag.Trace`: a container begins that is a match or may hold one. */
-  enter(_trail: Trail, _isArray: boolean): void {}
-  leave(_trail: Trail): Backlog {
+  /** With `Flag.Paths`: a container begins that is a match or may hold one. */
+  enter(_trail: NodePath, _isArray: boolean): void {}
+  leave(_trail: NodePath): Backlog {
     return undefined;
   }
 
@@ -99,7 +99,7 @@ export interface MatchWriter {
   readonly separator?: number | undefined;
   /** If set, text may come outside any match that is whole matches already: lines, each with its path. */
   readonly takesEnvelopes?: boolean | undefined;
-  begin(query: number, offset: number, trail: Trail): void;
+  begin(query: number, offset: number, nodePath: NodePath): void;
   text(source: Slab, from: number, to: number): void;
   end(offset: number, count: number): void;
   /** The match that has begun will never end, and others may follow. */

@@ -1,4 +1,4 @@
-import type { Bounds } from '../algebra/demands.js';
+import type { Bounds } from '../algebra/necessary.js';
 import { DEAD, type Dfa, type IndexClass, type State } from '../automaton/dfa.js';
 import { skipsOf } from '../automaton/skips.js';
 import {
@@ -26,7 +26,7 @@ export interface Machine extends Dfa {
   /** By state, for `Flag.Tape`. */
   readonly captures?: readonly Capture[];
   /** A line of trusted input that lacks this text, and has no \u, may be passed over. */
-  readonly needle?: string | undefined;
+  readonly literal?: string | undefined;
   readonly guard?: Guard | undefined;
 }
 
@@ -49,9 +49,9 @@ export interface Program {
   /** A reference to the root's state. */
   readonly start: number;
   /** No name of the DFA can be spelled in more bytes. */
-  readonly longestSpelling: number;
+  readonly longestRawName: number;
   /** Its offset, or 0. */
-  readonly needle: number;
+  readonly literal: number;
 }
 
 /** The bytes of a \u escape. */
@@ -77,7 +77,7 @@ class Linker {
   }
 
   link(): Program {
-    const { states, start, captures, needle, guard } = this.#dfa;
+    const { states, start, captures, literal, guard } = this.#dfa;
     this.#allocate(states.length * StateField.Size);
     for (const [number, state] of states.entries()) {
       const at = number * StateField.Size;
@@ -95,11 +95,11 @@ class Linker {
       this.#writeIndices(at, state.indices);
     }
     return {
-      needle: needle === undefined ? 0 : this.#intern(needle).offset,
+      literal: literal === undefined ? 0 : this.#intern(literal).offset,
       image: new Uint8Array(this.#view.buffer.slice(0, this.#size)),
       // Even a root that can lead to no match is traced, since `keep` writes it.
       start: this.#reference(start) | LIVE,
-      longestSpelling: this.#longestName * LONGEST_CODE_UNIT,
+      longestRawName: this.#longestName * LONGEST_CODE_UNIT,
     };
   }
 

@@ -1,26 +1,26 @@
 import type { Dfa } from '../automaton/dfa.js';
-import { Flag, Mark } from '../kernel/layout.js';
+import { EventKind, Flag } from '../kernel/layout.js';
 import { ByteBuilder } from '../support/bytes.js';
 import type { Place } from '../support/errors.js';
 import type { Budget } from '../support/limits.js';
-import { type Backlog, type Listener, Trail } from './listener.js';
-import { MARK_WORDS, type Scanner } from './scanner.js';
-import { Tracer } from './tracer.js';
+import { type Backlog, type Listener, NodePath } from './listener.js';
+import { PathTracker } from './path-tracker.js';
+import { EVENT_WORDS, type Scanner } from './scanner.js';
 
 /** Tells the reader to stop after a match. */
-export interface Brake {
+export interface Backpressure {
   readonly blocked: boolean;
 }
 
-/** Makes something of the marks of each window. */
-export interface MarkReader {
+/** Makes something of the events of each window. */
+export interface EventReader {
   /** Whether `read` has more to do in this window. */
-  readonly hasMarks: boolean;
-  /** Of the mark at hand. */
+  readonly hasEvents: boolean;
+  /** Of the event at hand. */
   readonly place: Place;
-  /** Reads marks until they run out, there is a backlog, or the brake is on. */
-  read(brake: Brake): Backlog;
-  /** Deals with the text behind the last mark, and keeps what the next window needs of this one. */
+  /** Reads events until they run out, there is a backlog, or the backpressure is on. */
+  read(backpressure: Backpressure): Backlog;
+  /** Deals with the text behind the last event, and keeps what the next window needs of this one. */
   finishWindow(): void;
   /** The input has failed. Gives up the complete matches that were waiting for one that never will be. */
   salvage(): Backlog;
@@ -28,22 +28,22 @@ export interface MarkReader {
   restart(): void;
 }
 
-/** Turns marks into a listener's events, for a DFA whose matches are the results. */
-export class Reader implements MarkReader {
+/** Turns events into a listener's events, for a DFA whose matches are the results. */
+export class Reader implements EventReader {
   readonly #scanner: Scanner;
   readonly #dfa: Dfa;
   readonly #listener: Listener;
   readonly #held: Budget;
-  readonly #tracer: Tracer | undefined;
+  readonly #tracker: PathTracker | undefined;
   /**
    * Under `Flag.CaptureAll`, the listener never hears the name of a member that is a match. This is the start of a
    * member for which earlier windows could not tell.
    */
   readonly #undecided: ByteBuilder | undefined;
-  #nextMark = 0;
+  #nextEvent = 0;
   /** Text before this offset has been dealt with. */
-  #heard = 0;
-  /** The window offset of the mark at hand. */
+  #delivered = 0;
+  /** The window offset of the event at hand. */
   #at = 0;
 
   constructor(scanner: Scanner, dfa: Dfa, flags: number, listener: Listener, held: Budget) {
@@ -51,67 +51,67 @@ export class Reader implements MarkReader {
     this.#dfa = dfa;
     this.#listener = listener;
     this.#held = held;
-    this.#tracer = flags & Flag.Trace ? new Tracer(held) : undefined;
-    this.#undecided = flags & Flag.CaptureAll && !listener.hearsNames ? new ByteBuilder() : undefined;
+    this.#tracker = flags & Flag.Paths ? new PathTracker(held) : undefined;
+    this.#undecided = flags & Flag.CaptureAll && !listener.receivesNames ? new ByteBuilder() : undefined;
   }
 
-  get hasMarks(): boolean {
-    return this.#nextMark < this.#scanner.markCount;
+  get hasEvents(): boolean {
+    return this.#nextEvent < this.#scanner.eventCount;
   }
 
   get place(): Place {
     return this.#scanner.placeAt(this.#at);
   }
 
-  read(brake: Brake): Backlog {
-    const { marks, markCount, window, windowPlace } = this.#scanner;
+  read(backpressure: Backpressure): Backlog {
+    const { events, eventCount, window, windowPlace } = this.#scanner;
     const listener = this.#listener;
-    const tracer = this.#tracer;
+    const tracker = this.#tracker;
     let backlog: Backlog;
-    while (this.#nextMark < markCount && backlog === undefined) {
-      const mark = this.#nextMark++ * MARK_WORDS;
-      const a = marks[mark + 1]!;
-      const b = marks[mark + 2]!;
-      const c = marks[mark + 3]!;
+    while (this.#nextEvent < eventCount && backlog === undefined) {
+      const event = this.#nextEvent++ * EVENT_WORDS;
+      const a = events[event + 1]!;
+      const b = events[event + 2]!;
+      const c = events[event + 3]!;
       this.#at = Math.max(a, 0);
-      switch (marks[mark] as Mark) {
-        case Mark.Open:
-          this.#hear(b);
+      switch (events[event] as EventKind) {
+        case EventKind.Open:
+          this.#deliver(b);
           backlog = listener.open(
             this.#dfa.states[c]!.accepts,
             windowPlace.offset + a,
-            tracer?.current(window) ?? Trail.ROOT,
+            tracker?.current(window) ?? NodePath.ROOT,
           );
           break;
-        case Mark.Close:
-          this.#hear(b);
-          if (c > 0) this.#heard++; // The last separator of a series.
+        case EventKind.Close:
+          this.#deliver(b);
+          if (c > 0) this.#delivered++; // The last separator of a series.
           backlog = listener.close(windowPlace.offset + a, Math.max(c, 1));
-          if (brake.blocked) return backlog;
+          if (backpressure.blocked) return backlog;
           break;
-        case Mark.Lead:
-          // The name ends where the match, whose mark is next, begins.
-          if (this.#undecided) this.#passOver(b, marks[mark + MARK_WORDS + 2]!);
+        case EventKind.Lead:
+          // The name ends where the match, whose event is next, begins.
+          if (this.#undecided) this.#passOver(b, events[event + EVENT_WORDS + 2]!);
           break;
-        case Mark.Name:
-          tracer!.name(a, b);
+        case EventKind.Name:
+          tracker!.name(a, b);
           break;
-        case Mark.Index:
-          tracer!.index((b >>> 0) + c * 2 ** 32);
+        case EventKind.Index:
+          tracker!.index((b >>> 0) + c * 2 ** 32);
           break;
-        case Mark.Enter:
-          this.#hear(b);
-          listener.enter(tracer!.enter(window), c === 1);
+        case EventKind.Enter:
+          this.#deliver(b);
+          listener.enter(tracker!.enter(window), c === 1);
           break;
-        case Mark.Leave:
-          this.#hear(b);
-          backlog = listener.leave(tracer!.leave());
+        case EventKind.Leave:
+          this.#deliver(b);
+          backlog = listener.leave(tracker!.leave());
           break;
-        case Mark.BeginRecord:
+        case EventKind.BeginRecord:
           listener.beginRecord(c === 1);
           break;
-        case Mark.EndRecord:
-          this.#hear(b);
+        case EventKind.EndRecord:
+          this.#deliver(b);
           backlog = listener.endRecord();
       }
     }
@@ -128,31 +128,31 @@ export class Reader implements MarkReader {
     const { text, textLength, undecidedBytes, window } = this.#scanner;
     this.#at = window.length;
     const decided = this.#undecided ? textLength - undecidedBytes : textLength;
-    if (decided >= 0) this.#hear(decided);
-    if (this.#heard < textLength) {
-      this.#held.charge(textLength - this.#heard);
-      this.#undecided!.copy(text, this.#heard, textLength);
+    if (decided >= 0) this.#deliver(decided);
+    if (this.#delivered < textLength) {
+      this.#held.charge(textLength - this.#delivered);
+      this.#undecided!.copy(text, this.#delivered, textLength);
     }
-    this.#tracer?.finishWindow(window);
-    this.#nextMark = 0;
-    this.#heard = 0;
+    this.#tracker?.finishWindow(window);
+    this.#nextEvent = 0;
+    this.#delivered = 0;
     this.#scanner.consumed();
   }
 
-  #hear(to: number): void {
+  #deliver(to: number): void {
     if (this.#undecided?.length) {
       this.#listener.text(this.#undecided, 0, this.#undecided.length);
       this.#forgetUndecided();
     }
-    if (to === this.#heard) return;
-    this.#listener.text(this.#scanner.text, this.#heard, to);
-    this.#heard = to;
+    if (to === this.#delivered) return;
+    this.#listener.text(this.#scanner.text, this.#delivered, to);
+    this.#delivered = to;
   }
 
   #passOver(from: number, to: number): void {
-    if (from >= 0) this.#hear(from);
+    if (from >= 0) this.#deliver(from);
     else this.#forgetUndecided();
-    this.#heard = to;
+    this.#delivered = to;
   }
 
   #forgetUndecided(): void {

@@ -1,12 +1,12 @@
 import {
   CURSOR,
   CURSOR_BYTES,
+  EVENT_BYTES,
   Expect,
   Fault,
   Flag,
   FRAME_BYTES,
   INPUT,
-  MARK_BYTES,
   Report,
   STACK,
 } from '../kernel/layout.js';
@@ -14,24 +14,24 @@ import { LINE_FEED, SPACE } from '../support/ascii.js';
 import { NO_BYTES, NO_SLAB, slabOf } from '../support/bytes.js';
 import type { Place, SluiceError } from '../support/errors.js';
 import { describeFault, describeTruncation, LOOK_BACK } from './faults.js';
-import { kernel, type Tenant } from './kernel.js';
+import { kernel, type Resident } from './kernel.js';
 import { type Machine, type Program, programOf } from './program.js';
 
 export const START: Place = { offset: 0, line: 1, column: 1 };
-export const MARK_WORDS = MARK_BYTES / 4;
+export const EVENT_WORDS = EVENT_BYTES / 4;
 
 const ONE_SPACE = Uint8Array.of(SPACE);
-const NO_MARKS = new Int32Array(0);
+const NO_EVENTS = new Int32Array(0);
 
 /**
  * One stream's turn at the kernel: scans windows of input and shows what the kernel made of the last one.
  *
- * `marks` and `text` are views of the kernel's memory until another stream scans, and copies from then on. So user
+ * `events` and `text` are views of the kernel's memory until another stream scans, and copies from then on. So user
  * code may run between reads of them, but nothing may keep them.
  */
-export class Scanner implements Tenant {
-  marks: Int32Array = NO_MARKS;
-  markCount = 0;
+export class Scanner implements Resident {
+  events: Int32Array = NO_EVENTS;
+  eventCount = 0;
   text = NO_SLAB;
   textLength = 0;
   /** See `Report.UndecidedBytes`. */
@@ -74,17 +74,17 @@ export class Scanner implements Tenant {
   /** Scans at most WINDOW bytes. */
   scan(window: Uint8Array): void {
     const kernel = this.#kernel;
-    // Eviction comes first: loading may move memory that the tenant's views point into.
-    if (kernel.tenant !== this) kernel.tenant?.evict();
+    // Eviction comes first: loading may move memory that the resident's views point into.
+    if (kernel.resident !== this) kernel.resident?.evict();
     const address = kernel.load(this.#program.image, Math.min(this.#depth + window.length, this.#maxDepth) + 2);
-    if (kernel.tenant !== this || address !== this.#address) this.#moveIn(address);
+    if (kernel.resident !== this || address !== this.#address) this.#moveIn(address);
     kernel.bytes.set(window, INPUT);
     kernel.exports.scan(window.length, this.#isAtStart);
     this.#isAtStart = false;
 
     const { report } = kernel;
-    this.marks = kernel.marks;
-    this.markCount = report[Report.Marks]!;
+    this.events = kernel.events;
+    this.eventCount = report[Report.Events]!;
     this.text = kernel.text;
     this.textLength = report[Report.TextBytes]!;
     this.undecidedBytes = report[Report.UndecidedBytes]!;
@@ -110,7 +110,7 @@ export class Scanner implements Tenant {
   /** The last scan: the input has ended. */
   finish(): void {
     const { place } = this;
-    this.markCount = 0;
+    this.eventCount = 0;
     this.textLength = 0;
     this.window = NO_BYTES;
     this.windowPlace = place;
@@ -136,9 +136,9 @@ export class Scanner implements Tenant {
     this.#firstContinuation = Infinity;
   }
 
-  /** The marks and text have been read, and the window's owner may have it back. */
+  /** The events and text have been read, and the window's owner may have it back. */
   consumed(): void {
-    this.markCount = 0;
+    this.eventCount = 0;
     this.textLength = 0;
     this.window = NO_BYTES;
   }
@@ -162,17 +162,17 @@ export class Scanner implements Tenant {
           tail: bytes.slice(INPUT - this.#tailBytes, INPUT),
           stack: bytes.slice(STACK + FRAME_BYTES, STACK + (this.#depth + 1) * FRAME_BYTES),
         };
-    this.marks = this.markCount > 0 ? this.marks.slice(0, this.markCount * MARK_WORDS) : NO_MARKS;
+    this.events = this.eventCount > 0 ? this.events.slice(0, this.eventCount * EVENT_WORDS) : NO_EVENTS;
     this.text = this.textLength > 0 ? slabOf(this.text.bytes.slice(0, this.textLength)) : NO_SLAB;
-    this.#kernel.tenant = undefined;
+    this.#kernel.resident = undefined;
   }
 
   #moveIn(address: number): void {
     const { bytes, exports } = this.#kernel;
-    const { start, longestSpelling, needle } = this.#program;
-    exports.configure(this.#flags, address, start, longestSpelling, needle, this.#maxDepth);
+    const { start, longestRawName, literal } = this.#program;
+    exports.configure(this.#flags, address, start, longestRawName, literal, this.#maxDepth);
     this.#address = address;
-    this.#kernel.tenant = this;
+    this.#kernel.resident = this;
     if (!this.#saved) return;
     const { cursor, tail, stack } = this.#saved;
     bytes.set(cursor, CURSOR);

@@ -21,10 +21,10 @@ export class Drop extends Rewriter {
 
   constructor(output: DocumentOutput, input: Input, replacement: unknown) {
     super(output, input);
-    this.#replacement = replacement === undefined ? undefined : encode(spell(replacement));
+    this.#replacement = replacement === undefined ? undefined : encode(jsonOf(replacement));
   }
 
-  override get hearsNames(): boolean {
+  override get receivesNames(): boolean {
     return this.#replacement !== undefined;
   }
 
@@ -53,7 +53,7 @@ export class Drop extends Rewriter {
   }
 }
 
-function spell(replacement: unknown): string {
+function jsonOf(replacement: unknown): string {
   return JSON.stringify(replacement, (_name, value) => {
     const isJson =
       typeof value === 'number' ? Number.isFinite(value) : ['object', 'string', 'boolean'].includes(typeof value);

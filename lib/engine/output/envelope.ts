@@ -1,6 +1,6 @@
 import { COMMA, QUOTE } from '../../support/ascii.js';
 import { ByteBuilder, encode, slabOf } from '../../support/bytes.js';
-import { Trail } from '../../transducer/listener.js';
+import { NodePath } from '../../transducer/listener.js';
 
 const END_OF_PATH = slabOf(encode('],"value":'));
 
@@ -9,7 +9,7 @@ export class Envelope {
   readonly #text = new ByteBuilder();
   readonly #hasPath: boolean;
   /** By depth, the nodes on the last path, and the length of the text up to the end of each one's label. */
-  readonly #trails: Trail[] = [Trail.ROOT];
+  readonly #nodePaths: NodePath[] = [NodePath.ROOT];
   readonly #ends: number[];
   #depth = 0;
 
@@ -21,37 +21,37 @@ export class Envelope {
   }
 
   /** The result is valid until the next call. */
-  openingFor(trail: Trail): ByteBuilder {
+  openingFor(nodePath: NodePath): ByteBuilder {
     const text = this.#text;
     if (!this.#hasPath) return text;
-    const trails = this.#trails;
+    const nodePaths = this.#nodePaths;
     const ends = this.#ends;
-    while (trails.length <= trail.depth) trails.push(Trail.ROOT);
-    let shared = trail;
-    for (; shared.depth > this.#depth || trails[shared.depth] !== shared; shared = shared.parent!) {
-      trails[shared.depth] = shared;
+    while (nodePaths.length <= nodePath.depth) nodePaths.push(NodePath.ROOT);
+    let shared = nodePath;
+    for (; shared.depth > this.#depth || nodePaths[shared.depth] !== shared; shared = shared.parent!) {
+      nodePaths[shared.depth] = shared;
     }
     text.length = ends[shared.depth]!;
-    for (let depth = shared.depth + 1; depth <= trail.depth; depth++) {
+    for (let depth = shared.depth + 1; depth <= nodePath.depth; depth++) {
       if (depth > 1) text.push(COMMA);
-      this.#writeLabel(trails[depth]!);
+      this.#writeLabel(nodePaths[depth]!);
       ends[depth] = text.length;
     }
-    this.#depth = trail.depth;
+    this.#depth = nodePath.depth;
     text.copy(END_OF_PATH, 0, END_OF_PATH.bytes.length);
     return text;
   }
 
-  #writeLabel(trail: Trail): void {
+  #writeLabel(nodePath: NodePath): void {
     const text = this.#text;
-    const { spelling } = trail;
-    if (typeof spelling === 'number') {
-      text.appendInteger(spelling);
-    } else if (spelling.includes('\\')) {
-      text.appendText(JSON.stringify(trail.label));
+    const { rawLabel } = nodePath;
+    if (typeof rawLabel === 'number') {
+      text.appendInteger(rawLabel);
+    } else if (rawLabel.includes('\\')) {
+      text.appendText(JSON.stringify(nodePath.label));
     } else {
       text.push(QUOTE);
-      text.appendText(spelling);
+      text.appendText(rawLabel);
       text.push(QUOTE);
     }
   }

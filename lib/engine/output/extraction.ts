@@ -1,6 +1,6 @@
 import { LINE_FEED } from '../../support/ascii.js';
 import { encode, type Slab, slabOf } from '../../support/bytes.js';
-import type { MatchWriter, Trail } from '../../transducer/listener.js';
+import type { MatchWriter, NodePath } from '../../transducer/listener.js';
 import type { EventFields } from '../input/events.js';
 import type { Settings } from '../options.js';
 import { Envelope } from './envelope.js';
@@ -39,9 +39,9 @@ export class Extraction extends ByteOutput implements MatchWriter {
     return this.#format.separator;
   }
 
-  begin(query: number, _offset: number, trail: Trail): void {
+  begin(query: number, _offset: number, nodePath: NodePath): void {
     this.#format.begin();
-    const opening = this.#envelopes?.[query]?.openingFor(trail);
+    const opening = this.#envelopes?.[query]?.openingFor(nodePath);
     if (this.#event) {
       const fields = encode(`${JSON.stringify(this.#event).slice(0, -1)},`);
       this.#format.text(slabOf(fields), 0, fields.length);

@@ -1,5 +1,5 @@
 import type { Slab } from '../../support/bytes.js';
-import { type Backlog, Trail } from '../../transducer/listener.js';
+import { type Backlog, NodePath } from '../../transducer/listener.js';
 import type { Input } from '../options.js';
 import { type DocumentOutput, Rewriter } from './rewriter.js';
 
@@ -9,7 +9,7 @@ import { type DocumentOutput, Rewriter } from './rewriter.js';
  */
 export class Keep extends Rewriter {
   /** The containers that are open in the output, by depth. */
-  readonly #written: { trail: Trail; isArray: boolean; isEmpty: boolean }[] = [];
+  readonly #written: { nodePath: NodePath; isArray: boolean; isEmpty: boolean }[] = [];
   #inMatch = false;
   #inRecord = false;
   #hasRoot = false;
@@ -25,22 +25,23 @@ export class Keep extends Rewriter {
     this.#hasRoot = false;
   }
 
-  override enter(trail: Trail, isArray: boolean): void {
-    if (trail === Trail.ROOT && !this.#inMatch) this.#beginContainer(trail, isArray);
+  override enter(nodePath: NodePath, isArray: boolean): void {
+    if (nodePath === NodePath.ROOT && !this.#inMatch) this.#beginContainer(nodePath, isArray);
   }
 
-  open(_queries: readonly number[], _offset: number, trail: Trail): undefined {
+  open(_queries: readonly number[], _offset: number, nodePath: NodePath): undefined {
     this.#inMatch = true;
     this.#hasRoot = true;
-    if (!trail.parent) return;
+    if (!nodePath.parent) return;
 
-    const unwritten = [trail];
-    for (let node = trail.parent; this.#written[node.depth]?.trail !== node; node = node.parent!) unwritten.push(node);
+    const unwritten = [nodePath];
+    for (let node = nodePath.parent; this.#written[node.depth]?.nodePath !== node; node = node.parent!)
+      unwritten.push(node);
     this.#endContainers(unwritten.at(-1)!.depth);
     for (let node = unwritten.pop(); node; node = unwritten.pop()) {
       this.#writeLabel(node);
       const child = unwritten.at(-1);
-      if (child) this.#beginContainer(node, typeof child.spelling === 'number');
+      if (child) this.#beginContainer(node, typeof child.rawLabel === 'number');
     }
   }
 
@@ -53,8 +54,8 @@ export class Keep extends Rewriter {
     this.output.matchCount++;
   }
 
-  override leave(trail: Trail): undefined {
-    if (!this.#inMatch && this.#written[trail.depth]?.trail === trail) this.#endContainers(trail.depth);
+  override leave(nodePath: NodePath): undefined {
+    if (!this.#inMatch && this.#written[nodePath.depth]?.nodePath === nodePath) this.#endContainers(nodePath.depth);
   }
 
   override endRecord(): Backlog {
@@ -64,17 +65,17 @@ export class Keep extends Rewriter {
     return super.endRecord();
   }
 
-  #writeLabel({ spelling }: Trail): void {
+  #writeLabel({ rawLabel }: NodePath): void {
     const parent = this.#written.at(-1)!;
     const { bytes } = this.output;
     if (!parent.isEmpty) bytes.appendText(',');
     parent.isEmpty = false;
-    if (typeof spelling === 'string') bytes.appendText(`"${spelling}":`);
+    if (typeof rawLabel === 'string') bytes.appendText(`"${rawLabel}":`);
   }
 
-  #beginContainer(trail: Trail, isArray: boolean): void {
+  #beginContainer(nodePath: NodePath, isArray: boolean): void {
     this.#hasRoot = true;
-    this.#written.push({ trail, isArray, isEmpty: true });
+    this.#written.push({ nodePath, isArray, isEmpty: true });
     this.output.bytes.appendText(isArray ? '[' : '{');
   }
 

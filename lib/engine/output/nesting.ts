@@ -1,12 +1,12 @@
 import { ByteBuilder, type Slab } from '../../support/bytes.js';
 import type { Budget } from '../../support/limits.js';
-import { type Backlog, Listener, type MatchWriter, Trail } from '../../transducer/listener.js';
+import { type Backlog, Listener, type MatchWriter, NodePath } from '../../transducer/listener.js';
 import { admitsInner, type Nested } from '../../transducer/nested.js';
 
 /** A match that has to wait for the one around it. */
 interface Waiting {
   readonly queries: readonly number[];
-  readonly trail: Trail;
+  readonly nodePath: NodePath;
   readonly start: number;
   end: number;
   /** Its stretch of the held text. `to` is unset while it is open. */
@@ -14,7 +14,7 @@ interface Waiting {
   to: number | undefined;
 }
 
-/** What a `Waiting` costs beside its trail. */
+/** What a `Waiting` costs beside its nodePath. */
 const WAITING_BYTES = 80;
 
 /** Lines overlapping matches up in document order. The outermost passes straight through, and the others wait. */
@@ -41,13 +41,13 @@ export class Nesting extends Listener {
     this.#index = index;
   }
 
-  open(queries: readonly number[], offset: number, trail: Trail): undefined {
+  open(queries: readonly number[], offset: number, nodePath: NodePath): undefined {
     if (this.#depth === 0) {
       this.#passing = queries[0]!;
-      this.#writer.begin(this.#passing, offset, trail);
+      this.#writer.begin(this.#passing, offset, nodePath);
     }
-    if (this.#depth++ > 0) this.#wait(this.#admit(queries), offset, trail);
-    else if (queries.length > 1) this.#wait(queries.slice(1), offset, trail);
+    if (this.#depth++ > 0) this.#wait(this.#admit(queries), offset, nodePath);
+    else if (queries.length > 1) this.#wait(queries.slice(1), offset, nodePath);
   }
 
   text(source: Slab, from: number, to: number): void {
@@ -84,13 +84,13 @@ export class Nesting extends Listener {
     return queries.filter((query) => !isOpen(query) || admitsInner(this.#nested));
   }
 
-  #wait(queries: readonly number[], start: number, trail: Trail): void {
+  #wait(queries: readonly number[], start: number, nodePath: NodePath): void {
     if (queries.length === 0) return;
-    const bytes = WAITING_BYTES + trail.bytesBeyond(this.#room?.all.at(-1)?.trail ?? Trail.ROOT);
+    const bytes = WAITING_BYTES + nodePath.bytesBeyond(this.#room?.all.at(-1)?.nodePath ?? NodePath.ROOT);
     this.#index.charge(bytes);
     this.#indexBytes += bytes;
     this.#room ??= { text: new ByteBuilder(), all: [], open: [], queries: new Set() };
-    const match = { queries, trail, start, end: start, from: this.#room.text.length, to: undefined };
+    const match = { queries, nodePath, start, end: start, from: this.#room.text.length, to: undefined };
     this.#room.all.push(match);
     this.#room.open.push({ match, depth: this.#depth });
     for (const query of queries) this.#room.queries.add(query);
@@ -102,9 +102,9 @@ export class Nesting extends Listener {
     this.#held.refund(text.length);
     this.#index.refund(this.#indexBytes);
     this.#indexBytes = 0;
-    for (const { queries, trail, start, end, from, to } of all) {
+    for (const { queries, nodePath, start, end, from, to } of all) {
       for (const query of to === undefined ? [] : queries) {
-        this.#writer.begin(query, start, trail);
+        this.#writer.begin(query, start, nodePath);
         this.#writer.text(text, from, to!);
         this.#writer.end(end, 1);
         yield;

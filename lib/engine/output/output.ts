@@ -1,12 +1,12 @@
 import { ByteBuilder } from '../../support/bytes.js';
 import type { MatchWriter } from '../../transducer/listener.js';
-import type { Brake } from '../../transducer/reader.js';
+import type { Backpressure } from '../../transducer/reader.js';
 
 /** Output is handed on once it has about this many bytes, which is how backpressure reaches inside a large chunk. */
 const BATCH_BYTES = 65536;
 
 /** Gathers what a run produces. */
-export abstract class Output<Out> implements Brake {
+export abstract class Output<Out> implements Backpressure {
   matchCount = 0;
   readonly #take: number;
 

@@ -1,6 +1,6 @@
 import type { RowWriter } from '../../evaluator/rows.js';
 import { encode, type Slab, slabOf } from '../../support/bytes.js';
-import type { MatchWriter, Trail } from '../../transducer/listener.js';
+import type { MatchWriter, NodePath } from '../../transducer/listener.js';
 
 const EMPTY_ROW = slabOf(encode('{}'));
 
@@ -18,9 +18,9 @@ export class JsonRows implements RowWriter {
     this.#laterLeads = names.map((name) => slabOf(encode(`,${JSON.stringify(name)}:`)));
   }
 
-  begin(query: number, offset: number, trail: Trail): void {
+  begin(query: number, offset: number, nodePath: NodePath): void {
     this.#isEmpty = true;
-    this.#writer.begin(query, offset, trail);
+    this.#writer.begin(query, offset, nodePath);
   }
 
   cell(field: number, source: Slab, from: number, to: number): void {

@@ -2,7 +2,7 @@ import type { RowWriter } from '../../evaluator/rows.js';
 import { BACKSLASH, CASE_BIT, LETTER_N, LINE_FEED, OPEN_BRACE, QUOTE } from '../../support/ascii.js';
 import { decode, type Slab, unescapeJson } from '../../support/bytes.js';
 import { normalizedPath } from '../../support/labels.js';
-import type { Trail } from '../../transducer/listener.js';
+import type { NodePath } from '../../transducer/listener.js';
 import type { Settings } from '../options.js';
 import type { Dialect } from './dialects.js';
 import { TABLES, type TableName } from './formats.js';
@@ -31,10 +31,10 @@ export class Table extends ByteOutput implements RowWriter {
     this.#escapesFormulas = escapeFormulas;
   }
 
-  begin(_query: number, _offset: number, trail: Trail): void {
+  begin(_query: number, _offset: number, nodePath: NodePath): void {
     if (!this.#hasHeader) this.#writeHeader();
     this.#lineStart = this.bytes.length;
-    if (this.#paths) this.#writeString(normalizedPath(trail.toLabels()));
+    if (this.#paths) this.#writeString(normalizedPath(nodePath.toLabels()));
   }
 
   cell(field: number, source: Slab, from: number, to: number): void {

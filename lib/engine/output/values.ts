@@ -2,7 +2,7 @@ import { CLOSE_BRACKET, COMMA, OPEN_BRACKET } from '../../support/ascii.js';
 import { ByteBuilder, type Slab } from '../../support/bytes.js';
 import type { Labels } from '../../support/labels.js';
 import type { Budget } from '../../support/limits.js';
-import type { MatchWriter, Trail } from '../../transducer/listener.js';
+import type { MatchWriter, NodePath } from '../../transducer/listener.js';
 import type { EventFields } from '../input/events.js';
 import type { Settings } from '../options.js';
 import { parseJson } from './numbers.js';
@@ -54,11 +54,11 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
     this.#json.push(OPEN_BRACKET);
   }
 
-  begin(query: number, offset: number, trail: Trail): void {
+  begin(query: number, offset: number, nodePath: NodePath): void {
     const match: AnyMatch = this.#names ? { query: this.#names[query]!, value: undefined } : { value: undefined };
     if (this.#settings.paths) {
-      match.path = trail.toLabels();
-      this.#pathBytes += trail.depth * LABEL_BYTES;
+      match.path = nodePath.toLabels();
+      this.#pathBytes += nodePath.depth * LABEL_BYTES;
     }
     if (this.#settings.offsets) match.start = offset;
     if (this.#event) match.event = this.#event.event;

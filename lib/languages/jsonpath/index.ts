@@ -7,20 +7,20 @@ import type { Limits } from '../../support/limits.js';
 import type { Lowered } from '../lowered.js';
 import { isSingular, type Segment } from './ast.js';
 import { translated } from './dialects.js';
-import { doubtsAbout } from './doubts.js';
 import { checkLowLatency } from './low-latency.js';
 import { Lowering } from './lower.js';
 import { parseQuery, parseTest } from './parser.js';
+import { warningsAbout } from './warnings.js';
 
 export function lowerQuery(text: string, limits: Limits, mustStream: boolean): Lowered<Path> {
   const query = parsing(text, '$', (each) => parseQuery(each, limits));
   if (mustStream) checkLowLatency(text, query);
-  return { meaning: new Lowering(limits).path(query.segments), doubts: doubtsAbout(text, query, limits) };
+  return { meaning: new Lowering(limits).path(query.segments), warnings: warningsAbout(text, query, limits) };
 }
 
 export function lowerTest(text: string, limits: Limits): Lowered<Test> {
   const test = parsing(text, '@', (each) => parseTest(each, limits));
-  return { meaning: new Lowering(limits).test(test), doubts: doubtsAbout(text, test, limits) };
+  return { meaning: new Lowering(limits).test(test), warnings: warningsAbout(text, test, limits) };
 }
 
 /** The leading segments that a field from `$` shares with the main query mean the match's own ancestors. */
@@ -38,7 +38,7 @@ export function lowerField(name: string, text: string, main: string, limits: Lim
   const own = query.segments.slice(depth);
   const isList = !own.every(isSingular);
   const nodes = new Lowering(limits).nodes(own, query.root === '$' ? depth : undefined, !isList);
-  return { meaning: { name, nodes, isList }, doubts: doubtsAbout(text, query, limits) };
+  return { meaning: { name, nodes, isList }, warnings: warningsAbout(text, query, limits) };
 }
 
 /** However they are spelled. */

@@ -1,9 +1,9 @@
 // From JSONPath's syntax tree to the algebra. The expressions are taken to be well typed.
 
 import { CHILDREN, DESCENT, NEVER, type Nodes, type Path, type Term, type Test } from '../../algebra/algebra.js';
+import { goesByLabel } from '../../algebra/properties.js';
 import { parseNumber } from '../../algebra/scalars.js';
 import { sliceOfIndex } from '../../algebra/slices.js';
-import { goesByLabel } from '../../algebra/traits.js';
 import type { Limits } from '../../support/limits.js';
 import { compilePattern } from '../patterns/iregexp.js';
 import { type Expression, isSingular, type Segment, type Selector } from './ast.js';

@@ -1,6 +1,6 @@
 import { ALWAYS, all, any, ELEMENTS, exists, NEVER, not, ofType, type Test, VALUE } from '../../algebra/algebra.js';
 import type { Limits } from '../../support/limits.js';
-import { isDocument, isRegExp, Spot } from './spot.js';
+import { isDocument, isRegExp, KeyPath } from './key-path.js';
 import { ELEMENT, type Subject, subjectAt } from './subject.js';
 import { equalTo, matching, ofBsonType, ofSize, ordered, scalarOf, withRemainder } from './values.js';
 
@@ -44,14 +44,14 @@ const WRAPPER =
 const isOperator = (key: string) => key.startsWith('$') && !WRAPPER.test(key);
 
 export function lowerFilter(filter: unknown, limits: Limits): Test {
-  return filterAt(filter, new Spot(limits, 'where'));
+  return filterAt(filter, new KeyPath(limits, 'where'));
 }
 
-function filterAt(filter: unknown, spot: Spot): Test {
-  if (!isDocument(filter)) spot.expected('a filter, which is an object,', filter);
+function filterAt(filter: unknown, keyPath: KeyPath): Test {
+  if (!isDocument(filter)) keyPath.expected('a filter, which is an object,', filter);
   return all(
     Object.entries(filter).map(([key, value]) => {
-      const here: Spot = spot.into(key);
+      const here: KeyPath = keyPath.into(key);
       if (!isOperator(key)) return condition(subjectAt(key), value, here);
       const connect =
         CONNECTIVES.get(key) ??
@@ -66,59 +66,61 @@ function hasOperators(value: unknown): value is Readonly<Record<string, unknown>
   return isDocument(value) && Object.keys(value).some(isOperator);
 }
 
-function condition(subject: Subject, value: unknown, spot: Spot): Test {
-  if (isRegExp(value)) return subject.orElement(matching(value, '', spot));
-  if (!hasOperators(value)) return equal(subject, value, spot);
-  return all(Object.keys(value).map((key) => operator(subject, key, value, spot.into(key))));
+function condition(subject: Subject, value: unknown, keyPath: KeyPath): Test {
+  if (isRegExp(value)) return subject.orElement(matching(value, '', keyPath));
+  if (!hasOperators(value)) return equal(subject, value, keyPath);
+  return all(Object.keys(value).map((key) => operator(subject, key, value, keyPath.into(key))));
 }
 
-function equal(subject: Subject, value: unknown, spot: Spot): Test {
-  const test = subject.orElement(equalTo(value, spot));
+function equal(subject: Subject, value: unknown, keyPath: KeyPath): Test {
+  const test = subject.orElement(equalTo(value, keyPath));
   return value === null ? any([test, subject.isMissing()]) : test;
 }
 
-function operator(subject: Subject, key: string, siblings: Readonly<Record<string, unknown>>, spot: Spot): Test {
+function operator(subject: Subject, key: string, siblings: Readonly<Record<string, unknown>>, keyPath: KeyPath): Test {
   const value = siblings[key];
-  const list = () => (Array.isArray(value) ? value : spot.expected('an array', value));
+  const list = () => (Array.isArray(value) ? value : keyPath.expected('an array', value));
   switch (key) {
     case '$eq':
-      return equal(subject, value, spot);
+      return equal(subject, value, keyPath);
     case '$ne':
-      return not(equal(subject, value, spot));
+      return not(equal(subject, value, keyPath));
     case '$gt':
     case '$gte':
     case '$lt':
     case '$lte':
       return value === null && key.endsWith('e')
-        ? equal(subject, null, spot)
-        : subject.orElement(ordered(key, value, spot));
+        ? equal(subject, null, keyPath)
+        : subject.orElement(ordered(key, value, keyPath));
     case '$in':
-      return among(subject, list(), spot);
+      return among(subject, list(), keyPath);
     case '$nin':
-      return not(among(subject, list(), spot));
+      return not(among(subject, list(), keyPath));
     case '$exists':
-      if (scalarOf(value) === undefined || typeof value === 'string') spot.expected('true or false', value);
+      if (scalarOf(value) === undefined || typeof value === 'string') keyPath.expected('true or false', value);
       return value ? subject.itself(ALWAYS) : not(subject.itself(ALWAYS));
     case '$type':
-      return subject.orElement(any(Array.from([value].flat(), (type, i) => ofBsonType(type, spot.into(i)))));
+      return subject.orElement(any(Array.from([value].flat(), (type, i) => ofBsonType(type, keyPath.into(i)))));
     case '$all':
-      return list().length === 0 ? NEVER : all(Array.from(list(), (part, i) => condition(subject, part, spot.into(i))));
+      return list().length === 0
+        ? NEVER
+        : all(Array.from(list(), (part, i) => condition(subject, part, keyPath.into(i))));
     case '$size':
-      if (!Number.isInteger(value) || (value as number) < 0) spot.expected('a whole number from 0', value);
+      if (!Number.isInteger(value) || (value as number) < 0) keyPath.expected('a whole number from 0', value);
       return subject.itself(ofSize(value as number));
     case '$elemMatch':
-      return subject.itself(exists([ELEMENTS], element(value, spot)));
+      return subject.itself(exists([ELEMENTS], element(value, keyPath)));
     case '$regex':
-      return subject.orElement(matching(value, Object.hasOwn(siblings, '$options') ? siblings.$options : '', spot));
+      return subject.orElement(matching(value, Object.hasOwn(siblings, '$options') ? siblings.$options : '', keyPath));
     case '$options':
-      return Object.hasOwn(siblings, '$regex') ? ALWAYS : spot.refuse('$options needs a $regex beside it');
+      return Object.hasOwn(siblings, '$regex') ? ALWAYS : keyPath.refuse('$options needs a $regex beside it');
     case '$mod':
-      return subject.orElement(withRemainder(value, spot));
+      return subject.orElement(withRemainder(value, keyPath));
     case '$not':
-      if (!isRegExp(value) && !hasOperators(value)) spot.expected('operators or a RegExp', value);
-      return not(condition(subject, value, spot));
+      if (!isRegExp(value) && !hasOperators(value)) keyPath.expected('operators or a RegExp', value);
+      return not(condition(subject, value, keyPath));
     default:
-      return spot.refuse(
+      return keyPath.refuse(
         isOperator(key)
           ? `The operator ${key} is not supported`
           : `The name ${JSON.stringify(key)} stands among operators`,
@@ -127,17 +129,17 @@ function operator(subject: Subject, key: string, siblings: Readonly<Record<strin
 }
 
 /** Operators apply to the element itself, and a filter to one that is an object. */
-function element(value: unknown, spot: Spot): Test {
+function element(value: unknown, keyPath: KeyPath): Test {
   const isCondition = hasOperators(value) && !Object.keys(value).some((key) => CONNECTIVES.has(key));
-  return isCondition ? condition(ELEMENT, value, spot) : all([ofType('object'), filterAt(value, spot)]);
+  return isCondition ? condition(ELEMENT, value, keyPath) : all([ofType('object'), filterAt(value, keyPath)]);
 }
 
-function among(subject: Subject, list: readonly unknown[], spot: Spot): Test {
-  spot.count(list.length);
+function among(subject: Subject, list: readonly unknown[], keyPath: KeyPath): Test {
+  keyPath.count(list.length);
   const scalars = Array.from(list, scalarOf);
   const others = scalars.flatMap((scalar, i) => {
     if (scalar !== undefined) return [];
-    const [value, here] = [list[i], spot.into(i)];
+    const [value, here] = [list[i], keyPath.into(i)];
     if (hasOperators(value)) here.refuse('An operator cannot stand in a list of values');
     return isRegExp(value) ? matching(value, '', here) : equalTo(value, here);
   });

@@ -1,6 +1,6 @@
 import { ELEMENTS, ofType, type Path, type Pruning, type Step } from '../../algebra/algebra.js';
 import type { Limits } from '../../support/limits.js';
-import { isDocument, Spot } from './spot.js';
+import { isDocument, KeyPath } from './key-path.js';
 
 /** A MongoDB projection: dotted paths, all with 1 or all with 0. `_id` stays unless it has 0. */
 export interface Projection {
@@ -13,14 +13,14 @@ interface Names extends Map<string, Names> {}
 interface Entry {
   readonly names: readonly string[];
   readonly isKept: boolean;
-  readonly spot: Spot;
+  readonly keyPath: KeyPath;
 }
 
 const THROUGH_ARRAYS: Step = { kind: 'closure', body: [ELEMENTS] };
 
 /** Returns nothing for a projection that changes nothing. */
 export function lowerProjection(projection: unknown, limits: Limits): Pruning | undefined {
-  const root: Spot = new Spot(limits, 'projection');
+  const root: KeyPath = new KeyPath(limits, 'projection');
   if (!isDocument(projection)) root.expected('an object', projection);
   const entries = entriesOf(projection, [], root);
   const isId = ({ names }: Entry) => names.join('.') === '_id';
@@ -30,7 +30,7 @@ export function lowerProjection(projection: unknown, limits: Limits): Pruning | 
   const tree: Names = new Map();
   for (const entry of entries) {
     if (entry.isKept === first.isKept) add(tree, entry);
-    else if (!isId(entry)) entry.spot.refuse('A projection cannot both keep and leave out, except for _id');
+    else if (!isId(entry)) entry.keyPath.refuse('A projection cannot both keep and leave out, except for _id');
   }
   if (!first.isKept) return { kind: 'without', targets: targetsOf(tree) };
   if (!entries.some(({ names }) => names[0] === '_id')) tree.set('_id', new Map());
@@ -41,24 +41,24 @@ export function lowerProjection(projection: unknown, limits: Limits): Pruning | 
   };
 }
 
-function entriesOf(projection: Readonly<Record<string, unknown>>, before: readonly string[], parent: Spot): Entry[] {
+function entriesOf(projection: Readonly<Record<string, unknown>>, before: readonly string[], parent: KeyPath): Entry[] {
   return Object.entries(projection).flatMap(([key, value]) => {
-    const spot: Spot = parent.into(key);
+    const keyPath: KeyPath = parent.into(key);
     const names = [...before, ...key.split('.')];
     const operator = names.find((name) => /^\$(slice|elemMatch|meta)?$/.test(name));
-    if (operator) spot.refuse(`The operator ${operator} is not supported in a projection`);
-    if (isDocument(value) && Object.keys(value).length > 0) return entriesOf(value, names, spot);
-    if (typeof value !== 'number' && typeof value !== 'boolean') spot.expected('1 or 0', value);
-    return [{ names, isKept: Boolean(value), spot }];
+    if (operator) keyPath.refuse(`The operator ${operator} is not supported in a projection`);
+    if (isDocument(value) && Object.keys(value).length > 0) return entriesOf(value, names, keyPath);
+    if (typeof value !== 'number' && typeof value !== 'boolean') keyPath.expected('1 or 0', value);
+    return [{ names, isKept: Boolean(value), keyPath }];
   });
 }
 
-function add(tree: Names, { names, spot }: Entry): void {
+function add(tree: Names, { names, keyPath }: Entry): void {
   let node = tree;
   for (const [i, name] of names.entries()) {
     const known = node.get(name);
     if (known && (known.size === 0 || i === names.length - 1))
-      spot.refuse('One path of a projection cannot lie inside another');
+      keyPath.refuse('One path of a projection cannot lie inside another');
     node = known ?? node.set(name, new Map()).get(name)!;
   }
 }

@@ -16,7 +16,7 @@ import {
 import type { Scalar } from '../../algebra/scalars.js';
 import { sliceOfIndex } from '../../algebra/slices.js';
 import { compileRegExp } from '../patterns/javascript.js';
-import { isDocument, isRegExp, type Spot } from './spot.js';
+import { isDocument, isRegExp, type KeyPath } from './key-path.js';
 
 export type Order = '$gt' | '$gte' | '$lt' | '$lte';
 
@@ -47,25 +47,25 @@ export function scalarOf(value: unknown): Scalar | undefined {
       : value;
 }
 
-export function equalTo(value: unknown, spot: Spot): Test {
+export function equalTo(value: unknown, keyPath: KeyPath): Test {
   const scalar = scalarOf(value);
   if (scalar !== undefined) return { kind: 'equal', left: VALUE, right: { kind: 'constant', value: scalar } };
-  const at = (step: Step, key: string | number, part: unknown) => exists([step], equalTo(part, spot.into(key)));
+  const at = (step: Step, key: string | number, part: unknown) => exists([step], equalTo(part, keyPath.into(key)));
   if (Array.isArray(value)) {
     const elements = Array.from(value, (part, i) => at({ kind: 'elements', slice: sliceOfIndex(i) }, i, part));
     return all([ofSize(value.length), ...elements]);
   }
-  if (!isDocument(value)) spot.expected('a JSON value', value);
+  if (!isDocument(value)) keyPath.expected('a JSON value', value);
   const members = Object.entries(value).map(([name, part]) => at({ kind: 'last', name }, name, part));
   return all([ofType('object'), ...members, hasOnly(Object.keys(value))]);
 }
 
 /** Within one type. A wrapper such as `{ $date }` is ordered by its only member. */
-export function ordered(order: Order, value: unknown, spot: Spot): Test {
+export function ordered(order: Order, value: unknown, keyPath: KeyPath): Test {
   const [scalar, isInclusive, isUpward] = [scalarOf(value), order.endsWith('e'), order.startsWith('$g')];
   if (typeof scalar === 'boolean' || scalar === null) {
     const beyond = scalar === !isUpward ? [isUpward] : [];
-    return any([...beyond, ...(isInclusive ? [scalar] : [])].map((each) => equalTo(each, spot)));
+    return any([...beyond, ...(isInclusive ? [scalar] : [])].map((each) => equalTo(each, keyPath)));
   }
   if (scalar !== undefined) {
     const constant = { kind: 'constant', value: scalar } as const;
@@ -76,17 +76,17 @@ export function ordered(order: Order, value: unknown, spot: Spot): Test {
     };
   }
   const [name, more] = isDocument(value) ? Object.keys(value) : [];
-  if (name === undefined || more !== undefined) spot.expected('a scalar, or an object with one member', value);
+  if (name === undefined || more !== undefined) keyPath.expected('a scalar, or an object with one member', value);
   const part = (value as Record<string, unknown>)[name];
-  return all([exists([{ kind: 'last', name }], ordered(order, part, spot.into(name))), hasOnly([name])]);
+  return all([exists([{ kind: 'last', name }], ordered(order, part, keyPath.into(name))), hasOnly([name])]);
 }
 
-export function matching(pattern: unknown, options: unknown, spot: Spot): Test {
-  if (typeof pattern !== 'string' && !isRegExp(pattern)) spot.expected('a string or a RegExp', pattern);
-  if (typeof options !== 'string') spot.expected('a string in $options', options);
+export function matching(pattern: unknown, options: unknown, keyPath: KeyPath): Test {
+  if (typeof pattern !== 'string' && !isRegExp(pattern)) keyPath.expected('a string or a RegExp', pattern);
+  if (typeof options !== 'string') keyPath.expected('a string in $options', options);
   const [text, flags] = typeof pattern === 'string' ? [pattern, options] : [pattern.source, pattern.flags + options];
-  const source = compileRegExp(text, flags, spot.limits, (cause) => spot.refuse(cause));
-  spot.count(source.ops.length);
+  const source = compileRegExp(text, flags, keyPath.limits, (cause) => keyPath.refuse(cause));
+  keyPath.count(source.ops.length);
   return { kind: 'pattern', subject: VALUE, source, whole: false };
 }
 
@@ -95,19 +95,20 @@ export function ofSize(size: number): Test {
   return all([ofType('array'), { kind: 'equal', left: { kind: 'length', term: VALUE }, right }]);
 }
 
-export function ofBsonType(type: unknown, spot: Spot): Test {
+export function ofBsonType(type: unknown, keyPath: KeyPath): Test {
   const found = TYPES.find(([alias, number]) => type === alias || (number !== undefined && type === number));
   const shown =
-    typeof type === 'string' || typeof type === 'number' ? JSON.stringify(type) : spot.expected('a type', type);
+    typeof type === 'string' || typeof type === 'number' ? JSON.stringify(type) : keyPath.expected('a type', type);
   return (
-    found?.[2] ?? spot.refuse(`JSON has no type ${shown}`, `The types are ${TYPES.map(([alias]) => alias).join(', ')}.`)
+    found?.[2] ??
+    keyPath.refuse(`JSON has no type ${shown}`, `The types are ${TYPES.map(([alias]) => alias).join(', ')}.`)
   );
 }
 
 /** All three numbers are cut off at their points first. */
-export function withRemainder(given: unknown, spot: Spot): Test {
+export function withRemainder(given: unknown, keyPath: KeyPath): Test {
   const [divisor, remainder] = Array.isArray(given) && given.length === 2 ? given.map(wholePartOf) : [];
-  if (!divisor || remainder === undefined) spot.refuse('$mod takes a divisor that is not 0, and a remainder');
+  if (!divisor || remainder === undefined) keyPath.refuse('$mod takes a divisor that is not 0, and a remainder');
   return satisfying((value) => {
     const whole = wholePartOf(value);
     return whole !== undefined && whole % divisor === remainder;

@@ -1,8 +1,8 @@
 import { ByteBuilder, decode } from '../support/bytes.js';
 import type { Budget } from '../support/limits.js';
 
-/** Follows `Mark.Name`. It knows the last name marked, which windows may have cut, and decodes it only if asked. */
-export class Speller {
+/** Follows `EventKind.Name`. It knows the last name marked, which windows may have cut, and decodes it only if asked. */
+export class NameReader {
   readonly #held: Budget;
   /** The name's bytes are these, then the window's from `#from` to `#to`. */
   readonly #earlier = new ByteBuilder();
@@ -13,7 +13,7 @@ export class Speller {
     this.#held = held;
   }
 
-  mark(from: number, to: number): void {
+  begin(from: number, to: number): void {
     if (from >= 0 && this.#earlier.length > 0) this.#forgetEarlier();
     this.#from = Math.max(from, 0);
     this.#to = to;

@@ -1,15 +1,15 @@
-// What a document must contain for a path to lead anywhere or a test to hold. A demand leaves out all that is hard to
+// What a document must contain for a path to lead anywhere or a test to hold. A necessary leaves out all that is hard to
 // check, negation above all, so meeting it seldom proves the test. Whatever fails it can be passed over unread.
 
 import type { Nodes, Path, Selection, Step, Term, Test } from './algebra.js';
 import type { Infixes } from './pattern.js';
 import { isLess, type Scalar } from './scalars.js';
 
-export type Demand = Clue | { readonly kind: 'all' | 'any'; readonly parts: readonly Demand[] };
+export type Necessary = Atom | { readonly kind: 'all' | 'any'; readonly parts: readonly Necessary[] };
 
 /** A node where the labels of `path` lead. The path's tests do not count. */
-export interface Clue {
-  readonly kind: 'clue';
+export interface Atom {
+  readonly kind: 'atom';
   readonly path: Path;
   /** Unset if any node will do. */
   readonly bounds?: Bounds | undefined;
@@ -28,41 +28,42 @@ export type Bounds =
 
 /** A larger set is known only by its least and greatest values. */
 const MAX_ALTERNATIVES = 1024;
-const NO_DEMAND: Demand = { kind: 'all', parts: [] };
+const NOTHING_NECESSARY: Necessary = { kind: 'all', parts: [] };
 
 /** What a document must have to give a result. */
-export function demandOf({ path, where }: Selection): Demand {
-  return demandOfPath(where ? [...path, { kind: 'test', test: where }] : path);
+export function necessaryFor({ path, where }: Selection): Necessary {
+  return necessaryForPath(where ? [...path, { kind: 'test', test: where }] : path);
 }
 
 /** Clues start where `before` does, which leads to the node at hand. */
-function demandOfPath(path: Path, before: Path = [], bounds?: Bounds): Demand {
-  const parts = path.flatMap((step, i): Demand[] => {
+function necessaryForPath(path: Path, before: Path = [], bounds?: Bounds): Necessary {
+  const parts = path.flatMap((step, i): Necessary[] => {
     if (step.kind !== 'test' && step.kind !== 'union') return [];
     const here = [...before, ...path.slice(0, i)];
-    if (step.kind === 'test') return [demandOfTest(step.test, here)];
+    if (step.kind === 'test') return [necessaryForTest(step.test, here)];
     const hasTests = step.paths.some((each) => each.some(({ kind }) => kind === 'test' || kind === 'union'));
-    return hasTests ? [{ kind: 'any', parts: step.paths.map((each) => demandOfPath(each, here)) }] : [];
+    return hasTests ? [{ kind: 'any', parts: step.paths.map((each) => necessaryForPath(each, here)) }] : [];
   });
-  // A clue at the end or beyond it says that the node is there.
+  // An atom at the end or beyond it says that the node is there.
   const isImplied = !bounds && path.at(-1)?.kind === 'test' && clausesOf(parts.at(-1)!).length > 0;
-  return all(isImplied ? parts : [...parts, { kind: 'clue', path: [...before, ...path], bounds }]);
+  return all(isImplied ? parts : [...parts, { kind: 'atom', path: [...before, ...path], bounds }]);
 }
 
-export function demandOfTest(test: Test, before: Path = []): Demand {
-  const at = ({ origin, path }: Nodes, bounds?: Bounds) => (origin ? NO_DEMAND : demandOfPath(path, before, bounds));
+export function necessaryForTest(test: Test, before: Path = []): Necessary {
+  const at = ({ origin, path }: Nodes, bounds?: Bounds) =>
+    origin ? NOTHING_NECESSARY : necessaryForPath(path, before, bounds);
   const within = (term: Term, bounds: Bounds | undefined) =>
-    term.kind === 'value' ? at(term.nodes, bounds) : NO_DEMAND;
+    term.kind === 'value' ? at(term.nodes, bounds) : NOTHING_NECESSARY;
   switch (test.kind) {
     case 'exists':
     case 'is':
       return at(test.nodes);
     case 'all':
-      return all(test.tests.map((part) => demandOfTest(part, before)));
+      return all(test.tests.map((part) => necessaryForTest(part, before)));
     case 'any':
-      return { kind: 'any', parts: test.tests.map((part) => demandOfTest(part, before)) };
+      return { kind: 'any', parts: test.tests.map((part) => necessaryForTest(part, before)) };
     case 'not':
-      return test.test.kind === 'not' ? demandOfTest(test.test.test, before) : NO_DEMAND;
+      return test.test.kind === 'not' ? necessaryForTest(test.test.test, before) : NOTHING_NECESSARY;
     case 'pattern': {
       const infixes = 'infixes' in test.source ? test.source.infixes : undefined;
       return within(test.subject, { type: 'string', low: '', high: undefined, infixes });
@@ -77,17 +78,17 @@ export function demandOfTest(test: Test, before: Path = []): Demand {
       return { kind: 'any', parts: each.map((bounds) => within(test.term, bounds)) };
     }
     case 'at':
-      return NO_DEMAND;
+      return NOTHING_NECESSARY;
     default: {
       const { kind, left, right } = test;
       if (right.kind === 'constant') return within(left, boundsOf(right.value, kind === 'equal', true));
-      return left.kind === 'constant' ? within(right, boundsOf(left.value, true, kind === 'equal')) : NO_DEMAND;
+      return left.kind === 'constant' ? within(right, boundsOf(left.value, true, kind === 'equal')) : NOTHING_NECESSARY;
     }
   }
 }
 
 /**
- * Whether the test holds for every node that has all of its clues, if each value that a clue's path leads to lies
+ * Whether the test holds for every node that has all of its atoms, if each value that an atom's path leads to lies
  * between the bounds and is neither, or is both. A path may be one name at most: a repeated name hides what is below it.
  */
 export function isProvedByClues(test: Test): boolean {
@@ -103,18 +104,18 @@ export function isProvedByClues(test: Test): boolean {
   return bounds !== undefined && (test.kind !== 'less' || (bounds.type !== 'literal' && bounds.low !== ''));
 }
 
-/** Lists of which each must have a clue that is found. Together they may ask for less than the demand. */
-export function clausesOf(demand: Demand): Clue[][] {
-  if (demand.kind === 'clue') return [[demand]];
-  if (demand.kind === 'all') return demand.parts.flatMap(clausesOf);
-  const choices = demand.parts.map((part) => {
+/** Lists of which each must have an atom that is found. Together they may ask for less than the necessary. */
+export function clausesOf(necessary: Necessary): Atom[][] {
+  if (necessary.kind === 'atom') return [[necessary]];
+  if (necessary.kind === 'all') return necessary.parts.flatMap(clausesOf);
+  const choices = necessary.parts.map((part) => {
     const clauses = clausesOf(part);
     return clauses.find((clause) => clause.every(({ bounds }) => bounds)) ?? clauses[0];
   });
-  return choices.includes(undefined) ? [] : [(choices as Clue[][]).flat()];
+  return choices.includes(undefined) ? [] : [(choices as Atom[][]).flat()];
 }
 
-function all(parts: readonly Demand[]): Demand {
+function all(parts: readonly Necessary[]): Necessary {
   return parts.length === 1 ? parts[0]! : { kind: 'all', parts };
 }
 

@@ -2,14 +2,14 @@ import { LimitError, QueryError } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
 
 /** Where a value stands in a filter or a projection. Those may come from a client, so each step in is accounted for. */
-export class Spot {
+export class KeyPath {
   readonly limits: Limits;
-  readonly #parent: Spot | undefined;
+  readonly #parent: KeyPath | undefined;
   readonly #key: string | number;
   readonly #depth: number;
   readonly #spent: { length: number; values: number };
 
-  constructor(limits: Limits, key: string | number, parent?: Spot) {
+  constructor(limits: Limits, key: string | number, parent?: KeyPath) {
     this.limits = limits;
     this.#parent = parent;
     this.#key = key;
@@ -18,7 +18,7 @@ export class Spot {
   }
 
   /** For what adds a test. */
-  into(key: string | number): Spot {
+  into(key: string | number): KeyPath {
     const { maxQueryLength, maxQueryDepth } = this.limits;
     this.#spent.length += typeof key === 'string' ? key.length + 1 : 1;
     if (this.#spent.length > maxQueryLength) {
@@ -27,10 +27,10 @@ export class Spot {
         `The names and operators in ${this.#root} take more than ${maxQueryLength} characters`,
       );
     }
-    const spot = new Spot(this.limits, key, this);
-    if (spot.#depth > maxQueryDepth)
+    const keyPath = new KeyPath(this.limits, key, this);
+    if (keyPath.#depth > maxQueryDepth)
       throw new LimitError('maxQueryDepth', `${this.#root} is more than ${maxQueryDepth} levels deep`);
-    return spot;
+    return keyPath;
   }
 
   /** For what only adds to a set. */

@@ -21,9 +21,9 @@ import {
   TAB,
   ZERO,
 } from '../support/ascii';
-import { TRAITS } from './layout';
+import { BYTE_CLASSES } from './layout';
 
-export enum Trait {
+export enum ByteClass {
   Digit = 1,
   HexDigit = 2,
   /** Makes a whole escape with the backslash before it. */
@@ -34,24 +34,24 @@ export enum Trait {
 }
 
 // @inline
-export function is(trait: Trait, byte: i32): bool {
-  return (load<u8>(byte, TRAITS) & trait) != 0;
+export function is(byteClass: ByteClass, byte: i32): bool {
+  return (load<u8>(byte, BYTE_CLASSES) & byteClass) != 0;
 }
 
-export function buildTraits(): void {
+export function buildByteClasses(): void {
   for (let byte = 0; byte < 0x80; byte++) {
     const folded = byte | CASE_BIT;
     const digit = byte >= ZERO && byte <= NINE;
     const blank = byte == SPACE || byte == TAB || byte == LINE_FEED || byte == CARRIAGE_RETURN;
     const opener = folded == OPEN_BRACE || byte == QUOTE;
     const literal = byte == LETTER_T || byte == LETTER_F || byte == LETTER_N;
-    let traits = 0;
-    if (digit) traits |= Trait.Digit;
-    if (digit || (folded >= LETTER_A && folded <= LETTER_F)) traits |= Trait.HexDigit;
-    if (unescaped(byte) != 0) traits |= Trait.ShortEscape;
-    if (blank || opener || folded == CLOSE_BRACE || byte == COMMA || byte == COLON) traits |= Trait.Boundary;
-    if (opener || digit || literal || byte == MINUS) traits |= Trait.ValueStart;
-    store<u8>(byte, traits, TRAITS);
+    let classes = 0;
+    if (digit) classes |= ByteClass.Digit;
+    if (digit || (folded >= LETTER_A && folded <= LETTER_F)) classes |= ByteClass.HexDigit;
+    if (unescaped(byte) != 0) classes |= ByteClass.ShortEscape;
+    if (blank || opener || folded == CLOSE_BRACE || byte == COMMA || byte == COLON) classes |= ByteClass.Boundary;
+    if (opener || digit || literal || byte == MINUS) classes |= ByteClass.ValueStart;
+    store<u8>(byte, classes, BYTE_CLASSES);
   }
 }
 

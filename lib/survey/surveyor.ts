@@ -1,15 +1,15 @@
 import { DESCENT } from '../algebra/algebra.js';
-import { type Capture, Flag, Mark, NodeWord } from '../kernel/layout.js';
+import { type Capture, EventKind, Flag, NodeWord } from '../kernel/layout.js';
 import { planFor } from '../plan/index.js';
 import { CASE_BIT, OPEN_BRACE, OPEN_BRACKET } from '../support/ascii.js';
 import { ByteBuilder, NO_SLAB, type Slab, slabOf, unescapeJson } from '../support/bytes.js';
 import type { Place } from '../support/errors.js';
 import { type Budget, DEFAULT_LIMITS } from '../support/limits.js';
+import { NameReader } from '../transducer/name-reader.js';
 import type { Machine } from '../transducer/program.js';
-import type { MarkReader } from '../transducer/reader.js';
-import { MARK_WORDS, type Scanner } from '../transducer/scanner.js';
-import { Speller } from '../transducer/speller.js';
-import { Spelling } from './spelling.js';
+import type { EventReader } from '../transducer/reader.js';
+import { EVENT_WORDS, type Scanner } from '../transducer/scanner.js';
+import { RawName } from './raw-name.js';
 import type { PathNode, Summary, Tree } from './tree.js';
 
 /** A summary that is told of each value at its path. */
@@ -21,14 +21,14 @@ export interface Witness extends Summary {
   overflow?(): void;
 }
 
-export const SURVEY_FLAGS = Flag.Tape | Flag.Trace;
+export const SURVEY_FLAGS = Flag.Tape | Flag.Paths;
 /** Of a scalar that a window cuts. */
 const MAX_CUT_BYTES = 65536;
 const MAX_GUESSED_NAME = 256;
 
 const machines: Machine[] = [];
 
-/** It marks every value. */
+/** It events every value. */
 export function surveyMachine(capture: Capture.Nothing | Capture.Scalars): Machine {
   if (!machines[capture]) {
     const { machine } = planFor([{ path: [DESCENT] }], 'union', DEFAULT_LIMITS);
@@ -45,13 +45,13 @@ class Level<S extends Witness> {
 }
 
 /** Walks a tree along with the input, and grows it where the input has a new path. */
-export class Surveyor<S extends Witness> implements MarkReader {
-  readonly hasMarks = false;
+export class Surveyor<S extends Witness> implements EventReader {
+  readonly hasEvents = false;
   /** The most containers that have been open at once. */
   deepest = 0;
   readonly #scanner: Scanner;
   readonly #tree: Tree<S>;
-  readonly #speller: Speller;
+  readonly #names: NameReader;
   readonly #levels: Level<S>[] = [];
   #depth = 0;
   #window = NO_SLAB;
@@ -62,7 +62,7 @@ export class Surveyor<S extends Witness> implements MarkReader {
   constructor(scanner: Scanner, tree: Tree<S>, held: Budget) {
     this.#scanner = scanner;
     this.#tree = tree;
-    this.#speller = new Speller(held);
+    this.#names = new NameReader(held);
   }
 
   get place(): Place {
@@ -70,39 +70,39 @@ export class Surveyor<S extends Witness> implements MarkReader {
   }
 
   read(): undefined {
-    const { marks, markCount, text, textLength, window } = this.#scanner;
+    const { events, eventCount, text, textLength, window } = this.#scanner;
     const levels = this.#levels;
     this.#window = slabOf(window);
     let level = this.#depth > 0 ? levels[this.#depth - 1] : undefined;
     /** The `Name` of the next value, if this window has it. */
     let name = -1;
-    for (let mark = 0, last = markCount * MARK_WORDS; mark < last; ) {
-      const kind = marks[mark] as Mark;
-      if (kind === Mark.Name) {
-        name = mark;
-        mark += MARK_WORDS;
+    for (let event = 0, last = eventCount * EVENT_WORDS; event < last; ) {
+      const kind = events[event] as EventKind;
+      if (kind === EventKind.Name) {
+        name = event;
+        event += EVENT_WORDS;
         // A name that began in an earlier window has to be heard in full, even if its end is not here yet.
-        if (marks[name + 1]! < 0 || mark === last) this.#speller.mark(marks[name + 1]!, marks[name + 2]!);
-        if (marks[name + 1]! < 0) name = -1;
-      } else if (kind === Mark.End) {
-        if (this.#cut) this.#endCut(marks[mark + 2]!);
+        if (events[name + 1]! < 0 || event === last) this.#names.begin(events[name + 1]!, events[name + 2]!);
+        if (events[name + 1]! < 0) name = -1;
+      } else if (kind === EventKind.End) {
+        if (this.#cut) this.#endCut(events[event + 2]!);
         else level = --this.#depth > 0 ? levels[this.#depth - 1] : undefined;
-        mark += MARK_WORDS;
+        event += EVENT_WORDS;
       } else {
-        const first = marks[mark + NodeWord.First]! & 0xff;
-        const node = level ? this.#childOf(level, marks, name, mark) : this.#tree.root;
+        const first = events[event + NodeWord.First]! & 0xff;
+        const node = level ? this.#childOf(level, events, name, event) : this.#tree.root;
         node?.summary.see(first);
         if ((first | CASE_BIT) === OPEN_BRACE) {
           if (this.#depth >= this.deepest) this.deepest = this.#depth + 1;
-          if (marks[mark + NodeWord.EndOffset]! < 0) level = this.#enter(node, first === OPEN_BRACKET);
-        } else if (marks[mark + NodeWord.EndOffset]! < 0) {
+          if (events[event + NodeWord.EndOffset]! < 0) level = this.#enter(node, first === OPEN_BRACKET);
+        } else if (events[event + NodeWord.EndOffset]! < 0) {
           this.#cut = { node, text: new ByteBuilder() };
-          this.#extendCut(marks[mark + 2]!, textLength);
+          this.#extendCut(events[event + 2]!, textLength);
           return undefined;
         } else {
-          node?.summary.read?.(text, marks[mark + 2]!, marks[mark + NodeWord.EndText]!);
+          node?.summary.read?.(text, events[event + 2]!, events[event + NodeWord.EndText]!);
         }
-        mark += NodeWord.Count;
+        event += NodeWord.Count;
       }
     }
     if (this.#cut) this.#extendCut(0, textLength);
@@ -110,7 +110,7 @@ export class Surveyor<S extends Witness> implements MarkReader {
   }
 
   finishWindow(): void {
-    this.#speller.finishWindow(this.#scanner.window);
+    this.#names.finishWindow(this.#scanner.window);
     this.#window = NO_SLAB;
     this.#scanner.consumed();
   }
@@ -131,28 +131,28 @@ export class Surveyor<S extends Witness> implements MarkReader {
     return level;
   }
 
-  #childOf(level: Level<S>, marks: Int32Array, name: number, mark: number): PathNode<S> | undefined {
+  #childOf(level: Level<S>, events: Int32Array, name: number, event: number): PathNode<S> | undefined {
     const { node: parent, lastMember } = level;
     if (!parent) return undefined;
     const known = level.isArray ? parent.elements : parent.wildcard;
     if (known) return known;
     const guess = level.isArray || name < 0 ? undefined : lastMember ? lastMember.nextMember : parent.firstMember;
-    if (guess?.spelling?.standsAt(this.#window, marks[name + 1]!, marks[name + 2]!)) {
+    if (guess?.rawName?.standsAt(this.#window, events[name + 1]!, events[name + 2]!)) {
       level.lastMember = guess;
       return guess;
     }
-    this.#at = marks[mark + 1]!;
-    if (!level.isArray && name >= 0) this.#speller.mark(marks[name + 1]!, marks[name + 2]!);
+    this.#at = events[event + 1]!;
+    if (!level.isArray && name >= 0) this.#names.begin(events[name + 1]!, events[name + 2]!);
     const child = level.isArray ? this.#tree.elementsOf(parent) : this.#lookUp(level, parent);
     if (!child) parent.summary.overflow?.();
     return child;
   }
 
   #lookUp(level: Level<S>, parent: PathNode<S>): PathNode<S> | undefined {
-    const spelling = this.#speller.take(this.#scanner.window);
-    const member = this.#tree.memberOf(parent, unescapeJson(spelling));
-    if (!member || parent.wildcard || spelling === '' || spelling.length > MAX_GUESSED_NAME) return member;
-    member.spelling ??= new Spelling(spelling);
+    const rawName = this.#names.take(this.#scanner.window);
+    const member = this.#tree.memberOf(parent, unescapeJson(rawName));
+    if (!member || parent.wildcard || rawName === '' || rawName.length > MAX_GUESSED_NAME) return member;
+    member.rawName ??= new RawName(rawName);
     if (level.lastMember) level.lastMember.nextMember = member;
     else parent.firstMember = member;
     level.lastMember = member;

@@ -2,7 +2,7 @@
 // that stands for many documents, with a node for each path in them. Elements share a node, and so do the members of
 // objects that have too many different names.
 
-import type { Spelling } from './spelling.js';
+import type { RawName } from './raw-name.js';
 
 /** What a tree knows of the values at one path. */
 export interface Summary {
@@ -22,7 +22,7 @@ export class PathNode<S extends Summary> {
 
   // Records tend to have their members in one order, so a name is first compared with the one that came next before.
   /** How its name was spelled, if that is short enough to compare. */
-  spelling: Spelling | undefined;
+  rawName: RawName | undefined;
   firstMember: PathNode<S> | undefined;
   nextMember: PathNode<S> | undefined;
 

@@ -4,7 +4,7 @@ import { flawIn } from '../patterns/spelling.js';
 import type { Expression, Segment } from './ast.js';
 
 /** The patterns in a query that can never match. RFC 9535 allows them, but nobody means one. */
-export function doubtsAbout(text: string, whole: Expression, limits: Limits): QueryError[] {
+export function warningsAbout(text: string, whole: Expression, limits: Limits): QueryError[] {
   return withParts(whole).flatMap((call) => {
     const source = call.kind === 'call' ? call.args[1] : undefined;
     if (source?.kind !== 'literal' && source?.kind !== 'number') return [];

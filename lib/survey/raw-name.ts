@@ -3,7 +3,7 @@ import { encode, type Slab, slabOf } from '../support/bytes.js';
 const WORD = 4;
 
 /** How a name is spelled, in a form that is quick to compare with the input. Benchmark: "outline". */
-export class Spelling {
+export class RawName {
   readonly #length: number;
   readonly #words: number[] = [];
   /** The last bytes, which are all of a short name. */

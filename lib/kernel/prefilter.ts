@@ -1,11 +1,11 @@
 // Passes over trusted NDJSON without following its quotes, since no string can hold a line feed: over the rest of a
-// line from which nothing more is wanted, and over lines that lack the *needle*, a text that every result's record has.
+// line from which nothing more is wanted, and over lines that lack the *literal*, a text that every result's record has.
 
 import { LINE_FEED, SPACE } from '../support/ascii';
 import { Expect } from './layout';
 import { splat } from './masks';
-import { findNeedle } from './needles';
-import { Address, byteAt, cursor, Frame, Scan, SKIPPING } from './state';
+import { Address, byteAt, Call, cursor, Frame, SKIPPING } from './state';
+import { findLiteral } from './substring';
 
 /** The address behind the first line feed from `from` on, or `end`. */
 export function endOfLine(from: Address, end: Address): Address {
@@ -29,13 +29,13 @@ export function skipRestOfLine(root: Frame, from: Address, end: Address): Addres
   return at;
 }
 
-/** From between two records, returns the start of the first line that may hold the needle, or that `end` cuts. */
-export function sieve(from: Address, end: Address): Address {
-  let at = findNeedle(Scan.needle, from, end, false);
+/** From between two records, returns the start of the first line that may hold the literal, or that `end` cuts. */
+export function prefilter(from: Address, end: Address): Address {
+  let at = findLiteral(Call.literal, from, end, false);
   while (at > from && byteAt(at - 1) != LINE_FEED) {
     const found = at - 16 < from ? 1 : i8x16.bitmask(i8x16.eq(v128.load(at - 16), splat(LINE_FEED)));
     at -= found == 0 ? 16 : 1;
   }
-  if (at > from) Scan.mayHaveLines = true;
+  if (at > from) Call.mayHaveLines = true;
   return at;
 }
