@@ -12,7 +12,8 @@ export type {
   SelectOptions,
   StreamOptions,
 } from './engine/options.js';
-export { compile, type Paths, type Query, type QueryInput } from './engine/query.js';
+export { compile } from './engine/query.js';
+export type { Paths, Query, QueryInput } from './engine/query-types.js';
 export type { Filter, Projection } from './languages/mongo/index.js';
 export { batches, matches, values } from './streams/iterate.js';
 export { outline } from './streams/outline.js';

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 const LIB = new URL('../lib/', import.meta.url);
 /** Imports point down this list. */
 const LAYERS =
-  'cli http files indexing streams survey engine evaluator plan transducer kernel automaton languages algebra support'.split(
+  'cli http files indexing streams survey engine evaluator plan transducer kernel automaton languages functions algebra support'.split(
     ' ',
   );
 const ENTRIES = [

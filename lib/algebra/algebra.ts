@@ -1,13 +1,15 @@
 // What every query language lowers to, and all that the planner and the evaluator know of one.
 //
-// A *path* leads from a node of a document to nodes at or below it, step by step. A *test* holds for a node or does
-// not. A *term* has a value at a node, or none. Tests and terms look at the document through paths, and a path may
-// have a test as a step. Nothing here changes once it is made, and nothing here can run.
+// A *path* leads from a node of a document to nodes at or below it, step by step. An *expression* has a value at a
+// node, or none. A *test* is an expression whose value is a boolean. Expressions look at the document through paths, and
+// a path may have a test as a step. Nothing here changes once it is made.
 
 import type { Limits } from '../support/limits.js';
+import type { AggregateFunction, ScalarFunction } from './functions.js';
 import type { Pattern } from './pattern.js';
 import type { Scalar } from './scalars.js';
 import type { Slice } from './slices.js';
+import type { JsonType, Value } from './values.js';
 
 export type Path = readonly Step[];
 
@@ -17,7 +19,7 @@ export type Step =
   | { readonly kind: 'elements'; readonly slice: Slice }
   | { readonly kind: 'children' }
   /** Stays at the node, if the test holds for it. */
-  | { readonly kind: 'test'; readonly test: Test }
+  | { readonly kind: 'test'; readonly test: Expression }
   /** Along each path in turn, repeats and all. */
   | { readonly kind: 'union'; readonly paths: readonly Path[] }
   /** To the nodes that all of the paths lead to: to each once, in document order. */
@@ -25,55 +27,56 @@ export type Step =
   /** Along the body any number of times: to each node once, in document order. */
   | { readonly kind: 'closure'; readonly body: Path };
 
-/** The nodes that a path leads to, from the node at hand or from outside it. */
+/** The nodes that a path leads to, from the node at hand or from an outer reference. */
 export interface Nodes {
-  readonly origin?: Origin | undefined;
+  readonly from?: OuterReference | undefined;
   readonly path: Path;
 }
 
 /** The first node that `anchor` leads to from an ancestor. The first can be used as soon as it has arrived. */
-export interface Origin {
-  /** Of the ancestor. The root's is 0. */
+export interface OuterReference {
+  /** The depth of the ancestor. The root's is 0. */
   readonly depth: number;
   /** Single members and elements. */
   readonly anchor: Path;
 }
 
-export type Test =
-  | { readonly kind: 'exists'; readonly nodes: Nodes }
-  /** There is exactly one node, and it has one of these types. */
-  | { readonly kind: 'is'; readonly nodes: Nodes; readonly types: readonly JsonType[] }
-  | { readonly kind: 'not'; readonly test: Test }
-  | { readonly kind: 'all' | 'any'; readonly tests: readonly Test[] }
-  | { readonly kind: 'equal' | 'less' | 'lessOrEqual'; readonly left: Term; readonly right: Term }
-  /** The term is one of these scalars, or one that the predicate accepts. */
-  | { readonly kind: 'among'; readonly term: Term; readonly values: ReadonlySet<Scalar> }
-  | { readonly kind: 'satisfies'; readonly term: Term; readonly predicate: (value: Scalar) => boolean }
-  /** The node is one that this step would select from its parent. */
-  | { readonly kind: 'at'; readonly step: Step & { kind: 'member' | 'last' | 'elements' } }
+export type Expression = Leaf | Operation;
+
+/** An expression that reads the input, or nothing at all. */
+export type Leaf =
+  | { readonly kind: 'constant'; readonly value: Value }
+  /** `value` and `key` have none unless there is exactly one node. A `list` has each node once, in document order. */
+  | { readonly kind: 'exists' | 'count' | 'value' | 'key' | 'list'; readonly nodes: Nodes }
   | {
-      readonly kind: 'pattern';
-      readonly subject: Term;
-      readonly source: Pattern | PatternInInput;
-      /** The pattern must span the subject rather than occur in it. */
-      readonly whole: boolean;
-    };
+      readonly kind: 'aggregate';
+      readonly nodes: Nodes;
+      readonly function: AggregateFunction;
+      readonly setting?: Value;
+    }
+  /** The name or the index of the node at hand, or of its ancestor at that depth. The root has none. */
+  | { readonly kind: 'label'; readonly depth?: number }
+  /** The node at hand has one of these types. */
+  | { readonly kind: 'is'; readonly types: readonly JsonType[] }
+  /** The node at hand is an element that this slice selects. */
+  | { readonly kind: 'at'; readonly slice: Slice }
+  /** The path of the file that is being read. */
+  | { readonly kind: 'file' };
 
-export type JsonType = 'object' | 'array' | 'string' | 'number' | 'boolean' | 'null';
+export type Operation = { readonly operands: readonly Expression[] } & (
+  | { readonly kind: 'not' | 'all' | 'any' | Comparison }
+  /** The first of its operands, which are all of the kind `value`, that has a value. */
+  | { readonly kind: 'either' }
+  | { readonly kind: 'among'; readonly values: ReadonlySet<Scalar> }
+  /** The pattern occurs in the first operand, or spans it if `whole`. A `PatternCompiler` gets the second operand. */
+  | { readonly kind: 'pattern'; readonly source: Pattern | PatternCompiler; readonly whole: boolean }
+  | { readonly kind: 'call'; readonly function: ScalarFunction }
+);
 
-export interface PatternInInput {
-  readonly text: Term;
-  /** Returns nothing for a text that is no pattern. */
-  readonly compile: (text: string, limits: Limits) => Pattern | undefined;
-}
+export type Comparison = 'equal' | 'less' | 'lessOrEqual';
 
-export type Term =
-  | { readonly kind: 'constant'; readonly value: Scalar }
-  /** `value` has none unless there is exactly one node. */
-  | { readonly kind: 'value' | 'count'; readonly nodes: Nodes }
-  /** The name or the index of the node at hand. The root has none. */
-  | { readonly kind: 'label' }
-  | { readonly kind: 'length'; readonly term: Term };
+/** Returns nothing for a text that is no pattern. */
+export type PatternCompiler = (text: string, limits: Limits) => Pattern | undefined;
 
 /** What a query asks for. */
 export interface Selection {
@@ -81,7 +84,7 @@ export interface Selection {
   /** Its matches are each node once, in document order, whatever the mode. */
   readonly isSet?: boolean | undefined;
   /** Of its matches, only those that pass come out. */
-  readonly where?: Test | undefined;
+  readonly where?: Expression | undefined;
   /** What comes out in place of each match, by one of the two. */
   readonly fields?: readonly Field[] | undefined;
   readonly pruning?: Pruning | undefined;
@@ -100,50 +103,63 @@ export interface Pruning {
 
 export interface Field {
   readonly name: string;
-  readonly nodes: Nodes;
-  /** It is an array of all the nodes, rather than the one node. */
-  readonly isList: boolean;
+  readonly expression: Expression;
 }
 
 export const CHILDREN: Step = { kind: 'children' };
 /** To the node and all below it. */
 export const DESCENT: Step = { kind: 'closure', body: [CHILDREN] };
 export const ELEMENTS: Step = { kind: 'elements', slice: { start: undefined, end: undefined, step: 1 } };
-export const NEVER: Test = { kind: 'any', tests: [] };
-export const ALWAYS: Test = { kind: 'all', tests: [] };
-/** Of the node at hand. */
-export const VALUE: Term = { kind: 'value', nodes: { path: [] } };
-export const LABEL: Term = { kind: 'label' };
+export const NEVER: Expression = { kind: 'any', operands: [] };
+export const ALWAYS: Expression = { kind: 'all', operands: [] };
+/** The value and the label of the node at hand. */
+export const VALUE: Expression = { kind: 'value', nodes: { path: [] } };
+export const LABEL: Expression = { kind: 'label' };
 
 export function isDescent(step: Step): boolean {
   return step.kind === 'closure' && step.body.length === 1 && step.body[0]!.kind === 'children';
 }
 
+export function constant(value: Value): Expression {
+  return { kind: 'constant', value };
+}
+
+export function compare(kind: Comparison, left: Expression, right: Expression): Expression {
+  return { kind, operands: [left, right] };
+}
+
+export function ofType(...types: JsonType[]): Expression {
+  return { kind: 'is', types };
+}
+
+/** The operand is a scalar that the predicate accepts. */
+export function satisfies(operand: Expression, predicate: (value: Scalar) => boolean): Expression {
+  const apply = (value: Value) => value !== undefined && Object(value) !== value && predicate(value as Scalar);
+  return { kind: 'call', function: { parameters: ['scalar'], result: 'logical', apply }, operands: [operand] };
+}
+
 // These build tests without the parts that make no difference.
 
-export function all(tests: readonly Test[]): Test {
+export function all(tests: readonly Expression[]): Expression {
   return joined('all', tests, ALWAYS, NEVER);
 }
 
-export function any(tests: readonly Test[]): Test {
+export function any(tests: readonly Expression[]): Expression {
   return joined('any', tests, NEVER, ALWAYS);
 }
 
-export function not(test: Test): Test {
-  return test.kind === 'not' ? test.test : test === NEVER ? ALWAYS : test === ALWAYS ? NEVER : { kind: 'not', test };
+export function not(test: Expression): Expression {
+  if (test.kind === 'not') return test.operands[0]!;
+  return test === NEVER ? ALWAYS : test === ALWAYS ? NEVER : { kind: 'not', operands: [test] };
 }
 
 /** The path leads to a node that passes the test. */
-export function exists(path: Path, test = ALWAYS): Test {
+export function exists(path: Path, test = ALWAYS): Expression {
   if (path.length === 0 || test === NEVER) return test;
   return { kind: 'exists', nodes: { path: test === ALWAYS ? path : [...path, { kind: 'test', test }] } };
 }
 
-export function ofType(...types: JsonType[]): Test {
-  return { kind: 'is', nodes: { path: [] }, types };
-}
-
-function joined(kind: 'all' | 'any', given: readonly Test[], neutral: Test, decisive: Test): Test {
-  const tests = given.flatMap((test) => (test.kind === kind ? test.tests : test));
-  return tests.includes(decisive) ? decisive : tests.length > 1 ? { kind, tests } : (tests[0] ?? neutral);
+function joined(kind: 'all' | 'any', given: readonly Expression[], neutral: Expression, decisive: Expression) {
+  const operands = given.flatMap((test) => (test.kind === kind ? test.operands : test));
+  return operands.includes(decisive) ? decisive : operands.length > 1 ? { kind, operands } : (operands[0] ?? neutral);
 }

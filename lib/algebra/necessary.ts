@@ -1,13 +1,15 @@
-// What a document must contain for a path to lead anywhere or a test to hold. A necessary leaves out all that is hard to
-// check, negation above all, so meeting it seldom proves the test. Whatever fails it can be passed over unread.
+// A *necessary condition* says what a document must contain for a path to lead anywhere, or for a test to hold. It
+// leaves out all that is hard to check, such as negation and arithmetic, so meeting it does not prove the test. The
+// index and the literal prefilter pass over whatever fails it.
 
-import type { Nodes, Path, Selection, Step, Term, Test } from './algebra.js';
+import type { Expression, Nodes, Path, Selection } from './algebra.js';
 import type { Infixes } from './pattern.js';
 import { isLess, type Scalar } from './scalars.js';
+import { Container } from './values.js';
 
 export type Necessary = Atom | { readonly kind: 'all' | 'any'; readonly parts: readonly Necessary[] };
 
-/** A node where the labels of `path` lead. The path's tests do not count. */
+/** The least part of a condition: there is a node where the labels of `path` lead. The path's tests do not count. */
 export interface Atom {
   readonly kind: 'atom';
   readonly path: Path;
@@ -35,7 +37,7 @@ export function necessaryFor({ path, where }: Selection): Necessary {
   return necessaryForPath(where ? [...path, { kind: 'test', test: where }] : path);
 }
 
-/** Clues start where `before` does, which leads to the node at hand. */
+/** `before` leads to the node at hand, and begins the path of each atom. */
 function necessaryForPath(path: Path, before: Path = [], bounds?: Bounds): Necessary {
   const parts = path.flatMap((step, i): Necessary[] => {
     if (step.kind !== 'test' && step.kind !== 'union') return [];
@@ -49,62 +51,59 @@ function necessaryForPath(path: Path, before: Path = [], bounds?: Bounds): Neces
   return all(isImplied ? parts : [...parts, { kind: 'atom', path: [...before, ...path], bounds }]);
 }
 
-export function necessaryForTest(test: Test, before: Path = []): Necessary {
-  const at = ({ origin, path }: Nodes, bounds?: Bounds) =>
-    origin ? NOTHING_NECESSARY : necessaryForPath(path, before, bounds);
-  const within = (term: Term, bounds: Bounds | undefined) =>
-    term.kind === 'value' ? at(term.nodes, bounds) : NOTHING_NECESSARY;
+export function necessaryForTest(test: Expression, before: Path): Necessary {
+  const at = ({ from, path }: Nodes, bounds?: Bounds) =>
+    from ? NOTHING_NECESSARY : necessaryForPath(path, before, bounds);
+  /** For the operand to have a value, and one within the bounds. */
+  const having = (operand: Expression, bounds?: Bounds): Necessary => {
+    if (operand.kind === 'value') return at(operand.nodes, bounds);
+    // A test has a value even where it fails.
+    return operand.kind === 'call' && operand.function.result !== 'logical' ? calling(operand) : NOTHING_NECESSARY;
+  };
+  const calling = (call: Expression & { kind: 'call' }) =>
+    call.function.takesAbsent ? NOTHING_NECESSARY : all(call.operands.map((each) => having(each)));
   switch (test.kind) {
     case 'exists':
-    case 'is':
       return at(test.nodes);
+    case 'is':
+      return at({ path: [] });
     case 'all':
-      return all(test.tests.map((part) => necessaryForTest(part, before)));
     case 'any':
-      return { kind: 'any', parts: test.tests.map((part) => necessaryForTest(part, before)) };
-    case 'not':
-      return test.test.kind === 'not' ? necessaryForTest(test.test.test, before) : NOTHING_NECESSARY;
+      return { kind: test.kind, parts: test.operands.map((part) => necessaryForTest(part, before)) };
+    case 'not': {
+      const [inner] = test.operands as [Expression];
+      return inner.kind === 'not' ? necessaryForTest(inner.operands[0]!, before) : NOTHING_NECESSARY;
+    }
     case 'pattern': {
       const infixes = 'infixes' in test.source ? test.source.infixes : undefined;
-      return within(test.subject, { type: 'string', low: '', high: undefined, infixes });
+      return having(test.operands[0]!, { type: 'string', low: '', high: undefined, infixes });
     }
-    case 'satisfies':
-      return within(test.term, undefined);
     case 'among': {
       const each =
         test.values.size > MAX_ALTERNATIVES
           ? hullsOf(test.values)
           : [...test.values].map((value) => boundsOf(value, true, true));
-      return { kind: 'any', parts: each.map((bounds) => within(test.term, bounds)) };
+      return { kind: 'any', parts: each.map((bounds) => having(test.operands[0]!, bounds)) };
     }
-    case 'at':
+    case 'equal':
+    case 'less':
+    case 'lessOrEqual': {
+      const [left, right] = test.operands as [Expression, Expression];
+      const [bound, other] = right.kind === 'constant' ? [right, left] : [left, right];
+      // Two operands that have no value are equal.
+      if (bound.kind !== 'constant' || bound.value === undefined) return NOTHING_NECESSARY;
+      if (bound.value instanceof Container) return having(other);
+      const isEqual = test.kind === 'equal';
+      return having(other, boundsOf(bound.value, isEqual || bound === left, isEqual || bound === right));
+    }
+    case 'call':
+      return calling(test);
+    default:
       return NOTHING_NECESSARY;
-    default: {
-      const { kind, left, right } = test;
-      if (right.kind === 'constant') return within(left, boundsOf(right.value, kind === 'equal', true));
-      return left.kind === 'constant' ? within(right, boundsOf(left.value, true, kind === 'equal')) : NOTHING_NECESSARY;
-    }
   }
 }
 
-/**
- * Whether the test holds for every node that has all of its atoms, if each value that an atom's path leads to lies
- * between the bounds and is neither, or is both. A path may be one name at most: a repeated name hides what is below it.
- */
-export function isProvedByClues(test: Test): boolean {
-  const isNear = ({ origin, path }: Nodes, ...kinds: Step['kind'][]) =>
-    !origin && path.length <= 1 && path.every(({ kind }) => kinds.includes(kind));
-  if (test.kind === 'all') return test.tests.every(isProvedByClues);
-  if (test.kind === 'exists') return isNear(test.nodes, 'last', 'member');
-  if (test.kind !== 'equal' && test.kind !== 'less' && test.kind !== 'lessOrEqual') return false;
-  const [constant, other] = test.left.kind === 'constant' ? [test.left, test.right] : [test.right, test.left];
-  if (constant.kind !== 'constant' || other.kind !== 'value' || !isNear(other.nodes, 'last')) return false;
-  const bounds = boundsOf(constant.value, true, true);
-  // Nothing is less than a literal, or than the empty string.
-  return bounds !== undefined && (test.kind !== 'less' || (bounds.type !== 'literal' && bounds.low !== ''));
-}
-
-/** Lists of which each must have an atom that is found. Together they may ask for less than the necessary. */
+/** Lists of which each must have an atom that is found. Together they may ask for less than the whole condition. */
 export function clausesOf(necessary: Necessary): Atom[][] {
   if (necessary.kind === 'atom') return [[necessary]];
   if (necessary.kind === 'all') return necessary.parts.flatMap(clausesOf);

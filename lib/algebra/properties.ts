@@ -1,7 +1,9 @@
-// What can be said of a path, a test or a term without a document.
+// What can be said of a path or an expression without a document.
 
-import type { Nodes, Path, Step, Term, Test } from './algebra.js';
+import type { Expression, Leaf, Nodes, Operation, Path, Step } from './algebra.js';
+import type { Need } from './functions.js';
 import { rangeOf } from './slices.js';
+import { Container } from './values.js';
 
 /** How many levels it leads down, if that is always the same. */
 export function spanOf(path: Path): number | undefined {
@@ -55,39 +57,72 @@ export function areApart(paths: readonly Path[]): boolean {
   return !firsts.includes(undefined) && new Set(firsts).size === paths.length;
 }
 
-/** The tests and terms that it is made of, not counting those inside its paths. */
-export function partsOf(question: Test | Term): readonly (Test | Term)[] {
-  if ('tests' in question) return question.tests;
-  if ('left' in question) return [question.left, question.right];
-  if ('subject' in question)
-    return 'text' in question.source ? [question.subject, question.source.text] : [question.subject];
-  return 'test' in question ? [question.test] : 'term' in question ? [question.term] : [];
+/** The leaves of an expression, not counting those inside its paths, each with what is needed of its value. */
+export function leavesOf(expression: Expression, need: Need = 'scalar'): [Leaf, Need][] {
+  if ('operands' in expression) {
+    return expression.operands.flatMap((operand, i) => leavesOf(operand, needOf(expression, i, need)));
+  }
+  const { kind } = expression;
+  if (kind === 'aggregate') return [[expression, expression.function.reads ?? need]];
+  return [[expression, kind === 'value' || kind === 'list' ? need : 'presence']];
 }
 
-/** Whether it looks into the node at hand. */
-export function readsValue(question: Test | Term): boolean {
-  return 'nodes' in question ? !question.nodes.origin : partsOf(question).some(readsValue);
+function needOf(operation: Operation, operand: number, need: Need): Need {
+  if (operation.kind === 'either') return need;
+  if (operation.kind === 'call') {
+    const { parameters } = operation.function;
+    const parameter = parameters[operand] ?? parameters.at(-1)!;
+    return parameter === 'result' ? need : parameter === 'test' ? 'scalar' : parameter;
+  }
+  const isEquality = operation.kind === 'equal' || operation.kind === 'lessOrEqual';
+  return isEquality && operation.operands.every(mayBeContainer) ? 'structure' : 'scalar';
+}
+
+function mayBeContainer(expression: Expression): boolean {
+  if (expression.kind === 'constant') return expression.value instanceof Container;
+  if ('function' in expression) return expression.function.result === 'any';
+  return expression.kind === 'value' || expression.kind === 'list' || expression.kind === 'either';
 }
 
 /** Whether it looks at the children of the node at hand, so that a container's beginning does not settle it. */
-export function readsChildren(question: Test | Term): boolean {
-  if ('nodes' in question) return !question.nodes.origin && question.nodes.path.length > 0;
-  const parts = partsOf(question);
-  const takesWhole = question.kind === 'length' || ('left' in question && parts.every(({ kind }) => kind === 'value'));
-  return parts.some(takesWhole ? readsValue : readsChildren);
-}
-
-/** Whether it looks at where the node at hand stands. */
-export function readsPlace(question: Test | Term): boolean {
-  return question.kind === 'at' || question.kind === 'label' || partsOf(question).some(readsPlace);
-}
-
-/** Everything inside it that starts outside the node at hand. */
-export function outerNodesIn(part: Path | Nodes | Test | Term): Nodes[] {
-  if ('kind' in part) return 'nodes' in part ? outerNodesIn(part.nodes) : partsOf(part).flatMap(outerNodesIn);
-  if ('path' in part) return [...(part.origin ? [part] : []), ...outerNodesIn(part.path)];
-  return part.flatMap((step) => {
-    if ('paths' in step) return step.paths.flatMap(outerNodesIn);
-    return step.kind === 'test' ? outerNodesIn(step.test) : step.kind === 'closure' ? outerNodesIn(step.body) : [];
+export function readsChildren(expression: Expression): boolean {
+  return leavesOf(expression).some(([leaf, need]) => {
+    if (!('nodes' in leaf) || leaf.nodes.from) return false;
+    return leaf.nodes.path.length > 0 || (need !== 'presence' && need !== 'scalar');
   });
+}
+
+/** Whether it looks at nothing in the input but the label of the node at hand. */
+export function readsOnlyLabel(expression: Expression): boolean {
+  return leavesOf(expression).every(([leaf]) => ['label', 'constant', 'file'].includes(leaf.kind));
+}
+
+/**
+ * If it reads only from outside the node at hand, the depth of the innermost ancestor that it reads from. It then has
+ * one value for all the nodes below that ancestor.
+ */
+export function outerDepthOf(expression: Expression): number | undefined {
+  const depths = leavesOf(expression).flatMap(([leaf]) => {
+    if (leaf.kind === 'constant' || leaf.kind === 'file') return [];
+    return [leaf.kind === 'label' ? leaf.depth : 'nodes' in leaf ? leaf.nodes.from?.depth : undefined];
+  });
+  return depths.length === 0 || depths.includes(undefined) ? undefined : Math.max(...(depths as number[]));
+}
+
+/** The steps of a path, with those inside its unions, intersections and closures. */
+export function stepsIn(path: Path): Step[] {
+  return path.flatMap((step) => {
+    const inner = 'paths' in step ? step.paths : step.kind === 'closure' ? [step.body] : [];
+    return [step, ...inner.flatMap(stepsIn)];
+  });
+}
+
+/** All the paths that an expression follows, or the tests of a path do, however deep inside. */
+export function nodesIn(part: Path | Expression): Nodes[] {
+  if (!('kind' in part)) return stepsIn(part).flatMap((step) => (step.kind === 'test' ? nodesIn(step.test) : []));
+  return leavesOf(part).flatMap(([leaf]) => ('nodes' in leaf ? [leaf.nodes, ...nodesIn(leaf.nodes.path)] : []));
+}
+
+export function outerNodesIn(part: Path | Expression): Nodes[] {
+  return nodesIn(part).filter(({ from }) => from);
 }

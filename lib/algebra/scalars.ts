@@ -4,6 +4,7 @@ export type Scalar = null | boolean | number | bigint | string;
 const DECIMAL = /^(-?\d+)(?:\.(\d+))?(?:[eE](.+))?$/;
 /** Past every double. A few bytes with a larger exponent must not become a huge integer. */
 const LARGEST_EXPONENT = 400;
+const LEAST_INEXACT = 2n ** 128n;
 
 export function parseNumber(text: string): number | bigint {
   const double = Number(text);
@@ -15,6 +16,28 @@ export function parseNumber(text: string): number | bigint {
   const scale = 10n ** BigInt(Math.abs(shift));
   if (shift >= 0) return digits * scale;
   return digits % scale === 0n || !Number.isFinite(double) ? digits / scale : BigInt(double);
+}
+
+/** Integers are exact in arithmetic as long as they fit in 128 bits, with a sign or without. */
+export function isExact(integer: bigint): boolean {
+  return integer < LEAST_INEXACT && integer > -LEAST_INEXACT;
+}
+
+/** The scalar for a double, which is taken as it would be written. There is none for one that is not finite. */
+export function fromDouble(double: number): number | bigint | undefined {
+  if (Math.abs(double) <= Number.MAX_SAFE_INTEGER) return double;
+  return Number.isFinite(double) ? parseNumber(String(double)) : undefined;
+}
+
+export function fromInteger(integer: bigint): number | bigint {
+  const double = Number(integer);
+  return Number.isSafeInteger(double) ? double : integer;
+}
+
+/** As JSON. A huge integer gets an exponent where that loses no digit. */
+export function numberText(value: number | bigint): string | undefined {
+  if (typeof value === 'number') return Number.isFinite(value) ? String(value) : undefined;
+  return String(!isExact(value) && fromDouble(Number(value)) === value ? Number(value) : value);
 }
 
 /** Only two numbers or two strings have an order. */
@@ -33,6 +56,6 @@ export function countCodePoints(text: string): number {
   return count;
 }
 
-function isNumeric(value: unknown): value is number | bigint {
+export function isNumeric(value: unknown): value is number | bigint {
   return typeof value === 'number' || typeof value === 'bigint';
 }

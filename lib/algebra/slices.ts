@@ -24,6 +24,10 @@ export function selects(slice: Slice, index: number, length: number): boolean {
   return within && (index - first) % slice.step === 0;
 }
 
+export function selectsAll({ start = 0, end, step }: Slice): boolean {
+  return start === 0 && end === undefined && step === 1;
+}
+
 /** Once this many elements follow one, the array's length no longer changes whether the slice selects it. */
 export function lookaheadOf({ start, end, step }: Slice): number {
   const fromEnd = (bound = 0) => Math.max(-bound, 0);

@@ -72,3 +72,12 @@ export function retarget(state: State, rename: (target: number) => number): Stat
   const otherName = rename(state.otherName);
   return { accepts: state.accepts, names: exceptions(state.names, otherName), otherName, indices };
 }
+
+/** The states from which one or more labels lead to a state that passes. */
+export function statesAbove({ states }: Dfa, passes: (state: number) => boolean): Set<number> {
+  const predecessors = states.map((): number[] => []);
+  for (const [from, state] of states.entries()) for (const to of successors(state)) predecessors[to]!.push(from);
+  const found = new Set(predecessors.filter((_, state) => passes(state)).flat());
+  for (const state of found) for (const earlier of predecessors[state]!) found.add(earlier);
+  return found;
+}

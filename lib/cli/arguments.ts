@@ -1,13 +1,14 @@
+import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { jpath } from '../engine/jpath.js';
 import type { DropOptions, ExtractOptions } from '../engine/options.js';
-import type { QueryInput } from '../engine/query.js';
-import { queryOf } from '../engine/shaping.js';
+import type { QueryInput } from '../engine/query-types.js';
 import type { ReadOptions } from '../files/options.js';
 import { selectSync } from '../streams/sync.js';
 import { nearest } from '../support/warnings.js';
-
-export class UsageError extends Error {}
+import { fieldsOf } from './fields.js';
+import { describe } from './messages.js';
+import { UsageError } from './usage-error.js';
 
 export interface Request {
   readonly action: 'run' | 'count' | 'explain' | 'index' | 'outline';
@@ -29,6 +30,8 @@ const FLAGS = {
   where: { type: 'string', short: 'w', multiple: true },
   field: { type: 'string', short: 'f', multiple: true },
   projection: { type: 'string' },
+  arg: { type: 'string', multiple: true },
+  argjson: { type: 'string', multiple: true },
   jpath: { type: 'string' },
   output: { type: 'string', short: 'o' },
   'compact-output': { type: 'boolean', short: 'c' },
@@ -66,6 +69,8 @@ const SURVEY_FLAGS = {
   index: ['threads'],
   outline: [
     'drop',
+    'arg',
+    'argjson',
     'buffered',
     'mode',
     'limit',
@@ -114,11 +119,13 @@ export function parseArguments(args: string[]): Request | 'help' | 'version' {
 
   if (flags.replace !== undefined && !drop) throw new UsageError('--replace needs --drop, which says what to replace.');
   const skipInvalid = flags['skip-invalid'] ?? false;
+  const variables = variablesOf(flags.arg, flags.argjson);
   const options = {
+    variables,
     mode: flags.mode ?? (flags.buffered ? 'buffered' : undefined),
     where: where?.[0]?.trimStart().startsWith('{') ? json('--where', where[0]) : where?.[0],
     projection: projection === undefined ? undefined : json('--projection', projection),
-    fields: field && fieldsOf(field),
+    fields: field && fieldsOf('--field', field, variables),
     escapeFormulas: !flags['no-escape-formulas'],
     nested: nested ?? 'all',
     tolerate: flags.tolerate?.flatMap((list) => list.split(',')),
@@ -165,21 +172,27 @@ function pairs(flag: string, texts: readonly string[]): Record<string, string> {
   return Object.fromEntries(found);
 }
 
-/** An object would put the names that are integers first. */
-function fieldsOf(texts: readonly string[]): Map<string, string> {
-  const fields = new Map<string, string>();
-  for (const text of texts) {
-    const [, name, query] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
-    for (const each of name === undefined ? text.split(',') : [name]) {
-      if (fields.has(each)) throw new UsageError(`--field has the name ${JSON.stringify(each)} twice.`);
-      fields.set(each, query !== undefined && /^[$@]($|[.[])/.test(query) ? query : queryOf(query ?? each));
-    }
+function variablesOf(texts: readonly string[] = [], jsons: readonly string[] = []): Record<string, unknown> {
+  const [strings, values] = [pairs('--arg', texts), pairs('--argjson', jsons)];
+  const twice = Object.keys(values).find((name) => Object.hasOwn(strings, name));
+  if (twice !== undefined) throw new UsageError(`--arg and --argjson both have the name ${JSON.stringify(twice)}.`);
+  const parsed = Object.entries(values).map(([name, text]) => [
+    name,
+    json(`--argjson ${name}`, text.startsWith('@') ? read(text.slice(1)) : text),
+  ]);
+  return { ...strings, ...Object.fromEntries(parsed) };
+}
+
+function read(path: string): Uint8Array {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw new UsageError(`--argjson cannot read ${path}: ${describe(error as Error)}.`);
   }
-  return fields;
 }
 
 /** Integers stay exact, as they do in a query. */
-function json(flag: string, text: string): unknown {
+function json(flag: string, text: string | Uint8Array): unknown {
   try {
     return selectSync(text, '$', { numbers: 'bigint' })[0]!.value;
   } catch (error) {

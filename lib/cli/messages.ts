@@ -23,6 +23,8 @@ export function describe(error: Error): string {
     .replace(/\blimits\.(\w+)/, '--limit $1')
     .replace(/^output: '(\w+)' needs fields/, '--output $1 needs --field')
     .replace(/fields: \{ (\w+): ('.*') \}/, '--field $1=$2')
+    .replace(/\bin variables: \{ (.+?): … \}/, 'in --arg $1=…')
+    .replace('A test in where', 'A test in --where')
     .replace(/^where, fields and projection/, '--where, --field and --projection')
     .replace(/^start and end/, '--start and --end')
     .replace('threads: 1', '--threads 1')

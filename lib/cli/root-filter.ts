@@ -1,6 +1,6 @@
 import { countRun } from '../engine/jobs.js';
 import type { RunOptions } from '../engine/options.js';
-import type { QueryInput } from '../engine/query.js';
+import type { QueryInput } from '../engine/query-types.js';
 import type { Job } from '../files/jobs.js';
 
 /** A first record that is longer is likely to be the only one. */

@@ -1,13 +1,14 @@
 import { spanOf } from '../algebra/properties.js';
 import type { Resources } from '../evaluator/context.js';
 import { createEvaluator, type Destination, flagsFor } from '../evaluator/index.js';
-import type { RowWriter } from '../evaluator/rows.js';
+import type { RowWriter } from '../evaluator/sinks/rows.js';
 import { Flag, MOST_SERIES_BYTES, SEPARATOR_SHIFT } from '../kernel/layout.js';
 import type { Plan } from '../plan/plan.js';
 import { Budget } from '../support/limits.js';
 import type { Listener, MatchWriter } from '../transducer/listener.js';
 import type { Machine } from '../transducer/program.js';
 import { type Backpressure, Reader } from '../transducer/reader.js';
+import type { CompiledQuery } from './compiled-query.js';
 import { Evaluation, type Setup } from './evaluation.js';
 import { type EventFields, NO_FIELDS } from './input/events.js';
 import { frame, framingFlags } from './input/framing.js';
@@ -17,7 +18,7 @@ import { Nesting } from './output/nesting.js';
 import { DISCARD, type Output } from './output/output.js';
 import { DocumentOutput } from './output/rewriter.js';
 import { JsonRows } from './output/rows.js';
-import { type CompiledQuery, compileQuery } from './query.js';
+import { compileQuery } from './query.js';
 import { Run } from './run.js';
 
 const NO_QUERY = compileQuery({}, {});
@@ -49,10 +50,10 @@ export class Assembly {
     if (columns) return this.tabulate(new JsonRows(columns, output), output);
     const { paths } = this.settings;
     const plan = this.compiled.plan('list');
-    if (plan.holding)
+    if (plan.evaluator)
       return this.run(this.#evaluate(plan, { kind: 'matches', writer: output, nested, paths }, output), output);
     const outermost = nested === 'outermost' && (names?.length ?? 1) === 1 ? Flag.Outermost : 0;
-    const flags = (paths ? Flag.Paths : 0) | outermost | this.#shortcuts(output);
+    const flags = (paths ? Flag.Paths : 0) | outermost | this.#bulkFlags(output);
     const listener = new Nesting(output, nested, this.held, this.#resources.index);
     return this.run(stream(plan.machine, flags, listener, this.held), output);
   }
@@ -64,21 +65,21 @@ export class Assembly {
 
   rewrite(kind: 'keep' | 'drop', listener: Listener, output: DocumentOutput): Run<Uint8Array> {
     const plan = this.compiled.plan('union');
-    if (plan.holding) return this.run(this.#evaluate(plan, { kind, listener }, output), output, kind === 'drop');
+    if (plan.evaluator) return this.run(this.#evaluate(plan, { kind, listener }, output), output, kind === 'drop');
     const flags = Flag.Records | Flag.Outermost | (kind === 'keep' ? Flag.Paths : Flag.CaptureAll);
     return this.run(stream(plan.machine, flags, listener, this.held), output, kind === 'drop');
   }
 
-  #evaluate({ machine, holding }: Plan, destination: Destination, backpressure: Backpressure): Reading {
+  #evaluate({ machine, evaluator }: Plan, destination: Destination, backpressure: Backpressure): Reading {
     return {
       machine,
-      flags: flagsFor(holding!, destination),
-      createReader: (scanner) => createEvaluator(scanner, holding!, destination, backpressure, this.#resources),
+      flags: flagsFor(evaluator!, destination),
+      createReader: (scanner) => createEvaluator(scanner, evaluator!, destination, backpressure, this.#resources),
     };
   }
 
   /** Where only the text of the matches is wanted, the kernel spares the work for each. Benchmark: "tiny records". */
-  #shortcuts({ separator = 0, takesEnvelopes }: MatchWriter): number {
+  #bulkFlags({ separator = 0, takesEnvelopes }: MatchWriter): number {
     const { paths, offsets, take } = this.settings;
     const { names, limits, nesting, selections } = this.compiled;
     if (names || offsets || this.event || take !== Infinity) return 0;
@@ -107,14 +108,14 @@ export class Assembly {
       echoesText,
       event: this.event,
     });
-    return new Run(stage, settings.encoding, evaluation, output);
+    return new Run(stage, settings.encoding, { evaluation, output, resources: this.#resources });
   }
 
   /** Checks every byte and, for a list that a DFA finds, that no match is nested. It writes nothing. */
   #trial(isList: boolean, wrap: (trial: Evaluation, held: Budget) => Stage): Stage {
     const { limits, nesting } = this.compiled;
     const plan = isList && nesting === 'error' ? this.compiled.plan('matches') : undefined;
-    const { machine } = plan && !plan.holding ? plan : NO_QUERY.plan('list');
+    const { machine } = plan && !plan.evaluator ? plan : NO_QUERY.plan('list');
     const held = new Budget('maxHeldBytes', limits);
     const listener = new Nesting(DISCARD, 'error', held, new Budget('maxIndexBytes', limits));
     const reading = stream(machine, framingFlags(this.settings), listener, held);

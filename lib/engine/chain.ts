@@ -3,7 +3,7 @@ import type { Place } from '../support/errors.js';
 import type { Chunk } from './input/decoder.js';
 import { dropRun, keepRun } from './jobs.js';
 import { type RunOptions, WRITTEN } from './options.js';
-import type { Paths } from './query.js';
+import type { Paths } from './query-types.js';
 import type { MultiProcess } from './run.js';
 import { UNSHAPED } from './shaping.js';
 
@@ -61,6 +61,11 @@ class Chain<Out> implements MultiProcess<Out> {
 
   seek(place: Place): void {
     this.#first.seek(place);
+  }
+
+  setFile(path: string | undefined): void {
+    this.#first.setFile(path);
+    this.#second.setFile(path);
   }
 
   write(chunk: Chunk): Iterable<readonly Out[]> {

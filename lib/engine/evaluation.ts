@@ -27,12 +27,14 @@ export class Evaluation implements Stage {
   readonly #reader: EventReader;
   readonly #backpressure: Backpressure;
   readonly #maxLine: number;
+  readonly #windowBytes: number;
   readonly #hasRecords: boolean;
 
   constructor({ machine, flags, createReader, backpressure, limits, tolerated }: Setup) {
     this.#scanner = new Scanner(machine, flags, limits.maxDepth, tolerated);
     this.#reader = createReader(this.#scanner);
     this.#backpressure = backpressure;
+    this.#windowBytes = this.#reader.windowBytes ?? WINDOW;
     this.#maxLine = flags & Flag.Lines ? limits.maxRecordBytes : Infinity;
     this.#hasRecords = (flags & (Flag.Lines | Flag.Concatenated)) !== 0;
   }
@@ -58,7 +60,8 @@ export class Evaluation implements Stage {
 
   write(bytes: Uint8Array): Steps {
     if (bytes.length === 0) return NO_STEPS;
-    if (bytes.length > WINDOW || this.place.column + bytes.length > this.#maxLine) return this.#writeInWindows(bytes);
+    if (bytes.length > this.#windowBytes || this.place.column + bytes.length > this.#maxLine)
+      return this.#writeInWindows(bytes);
     this.#scanner.scan(bytes);
     return this.#read();
   }
@@ -82,7 +85,7 @@ export class Evaluation implements Stage {
   *#writeInWindows(bytes: Uint8Array): Steps {
     for (let from = 0; from < bytes.length; ) {
       // A window ends on the byte that would make a line too long, so the limit is met there for every chunking.
-      const most = Math.min(bytes.length, from + WINDOW, from + this.#maxLine + 2 - this.place.column);
+      const most = Math.min(bytes.length, from + this.#windowBytes, from + this.#maxLine + 2 - this.place.column);
       const to = this.#hasRecords && most < bytes.length ? cutBefore(bytes, from, most) : most;
       this.#scanner.scan(bytes.subarray(from, to));
       yield* this.#read();

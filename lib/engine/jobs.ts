@@ -7,7 +7,7 @@
 //   input/framing.ts   has the *stages* that make plain JSON of events, comments or bad records, if there are any
 //   evaluation.ts      has the kernel scan them, and a listener or the evaluator read its events
 //   output/            gathers values (values.ts), text in a format (extraction.ts), a table (table.ts) or whole
-//                      documents (rewriter.ts), and brakes the run when it has a batch
+//                      documents (rewriter.ts), and applies backpressure when it has a batch
 //
 // streams/, files/ and http/ only feed a run and pass its batches on. chain.ts feeds one run with another's output.
 
@@ -21,7 +21,9 @@ import { Keep } from './output/keep.js';
 import { DocumentOutput } from './output/rewriter.js';
 import { Table } from './output/table.js';
 import { type AnyMatch, MatchOutput } from './output/values.js';
-import { checkRedaction, compilePaths, compileQuery, type Paths, type QueryInput, refuseSecondPath } from './query.js';
+import { checkRedaction, compilePaths, refuseSecondPath } from './paths.js';
+import { compileQuery } from './query.js';
+import type { Paths, QueryInput } from './query-types.js';
 import type { Run } from './run.js';
 
 export function selectRun(query: QueryInput, options: RunOptions): Run<AnyMatch> {

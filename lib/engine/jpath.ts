@@ -1,6 +1,7 @@
 import { lowerJpath, type Matchers } from '../languages/jpath/index.js';
 import type { CompileOptions, Fields, RecordOptions } from './options.js';
-import { compileStatement, handleFor, type Query } from './query.js';
+import { compileStatement, handleFor } from './query.js';
+import type { Query } from './query-types.js';
 import type { JpathStatement } from './statement.js';
 
 export interface JpathOptions<F extends Fields = Fields> extends Omit<CompileOptions, 'mode'>, RecordOptions<F> {

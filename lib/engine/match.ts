@@ -1,6 +1,6 @@
 import type { Labels } from '../support/labels.js';
 import type { Fields } from './options.js';
-import type { FieldsOf, NameOf, Query } from './query.js';
+import type { FieldsOf, NameOf, Query } from './query-types.js';
 
 /** A selected value. With named queries, `query` says which one selected it. */
 export type Match<Name extends string = never, T = unknown> = {

@@ -22,14 +22,14 @@ export type Input = (typeof INPUTS)[number] | typeof ONE_OR_MORE;
 export type Tolerance = (typeof TOLERANCES)[number];
 export type Numbers = (typeof NUMBERS)[number];
 
-/** Dotted member paths, each named as written, or a query for each name. */
+/** Dotted member paths, each named as written, or an expression for each name. */
 export type Fields = readonly string[] | Readonly<Record<string, string>>;
 
 /** What to do with each match of a single query. */
 export interface RecordOptions<F extends Fields = Fields> {
-  /** Only the matches that pass come out. An RFC 9535 test on `@`, a MongoDB filter, or a `jpath(…)`. */
+  /** Only the matches that pass come out. An expression about `@`, a MongoDB filter, or a `jpath(…)`. */
   readonly where?: string | Filter | { explain(): string } | undefined;
-  /** Each value becomes a row with these members. A query begins with `@`, the match, or with `$`. */
+  /** Each value becomes a row with these members. In an expression, `@` is the match. */
   readonly fields?: F | undefined;
   /** Each value is pruned as MongoDB's `find` would. */
   readonly projection?: Projection | undefined;
@@ -41,6 +41,8 @@ export interface CompileOptions {
   /** A match inside a match of the same query. Default: `'error'` in low-latency mode, else `'all'`. */
   readonly nested?: Nested | undefined;
   readonly limits?: Partial<Limits> | undefined;
+  /** The JSON values of `$name`. Those of a call take the place of a compiled query's own. */
+  readonly variables?: Readonly<Record<string, unknown>> | undefined;
 }
 
 export interface StreamOptions extends CompileOptions {
@@ -96,6 +98,7 @@ export const COMMON_KEYS = [
   'mode',
   'nested',
   'limits',
+  'variables',
   'input',
   'validate',
   'take',

@@ -1,3 +1,4 @@
+import type { Resources } from '../evaluator/context.js';
 import { type Place, Unplaced } from '../support/errors.js';
 import type { Evaluation } from './evaluation.js';
 import { type Chunk, Decoder, STRETCH } from './input/decoder.js';
@@ -27,9 +28,17 @@ export interface MultiProcess<Out> extends Process<Chunk, Out> {
   readonly matchCount: number;
   /** Between documents: what is written next lies at `place` of an input in UTF-8. */
   seek(place: Place): void;
+  /** Between inputs: the path of the file that is read next, for `file()`. */
+  setFile(path: string | undefined): void;
 }
 
 type Ending = 'nothing' | 'input' | 'output';
+
+interface Ends<Out> {
+  readonly evaluation: Evaluation;
+  readonly output: Output<Out>;
+  readonly resources: Resources;
+}
 
 /** One pass over the input, without any I/O: decode → frame → transduce → output. */
 export class Run<Out> implements MultiProcess<Out> {
@@ -37,12 +46,14 @@ export class Run<Out> implements MultiProcess<Out> {
   readonly #decoder: Decoder;
   readonly #evaluation: Evaluation;
   readonly #output: Output<Out>;
+  readonly #resources: Resources;
   #isFinished = false;
   /** An input has ended, and no other has begun that could be empty or cut. */
   #isBetweenInputs = false;
 
   /** `stage` is the evaluation, or leads to it. */
-  constructor(stage: Stage, encoding: string | undefined, evaluation: Evaluation, output: Output<Out>) {
+  constructor(stage: Stage, encoding: string | undefined, { evaluation, output, resources }: Ends<Out>) {
+    this.#resources = resources;
     this.#stage = stage;
     this.#decoder = new Decoder(encoding, stage);
     this.#evaluation = evaluation;
@@ -67,6 +78,10 @@ export class Run<Out> implements MultiProcess<Out> {
 
   seek(place: Place): void {
     this.#decoder.seek(place);
+  }
+
+  setFile(path: string | undefined): void {
+    this.#resources.file = path;
   }
 
   /** Between documents: takes on what a run with `PART` has made of the next ones, unless it would go past `take`. */

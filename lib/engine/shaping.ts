@@ -1,10 +1,11 @@
 // `where`, `fields` and `projection`, from what a caller gives to the algebra.
 
 import { all, type Selection } from '../algebra/algebra.js';
+import { checkDotted, lowerDotted } from '../languages/dotted.js';
 import { lowerField } from '../languages/jsonpath/index.js';
+import type { Scope } from '../languages/jsonpath/lower.js';
 import type { Lowered } from '../languages/lowered.js';
 import { lowerFilter, lowerProjection } from '../languages/mongo/index.js';
-import { normalizedPath } from '../support/labels.js';
 import type { Limits } from '../support/limits.js';
 import type { Fields, RecordOptions } from './options.js';
 import {
@@ -17,13 +18,27 @@ import {
   testOf,
 } from './statement.js';
 
-type Pair = readonly [name: string, query: string];
+export interface FieldStatement {
+  readonly name: string;
+  readonly text: string;
+  /** The text is a dotted path rather than an expression. */
+  readonly isDotted: boolean;
+}
+
+/** Fields as the command has them. It mixes the two kinds, and an object would put the names that are integers first. */
+export class FieldList {
+  readonly fields: readonly FieldStatement[];
+
+  constructor(fields: readonly FieldStatement[]) {
+    this.fields = fields;
+  }
+}
 
 /** A copy of the options, which their owner cannot change. */
 export interface Shaping {
   /** A match has to pass them all. */
   readonly where: readonly Statement[];
-  readonly fields: readonly Pair[] | undefined;
+  readonly fields: readonly FieldStatement[] | undefined;
   readonly projection: MongoStatement | undefined;
 }
 
@@ -61,7 +76,7 @@ export function shapingOf(
   const isKept = fields === undefined && projection === undefined;
   const shaping = {
     where: !where || base.where.some((known) => isSameStatement(known, where)) ? base.where : [...base.where, where],
-    fields: isKept ? base.fields : fields === undefined ? undefined : pairsOf(fields),
+    fields: isKept ? base.fields : fields === undefined ? undefined : statementsOf(fields),
     projection: isKept ? base.projection : projection === undefined ? undefined : mongoStatement(projection),
   };
   return isSameShaping(shaping, base) ? base : shaping;
@@ -80,44 +95,39 @@ export function lowerShaping(
   shaping: Shaping,
   selection: Selection,
   main: QueryStatement,
-  limits: Limits,
+  outer: Scope,
 ): Lowered<Selection> {
   if (selection.pruning && (shaping.fields ?? shaping.projection)) {
     throw new TypeError('A JPath query with a cut cannot be combined with fields or projection.');
   }
-  const tests = shaping.where.map((statement) => testOf(statement, limits));
+  const [scope, { limits }] = [{ ...outer, match: selection.path }, outer];
+  const tests = shaping.where.map((statement) => testOf(statement, scope));
   const shared = main.language === 'jsonpath' ? main.text : '$';
-  const fields = shaping.fields?.map(([name, text]) => lowerField(name, text, shared, limits));
+  const fields = shaping.fields?.map(({ text, isDotted }) =>
+    isDotted ? { meaning: lowerDotted(text, limits), warnings: [] } : lowerField(text, shared, scope),
+  );
   return {
     meaning: {
       ...selection,
       where: tests.length > 0 ? all(tests.map(({ meaning }) => meaning)) : undefined,
-      fields: fields?.map(({ meaning }) => meaning),
+      fields: fields?.map(({ meaning }, i) => ({ name: shaping.fields![i]!.name, expression: meaning })),
       pruning: selection.pruning ?? (shaping.projection && lowerProjection(shaping.projection.value, limits)),
     },
     warnings: [...tests, ...(fields ?? [])].flatMap(({ warnings }) => warnings),
   };
 }
 
-function pairsOf(fields: Fields): Pair[] {
-  const given =
+function statementsOf(fields: Fields): readonly FieldStatement[] {
+  if (fields instanceof FieldList) return fields.fields;
+  const given: [string, string][] =
     fields instanceof Map ? [...fields] : typeof fields === 'object' && fields ? Object.entries(fields) : [];
   if (given.length === 0 || given.some((pair) => pair.some((text) => typeof text !== 'string'))) {
-    throw new TypeError("fields must be an array of dotted paths, as in ['user.id'], or an object of queries.");
+    throw new TypeError("fields must be an array of dotted paths, as in ['user.id'], or an object of expressions.");
   }
-  if (!Array.isArray(fields)) return given;
+  if (!Array.isArray(fields)) return given.map(([name, text]) => ({ name, text, isDotted: false }));
   const seen = new Set<string>();
   const twice = fields.find((path) => seen.size === seen.add(path).size);
   if (twice !== undefined) throw new TypeError(`fields has ${JSON.stringify(twice)} twice.`);
-  return fields.map((path) => [path, queryOf(path)]);
-}
-
-/** The query for a dotted path. */
-export function queryOf(path: string): string {
-  // It would quietly be absent from every row.
-  if (/^[$@][.[]|^\.|\[(\*|-?\d+)\]/.test(path)) {
-    const cause = `The field ${JSON.stringify(path)} is a query, and not names with dots between`;
-    throw new TypeError(`${cause}. Give a query a name, as in fields: { first: '@.tags[0]' }.`);
-  }
-  return `@${normalizedPath(path.split('.')).slice(1)}`;
+  for (const path of fields) checkDotted(path);
+  return fields.map((path) => ({ name: path, text: path, isDotted: true }));
 }

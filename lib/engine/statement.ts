@@ -1,7 +1,8 @@
 // What a caller has said, in one of the languages, before it is lowered under some limits.
 
-import { exists, type Selection, type Test } from '../algebra/algebra.js';
+import { type Expression, exists, type Selection } from '../algebra/algebra.js';
 import { lowerQuery, lowerTest } from '../languages/jsonpath/index.js';
+import type { Scope } from '../languages/jsonpath/lower.js';
 import type { Lowered } from '../languages/lowered.js';
 import { lowerFilter } from '../languages/mongo/index.js';
 import type { Limits } from '../support/limits.js';
@@ -44,14 +45,15 @@ export function isSameStatement(a: Statement | undefined, b: Statement | undefin
   return a === b || (!!a && !!b && a.language === b.language && a.text === b.text && saysAll(a) && saysAll(b));
 }
 
-export function selectionOf(statement: QueryStatement, limits: Limits, mustStream: boolean): Lowered<Selection> {
-  if (statement.language === 'jpath') return { meaning: statement.lower(limits), warnings: [] };
-  const { meaning: path, warnings } = lowerQuery(statement.text, limits, mustStream);
+export function selectionOf(statement: QueryStatement, scope: Scope, mustStream: boolean): Lowered<Selection> {
+  if (statement.language === 'jpath') return { meaning: statement.lower(scope.limits), warnings: [] };
+  const { meaning: path, warnings } = lowerQuery(statement.text, scope, mustStream);
   return { meaning: { path }, warnings };
 }
 
-export function testOf(statement: Statement, limits: Limits): Lowered<Test> {
-  if (statement.language === 'jsonpath') return lowerTest(statement.text, limits);
+export function testOf(statement: Statement, scope: Scope): Lowered<Expression> {
+  const { limits } = scope;
+  if (statement.language === 'jsonpath') return lowerTest(statement.text, scope);
   const meaning =
     statement.language === 'mongo' ? lowerFilter(statement.value, limits) : exists(statement.lower(limits).path);
   return { meaning, warnings: [] };

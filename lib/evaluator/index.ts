@@ -1,36 +1,32 @@
-// Decides on what the DFA has found, for a plan that holds input.
+// Decides what the DFA cannot. Every record takes the same route, a window of input at a time:
 //
-// The kernel marks each node that has a role in the plan, and captures the text of those that need it. Then:
+//   tape/          The kernel writes a row for each node that the query reads. They are appended to the *tape*.
+//   predicates.ts  The window's tested nodes make a *batch*, and `where` or a filter narrows it down.
+//   order/         The candidates go through the *pending queue*, where one waits if it is open or undecided.
+//   sinks/         A *sink* writes each result. For fields, it gathers the results into a batch again.
+//   memory/        What no result can need any more is freed, and the limits are checked.
 //
-//   recorder.ts    writes the nodes to the *tape* (tape.ts), and the candidates among them to the *agenda* (agenda.ts)
-//   dispatcher.ts  takes the agenda in order: it asks the conditions (conditions.ts), follows a route's rest (sets.ts,
-//                  lists.ts), applies `nested` (covers.ts), and hands each result to an *outlet* (outlet.ts)
-//   reviewer.ts    now and then decides large nodes early, lets go of what is not needed (sweep.ts), and checks limits
-//
-// Tests are compiled once to closures over the tape (tests.ts), and may be asked before all that they read is there:
-// the answer is then unknown. A rejected candidate is a few rows that the next one overwrites, and never an object.
+// evaluator.ts drives these steps. columns/ compiles an expression to operators on the columns of a batch, and axes/
+// follows paths on the tape. A node that the window cuts is tested alone and by the same operators, and the answer may
+// then be unknown.
 
 import { Flag } from '../kernel/layout.js';
-import type { Holding } from '../plan/plan.js';
+import type { EvaluatorPlan } from '../plan/plan.js';
 import type { Listener, MatchWriter } from '../transducer/listener.js';
 import type { Nested } from '../transducer/nested.js';
 import type { Backpressure, EventReader } from '../transducer/reader.js';
 import type { Scanner } from '../transducer/scanner.js';
-import { Agenda } from './agenda.js';
-import { Bypass } from './bypass.js';
-import { Conditions } from './conditions.js';
+import { References } from './axes/references.js';
+import { Compiler } from './columns/compiler.js';
 import { Context, type Resources } from './context.js';
-import { Covers } from './covers.js';
-import { Dispatcher } from './dispatcher.js';
-import { Dropping, Keeping } from './marking.js';
-import { Origins } from './origins.js';
-import { Listing, type Outlet } from './outlet.js';
-import { Pruner } from './pruning.js';
-import { Recorder } from './recorder.js';
-import { Reviewer } from './reviewer.js';
-import { Rows, type RowWriter } from './rows.js';
-import { Shortcut } from './shortcut.js';
-import { Tests } from './tests.js';
+import { Evaluator } from './evaluator.js';
+import { EnclosingMatches } from './order/enclosing.js';
+import { PendingQueue } from './order/queue.js';
+import { Predicates } from './predicates.js';
+import { PruningSink } from './sinks/pruning.js';
+import { DropSink, KeepSink } from './sinks/rewriting.js';
+import { RowSink, type RowWriter } from './sinks/rows.js';
+import { type Sink, TextSink } from './sinks/sink.js';
 
 /** Where the results go. */
 export type Destination =
@@ -39,67 +35,52 @@ export type Destination =
   | { readonly kind: 'keep' | 'drop'; readonly listener: Listener };
 
 /** What the kernel has to be told. */
-export function flagsFor(holding: Holding, destination: Destination): number {
-  const names = traces(holding, destination) || holding.roles.some(({ isSpelled }) => isSpelled) ? Flag.Paths : 0;
+export function flagsFor(plan: EvaluatorPlan, destination: Destination): number {
+  const names = needsPaths(plan, destination) || plan.roles.some(({ needsLabel }) => needsLabel) ? Flag.Paths : 0;
   const records = 'listener' in destination ? Flag.Records : 0;
   return Flag.Tape | names | records | (destination.kind === 'drop' ? Flag.CaptureAll : 0);
 }
 
 export function createEvaluator(
   scanner: Scanner,
-  holding: Holding,
+  plan: EvaluatorPlan,
   destination: Destination,
   backpressure: Backpressure,
   resources: Resources,
 ): EventReader {
-  const context = new Context(holding, resources, destination.kind === 'drop');
-  const origins = new Origins(context);
-  const tests = new Tests(context, origins);
+  const hasPaths = needsPaths(plan, destination);
+  const context = new Context(plan, resources, { redacts: destination.kind === 'drop', hasPaths });
+  const references = new References(context);
+  const compiler = new Compiler(context, references);
   const parts = {
     context,
-    origins,
-    tests,
-    agenda: new Agenda(holding.routes),
-    conditions: new Conditions(context, tests),
-    covers: new Covers(context.tape, 'nested' in destination ? destination.nested : 'outermost'),
-    outlet: outletFor(destination, context, tests, origins),
+    references,
+    compiler,
+    predicates: new Predicates(compiler.scope),
+    queue: new PendingQueue(plan.branches),
+    enclosing: new EnclosingMatches(context.tape, 'nested' in destination ? destination.nested : 'outermost'),
+    sink: sinkFor(destination, context, compiler),
   };
-  const dispatcher = new Dispatcher(parts);
-  const reviewer = new Reviewer(parts, dispatcher, backpressure);
-  const shortcut =
-    destination.kind === 'rows' && !destination.paths ? Shortcut.for(holding, destination.writer) : undefined;
-  const bypass =
-    destination.kind === 'matches' && !destination.paths ? Bypass.for(holding, destination.writer) : undefined;
-  const wiring = {
-    scanner,
-    dispatcher,
-    reviewer,
-    backpressure,
-    traces: traces(holding, destination),
-    shortcut,
-    bypass,
-  };
-  return new Recorder(parts, wiring);
+  return new Evaluator(scanner, parts, backpressure);
 }
 
-function traces({ routes }: Holding, destination: Destination): boolean {
-  if (routes.some(({ pruning }) => pruning && pruning.kind !== 'without')) return true;
+function needsPaths({ branches }: EvaluatorPlan, destination: Destination): boolean {
+  if (branches.some(({ pruning }) => pruning && pruning.kind !== 'without')) return true;
   return 'paths' in destination ? destination.paths : destination.kind === 'keep';
 }
 
-function outletFor(destination: Destination, context: Context, tests: Tests, origins: Origins): Outlet {
+function sinkFor(destination: Destination, context: Context, compiler: Compiler): Sink {
+  const { fields, pruning } = context.plan.branches[0] ?? {};
   switch (destination.kind) {
-    case 'matches': {
-      const pruning = context.holding.routes[0]?.pruning;
+    case 'matches':
       return pruning
-        ? new Pruner(context, tests, pruning, destination.writer)
-        : new Listing(context.tape, destination.writer);
-    }
+        ? new PruningSink(context, compiler.scope, pruning, destination.writer)
+        : new TextSink(context, destination.writer);
     case 'rows':
-      return new Rows(context, tests, origins, context.holding.routes[0]!.fields!, destination.writer);
+      return new RowSink(context, compiler, fields!, destination.writer);
     case 'keep':
-      return new Keeping(context.tape, destination.listener);
+      return new KeepSink(context, destination.listener);
     case 'drop':
-      return new Dropping(context.tape, destination.listener);
+      return new DropSink(context, destination.listener);
   }
 }

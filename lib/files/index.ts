@@ -12,7 +12,8 @@ import type {
   StreamOptions,
 } from '../engine/options.js';
 import type { AnyMatch } from '../engine/output/values.js';
-import { compileQuery, type Query, type QueryInput } from '../engine/query.js';
+import { compileQuery } from '../engine/query.js';
+import type { Query, QueryInput } from '../engine/query-types.js';
 import { checkSize, regroup } from '../streams/groups.js';
 import { Items } from '../streams/items.js';
 import { decode } from '../support/bytes.js';

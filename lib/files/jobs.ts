@@ -1,8 +1,10 @@
 import { type Necessary, necessaryFor } from '../algebra/necessary.js';
 import { spanOf } from '../algebra/properties.js';
+import type { CompiledQuery } from '../engine/compiled-query.js';
 import { countRun, extractRun, selectRun } from '../engine/jobs.js';
 import { PART, type RunOptions } from '../engine/options.js';
-import { type CompiledQuery, compileQuery, type QueryInput } from '../engine/query.js';
+import { compileQuery } from '../engine/query.js';
+import type { QueryInput } from '../engine/query-types.js';
 import type { MultiProcess, Run } from '../engine/run.js';
 import { UNSHAPED } from '../engine/shaping.js';
 import type { Statement } from '../engine/statement.js';
@@ -26,13 +28,15 @@ export interface Job<Out> {
 /** A run as plain data. */
 export interface Recipe {
   readonly kind: Kind;
-  readonly query: Pick<CompiledQuery, 'statements' | 'names' | 'mode' | 'nested' | 'limits' | 'shaping'>;
+  readonly query: Pick<CompiledQuery, 'statements' | 'names' | 'mode' | 'nested' | 'limits' | 'shaping' | 'variables'>;
   readonly options: RunOptions;
 }
 
 export function jobFor<K extends Kind>(kind: K, query: QueryInput, options: RunOptions): Job<OutputOf<K>> {
   const compiled = compileQuery(query, options);
-  const run = RUNS[kind](compiled, { ...options, ...UNSHAPED, limits: undefined }) as Run<OutputOf<K>>;
+  const run = RUNS[kind](compiled, { ...options, ...UNSHAPED, limits: undefined, variables: undefined }) as Run<
+    OutputOf<K>
+  >;
   const recipe = recipeFor(kind, compiled, options);
   return {
     process: run,
@@ -54,7 +58,7 @@ export function necessaryForQuery({ selections, nesting }: CompiledQuery): Neces
 }
 
 function recipeFor(kind: Kind, compiled: CompiledQuery, options: RunOptions): Recipe | undefined {
-  const { statements, names, mode, nested, limits, shaping } = compiled;
+  const { statements, names, mode, nested, limits, shaping, variables } = compiled;
   const { input, validate, take, encoding, paths, offsets, output, escapeFormulas, tolerate, events } = options;
   const isOwn = (statement: Statement) => statement.language === 'jpath' && !statement.isPortable;
   // Joined output may have a character in two matches.
@@ -68,6 +72,7 @@ function recipeFor(kind: Kind, compiled: CompiledQuery, options: RunOptions): Re
       mode,
       nested,
       limits,
+      variables,
       shaping: { ...shaping, where: shaping.where.map(plain) },
     },
     options: { input, validate, take, encoding, paths, offsets, output, escapeFormulas, tolerate, events },

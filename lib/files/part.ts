@@ -23,9 +23,10 @@ export class PartScanner {
    * If anything at all goes wrong this gives nothing, and the part is done again in its turn. `breathe` is awaited now
    * and then, and may throw.
    */
-  async scan({ fd, size, spans }: ScanTask, breathe?: () => Promise<void>): Promise<Scanned | undefined> {
+  async scan({ path, fd, size, spans }: ScanTask, breathe?: () => Promise<void>): Promise<Scanned | undefined> {
     const run = this.#idle ?? this.#createRun();
     this.#idle = undefined;
+    run.setFile(path);
     this.#buffer ??= Buffer.allocUnsafeSlow(READ_BYTES);
     const [buffer, matchesBefore, harvest] = [this.#buffer, run.matchCount, new Harvest()];
     let lineFeeds = 0;

@@ -67,6 +67,7 @@ export class FileScan<Out> {
         this.#options.signal?.throwIfAborted();
         const item = this.#ahead.shift()!;
         this.name = item.name;
+        process.setFile(item.kind === 'stream' ? undefined : item.name);
         yield* this.#take(item);
       }
       isComplete = !process.done;
@@ -125,7 +126,7 @@ export class FileScan<Out> {
 
   async #begin(item: Item & { kind: 'part' }, isGiven: boolean): Promise<void> {
     const { handle, size } = item.reading.file;
-    const task = { kind: 'scan', fd: handle.fd, size, spans: item.spans } as const;
+    const task = { kind: 'scan', path: item.name, fd: handle.fd, size, spans: item.spans } as const;
     item.isPending = true;
     item.answer = isGiven ? this.#pool!.submit(task) : this.#parts.scan(task, () => this.#breathe());
     const settle = () => {

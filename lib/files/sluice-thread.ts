@@ -1,8 +1,8 @@
 // The program of a thread. It answers its tasks in order. Its name is one that no bundle's own file is likely to have.
 
 import { parentPort } from 'node:worker_threads';
+import { build } from '../engine/compiled-query.js';
 import { jpathStatement } from '../engine/jpath.js';
-import { build } from '../engine/query.js';
 import type { Run } from '../engine/run.js';
 import type { Statement } from '../engine/statement.js';
 import { READ_BYTES, readNow } from './data-file.js';

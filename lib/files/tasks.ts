@@ -7,6 +7,7 @@ import type { Span } from './spans.js';
 /** Runs the recipe on spans of lines, or on all of a file. */
 export interface ScanTask {
   readonly kind: 'scan';
+  readonly path: string;
   readonly fd: number;
   readonly size: number;
   readonly spans: readonly Span[] | undefined;

@@ -1,4 +1,5 @@
-import { type CompiledQuery, compilePaths, type Purpose } from '../engine/query.js';
+import type { CompiledQuery, Purpose } from '../engine/compiled-query.js';
+import { compilePaths } from '../engine/paths.js';
 import { BUFFERING_ADVICE } from '../languages/jsonpath/low-latency.js';
 import { Cache } from '../support/cache.js';
 import { LimitError, type LimitName, QueryError, SluiceError } from '../support/errors.js';

@@ -18,7 +18,7 @@ import {
   type RecordOptions,
   type SelectOptions,
 } from '../engine/options.js';
-import type { Paths, QueryInput } from '../engine/query.js';
+import type { Paths, QueryInput } from '../engine/query-types.js';
 
 /** What a route does to the JSON that it receives and sends. */
 export interface RouteOptions {
@@ -85,7 +85,7 @@ export function refuseLoneTake({ take }: DropOptions, other: unknown): void {
  * the route's `select` or `extract`.
  */
 export function separate<O extends DropOptions & RecordOptions>(
-  { mode, nested, limits, where, fields, projection, ...running }: O,
+  { mode, nested, limits, variables, where, fields, projection, ...running }: O,
   query: QueryInput | undefined,
   drop: Paths | undefined,
 ) {
@@ -96,6 +96,6 @@ export function separate<O extends DropOptions & RecordOptions>(
       "where, fields and projection act on the matches of a route's select or extract, and it has neither.",
     );
   }
-  const compiling: CompileOptions = { mode, nested, limits };
+  const compiling: CompileOptions = { mode, nested, limits, variables };
   return { compiling, listing: { ...compiling, where, fields, projection }, running };
 }

@@ -1,6 +1,6 @@
+import type { CompiledQuery } from '../engine/compiled-query.js';
 import type { Chunk } from '../engine/input/decoder.js';
 import type { RunOptions } from '../engine/options.js';
-import type { CompiledQuery } from '../engine/query.js';
 import type { MultiProcess } from '../engine/run.js';
 import { batchesOf } from '../streams/batches.js';
 import type { Opened } from '../streams/sources.js';

@@ -1,4 +1,5 @@
-import { compilePaths, compileQuery } from '../engine/query.js';
+import { compilePaths } from '../engine/paths.js';
+import { compileQuery } from '../engine/query.js';
 import { resolveLimits } from '../support/limits.js';
 import { ClientQueries } from './client-queries.js';
 import { optionsFor } from './content.js';

@@ -1,4 +1,4 @@
-import { numberIn } from '../evaluator/scalars.js';
+import { numberIn } from '../evaluator/tape/scalars.js';
 import { BACKSLASH, LETTER_F, LETTER_N, LETTER_T, NINE, QUOTE } from '../support/ascii.js';
 import { ByteBuilder, decode, ESCAPED, type Slab, unescapeJson } from '../support/bytes.js';
 import type { Witness } from '../survey/surveyor.js';

@@ -2,7 +2,7 @@
 // SIMD-Accelerated JSONPath". This file chooses what to skip between two strips, and skip.ts skips it.
 //
 // - Children and siblings: a frame whose state is DEAD is skipped to its closer.
-// - To a label: a frame whose state has one name is skipped to the next string that may spell it, among its own
+// - To a label: a frame whose state has one name is skipped to the next string that may be that name, among its own
 //   members or, in a waiting state, at any depth. The walk reads that member and hands back.
 // - Leaves: a frame none of whose children can be a match is skipped to the comma before its next container.
 // - Lines: see prefilter.ts.
@@ -23,7 +23,7 @@ export function fastForward(at: Address, end: Address): Address {
 
   const state = frame.state;
   const skips = fieldOf(state, StateField.Skips);
-  // Containers that are skipped leave no events, so a trace or a tape rules out looking inside them.
+  // Containers that are skipped leave no events, so paths or a tape rule out looking inside them.
   const waiting = (skips & Skip.Waiting) != 0 && !has(Flag.Paths | Flag.Tape);
   if (state != DEAD && !waiting && !isUnitary(frame)) {
     return skips & (frame.closer == CLOSE_BRACE ? Skip.MemberLeaves : Skip.ElementLeaves)

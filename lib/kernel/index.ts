@@ -5,8 +5,10 @@
 //
 //   stops.ts  finds the *stops*, where the text of a string may end
 //   utf8.ts   checks the encoding
-//   walk.ts   checks the grammar and steps the DFA, leaving *events* (events.ts) and captured *text* (capture.ts).
-//             It has skim.ts check whatever the DFA need not see.
+//   walk.ts   checks the grammar and steps the DFA. It has skim.ts check whatever the DFA need not see.
+//
+// The walk leaves captured *text* (capture.ts) and *events* (events.ts). Where the DFA's matches are the results, each
+// match has events (matches.ts). Otherwise each node that the evaluator reads gets a row of its tape (nodes.ts).
 //
 // For trusted input, fast-forward.ts skips between strips. The kernel never calls the host and never allocates. All
 // that it remembers of a stream is the *cursor*, the *stack* of *frames* and the *tail*, so a scan can stop after any
@@ -18,13 +20,14 @@ import { CLOSE_BRACE, SPACE } from '../support/ascii';
 import { chooseBlanks } from './blanks';
 import { buildByteClasses } from './byte-classes';
 import { beginStrip, captureUpTo, resetText, textLength } from './capture';
-import { emit, eventCount, NAME_PUNCTUATION, resetEvents } from './events';
+import { emit, eventCount, rewindEvents } from './events';
 import { fastForward } from './fast-forward';
 import {
   ACCEPTING,
   BEYOND_ASCII,
   CURSOR,
   CURSOR_BYTES,
+  EVENTS,
   EventKind,
   Expect,
   Fault,
@@ -32,12 +35,15 @@ import {
   INPUT,
   LIVE,
   NAME,
+  NAME_PUNCTUATION,
   Report,
   StateField,
 } from './layout';
 import { countLines } from './lines';
 import { BLOCK, buildSplats, splat } from './masks';
+import { resetMatches } from './matches';
 import { hashOf } from './names';
+import { reportNodes, resetNodes } from './nodes';
 import { endOfLine, prefilter } from './prefilter';
 import {
   Address,
@@ -97,8 +103,8 @@ export function configure(
   chooseBlanks();
 }
 
-/** Scans the first `length` bytes at INPUT, up to the first fault. */
-export function scan(length: i32, isFirst: bool): void {
+/** Scans the first `length` bytes at INPUT, up to the first fault. The last three say where the tape goes on. */
+export function scan(length: i32, isFirst: bool, node: i32, text: i32, offset: f64): void {
   if (isFirst) forgetStream();
   const end = INPUT + length;
   for (let at = end; at < end + BLOCK; at += 16) v128.store(at, splat(SPACE));
@@ -106,7 +112,9 @@ export function scan(length: i32, isFirst: bool): void {
   report(Report.Fault, Fault.None);
   report(Report.UndecidedBytes, 0);
   report(Report.AsciiUntil, length);
-  resetEvents();
+  rewindEvents(EVENTS);
+  resetMatches();
+  resetNodes(node, text, offset);
   resetText();
   Call.mayHaveLines = false;
 
@@ -129,6 +137,7 @@ export function scan(length: i32, isFirst: bool): void {
   if (Call.mayHaveLines) countLines(end);
   if (!failed()) carryOver(length);
   report(Report.Events, eventCount());
+  reportNodes();
   report(Report.TextBytes, textLength());
   report(Report.Depth, cursor().depth);
   report(Report.Expect, cursor().expect);
@@ -174,10 +183,18 @@ function carryOver(length: i32): void {
     if (has(Flag.Paths) && (mayBeKnown || otherName != DEAD)) emit(EventKind.Name, from, length, 0);
     if (mayBeKnown || otherName & ACCEPTING) report(Report.UndecidedBytes, 1 + written);
     cursor().nameFrom = max(from - length, FAR_BACK);
-  } else if (cursor().target & ACCEPTING && frame.closer == CLOSE_BRACE) {
-    if (expect == Expect.Colon) report(Report.UndecidedBytes, cursor().nameLength + NAME_PUNCTUATION - 1);
-    if (expect == Expect.Value) report(Report.UndecidedBytes, cursor().nameLength + NAME_PUNCTUATION);
+  } else if (cursor().target != DEAD && frame.closer == CLOSE_BRACE) {
+    if (expect == Expect.Colon || expect == Expect.Value) carryName(expect == Expect.Value);
   }
   memory.copy(INPUT - tail, INPUT + length - tail, tail);
   report(Report.TailBytes, tail);
+}
+
+/** The window ends between a member's name and its value. */
+function carryName(hasColon: bool): void {
+  const from = cursor().nameFrom;
+  const length = cursor().nameLength;
+  if (cursor().target & ACCEPTING) report(Report.UndecidedBytes, length + NAME_PUNCTUATION - i32(!hasColon));
+  if (has(Flag.Tape) && has(Flag.Paths) && from >= 0) emit(EventKind.Name, from, from + length, 0);
+  cursor().nameFrom = FAR_BACK;
 }

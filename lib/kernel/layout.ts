@@ -5,7 +5,7 @@
 export const WINDOW = 65536;
 /** Room behind a region, for vector loads and stores that run past its end. */
 const SLACK = 128;
-/** The longest spelling of a name in a query: each of 2^16 code units as a \u escape. */
+/** The most bytes that a name in a query can be written in: each of 2^16 code units as a \u escape. */
 const LONGEST_NAME = 6 * 65536;
 
 // Memory. CURSOR, the tail and STACK are one stream's state, which the host swaps. The rest is scratch or constant.
@@ -14,7 +14,7 @@ const LONGEST_NAME = 6 * 65536;
 export const REPORT = 64;
 /** Where the stream stands. Opaque to the host. */
 export const CURSOR = REPORT + 64;
-/** Its last part: with `Envelopes`, the spelling of the path to the value at hand. */
+/** Its last part: with `Envelopes`, the encoded path to the value at hand. */
 export const PATH = CURSOR + 64;
 export const PATH_BYTES = 192;
 export const CURSOR_BYTES = 64 + PATH_BYTES;
@@ -39,8 +39,15 @@ export const MOST_SERIES_BYTES = WINDOW * 2;
 /** What happened in the window: at most four events for each byte. */
 export const EVENTS = TEXT + TEXT_BYTES + SLACK;
 export const EVENT_BYTES = 16;
+/**
+ * With `Tape`: a row for each node that begins in the window. Its two halves lie in two tables, of `NodeField`s and of
+ * `WideField`s, so that the loops over columns, which read only the first, touch half the memory.
+ */
+export const NODES = EVENTS + (WINDOW + 4) * 4 * EVENT_BYTES;
+export const HALF_ROW_BYTES = 32;
+export const WIDE_NODES = NODES + WINDOW * HALF_ROW_BYTES;
 /** A frame for the root and one for each open container. The host puts programs behind it. */
-export const STACK = EVENTS + (WINDOW + 4) * 4 * EVENT_BYTES;
+export const STACK = WIDE_NODES + WINDOW * HALF_ROW_BYTES;
 export const FRAME_BYTES = 48;
 
 /** The options of a scan, as bits. */
@@ -53,13 +60,13 @@ export enum Flag {
   Trusted = 4,
   /** Nothing inside a match matters. */
   Outermost = 8,
-  /** EventKind the labels and containers that may lead to a match. */
+  /** Report the labels and containers that may lead to a match. */
   Paths = 16,
-  /** EventKind where each document begins and ends. */
+  /** Report where each document begins and ends. */
   Records = 32,
   /** Capture whole documents rather than matches. Needs `Records`. */
   CaptureAll = 64,
-  /** EventKind nodes for a tape, in place of matches. `Paths` then adds only their names. */
+  /** Write the rows of a tape in place of the events of matches. `Paths` then adds only the names that a window cuts. */
   Tape = 128,
   /** With `Paths`, where matches cannot nest: most have no events, and stand in the text as lines with their paths. */
   Envelopes = 256,
@@ -74,8 +81,11 @@ export const SEPARATOR_SHIFT = 16;
 /** Indices into REPORT. */
 export enum Report {
   Events,
+  Nodes,
+  /** The innermost open node, if it began in this window, or else `NO_NODE`. */
+  OpenNode,
   TextBytes,
-  /** How many bytes at the end of all captured text spell the name of a member that may yet turn out to be a match. */
+  /** How many bytes at the end of all captured text are the name of a member that may yet turn out to be a match. */
   UndecidedBytes,
   TailBytes,
   Depth,
@@ -142,26 +152,47 @@ export enum EventKind {
   /** It ends before text offset `b`. */
   EndRecord,
   /**
-   * With `Tape`: a container in a live state, or any value in an accepting one, begins at window offset `a` and text
-   * offset `b`. `c` is the number of the DFA state. `NodeWord`s follow, in the room of a second event.
+   * With `Tape`: a node that began in an earlier window ends before window offset `a` and text offset `b`. `c` is the
+   * number of the next node.
    */
-  Node,
-  /** A `Node` that is whole in the window and has its `Demands`, and each value with clues in it is surely within them. */
-  SureNode,
-  /** The innermost open node ends before window offset `a` and text offset `b`. */
   End,
 }
 
-export enum NodeWord {
-  /** An element's index, in 48 bits, or the bytes between the quotes of a member's name. */
-  Label = 4,
-  /** The value's first byte, and above it the label's high bits. */
-  First = 5,
-  /** As `a` and `b` of an `End`, if no event would come between the two. Otherwise the first is -1. */
-  EndOffset = 6,
-  EndText = 7,
-  Count = 8,
+/** Two quotes and a colon. */
+export const NAME_PUNCTUATION = 3;
+
+/** Stands where the number of a node would. */
+export const NO_NODE = -1;
+
+/** The first half of a node's row, as indices into an array of i32. */
+export enum NodeField {
+  /** The value's first byte, and above `NAME_SHIFT` its state's `Name`. */
+  First,
+  State,
+  /** The kernel writes `NO_NODE` for a parent that began in an earlier window, and the host puts that right. */
+  Parent,
+  /** The first node behind its subtree, or 0 while it is open. */
+  Next,
+  /** Its stretch of the tape's text, if that was captured. */
+  From,
+  To,
+  Depth,
+  /** The window offset of a member's name. It is negative if the name began in an earlier window. */
+  NameFrom,
 }
+
+/** The row's second half, as indices into an array of f64. */
+export enum WideField {
+  /** Offsets into the input. */
+  Start,
+  End,
+  /** An element's index, or the bytes between the quotes of a member's name. */
+  Label,
+  /** Its children so far, if all of them are nodes. */
+  Count,
+}
+
+export const NAME_SHIFT = 8;
 
 /** With `Tape`: which values in a state have their text captured. */
 export enum Capture {
@@ -197,31 +228,35 @@ export enum StateField {
   /** `Skip` bits. */
   Skips = 40,
   Capture = 44,
-  /** With `Tape`: a node in this state leaves no events if the window has all of it, and it lacks one of these bits. */
-  Demands = 48,
-  /** `ClueField`s, and one more whose `Bit` is 0; or 0 for none. */
-  Clues = 52,
-  Size = 56,
+  /** With `Tape`: the number that the host has given to the name which leads here, or 0. */
+  Name = 48,
+  /** With `Tape`: a node in this state leaves no rows if the window has all of it, and it misses one of these bits. */
+  Clauses = 52,
+  /** `AtomField`s, and one more whose `Clause` is 0; or 0 for none. */
+  Atoms = 56,
+  Size = 64,
 }
 
-/** A value that lies within the bounds earns the node that it is in a bit. */
-export enum ClueField {
-  Bit = 0,
+/** A value that lies within the bounds meets a clause, for the node that it is in. */
+export enum AtomField {
+  /** The clause's bit. */
+  Clause = 0,
   Kind = 4,
-  /** An f64, a `NameField`, or a literal's first byte. */
+  /** An f64, a `NameField`, or a keyword's first byte. */
   Low = 8,
   /** An f64, or a `NameField` or 0. */
   High = 16,
   Size = 24,
 }
 
-export enum ClueKind {
+export enum AtomKind {
   Anything,
   Number,
   String,
-  Literal,
+  /** True, false or null. */
+  Keyword,
   /** A string that has the texts of `Low` and `High` in it, in either case. */
-  Needles,
+  Substrings,
 }
 
 export enum Skip {

@@ -1,4 +1,4 @@
-// The DFA's transitions on member names. Names are compared as UTF-8, so every spelling of one is the same name.
+// The DFA's transitions on member names. Names are compared as UTF-8, so escapes make no difference.
 
 import { BACKSLASH, CASE_BIT, LETTER_A, LETTER_U, NINE, ZERO } from '../support/ascii';
 import { unescaped } from './byte-classes';
@@ -23,7 +23,7 @@ export function stepByEscapedName(state: i32, name: Address, length: i32): i32 {
   return stepByName(state, NAME, resolveEscapes(name, name + length));
 }
 
-/** The host calls this too, when it lays out a program. The highest bits are the best. */
+/** The host calls this too, when it compiles a program. The highest bits are the best. */
 // @inline
 export function hashOf(name: Address, length: i32): u32 {
   let hash = headOf(name, length) * MULTIPLIER;
@@ -74,7 +74,7 @@ export function sameBytes(a: Address, b: Address): i32 {
   return ctz(~i8x16.bitmask(i8x16.eq(v128.load(a), v128.load(b))));
 }
 
-/** Writes a valid spelling's name to NAME, and returns its length. A lone surrogate yields bytes that no query has. */
+/** Writes a valid raw name to NAME without its escapes, and returns its length. A lone surrogate yields bytes that no query has. */
 function resolveEscapes(from: Address, to: Address): i32 {
   let out = NAME;
   for (let at = from; at < to; ) {

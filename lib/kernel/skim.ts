@@ -1,5 +1,5 @@
 // Most of most documents means nothing to the query, and only has to be checked. This loop does that in far fewer
-// instructions than the walk, which can stop at any byte and has calls to save registers for. It events nothing and
+// instructions than the walk, which can stop at any byte and has calls to save registers for. It emits no event and
 // reports no fault: whatever it is not sure of, it leaves to the walk.
 //
 // What bounds its speed is the chain of loads from one child's address to the next one's. So the stops are loaded once
@@ -136,7 +136,7 @@ function passEscapes(from: Address): Address {
   return at;
 }
 
-/** In such a state nothing is marked but what its one name leads to, and indices do not count. */
+/** In such a state nothing has an event but what its one name leads to, and indices do not count. */
 // @inline
 function isWaitingUnwatched(state: i32): bool {
   return (state & Call.watched) == 0 && (fieldOf(state, StateField.Skips) & Skip.Waiting) != 0;

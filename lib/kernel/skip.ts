@@ -21,7 +21,7 @@ import {
 import { sameBytes } from './names';
 import { Address, byteAt, Call, cursor, DEAD, Frame, fieldOf, SKIPPING } from './state';
 
-/** Returns the address of the frame's closer, of a string that may spell its state's one name, or `end`. */
+/** Returns the address of the frame's closer, of a string that may be its state's one name, or `end`. */
 export function skipContainer(frame: Frame, from: Address, end: Address): Address {
   // Two copies of the loop, so that the common one carries nothing for a name.
   return fieldOf(frame.state, StateField.SoleName)
@@ -98,7 +98,7 @@ function skipBlocks(frame: Frame, from: Address, end: Address, seeking: bool): A
     const opens = bracketsIn(OPEN_BRACE, a, b, c, d) & ~strings;
     const closes = bracketsIn(CLOSE_BRACE, a, b, c, d) & ~strings;
 
-    /** The first bytes of the strings that may spell the name. */
+    /** The first bytes of the strings that may be the name. */
     let candidates: u64 = 0;
     if (seeking) {
       const opening = quotes & strings;

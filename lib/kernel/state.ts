@@ -67,7 +67,7 @@ export class Frame {
   elementUntil!: i64;
   /** In an array with a live state: the current element's index. */
   index!: i64;
-  /** With `Envelopes`: the bytes at PATH that spell the way to it. */
+  /** With `Envelopes`: the bytes at PATH that hold the path to it. */
   pathLength!: i32;
 }
 
@@ -82,11 +82,11 @@ export class Call {
   static deepest: Address;
   /** The frame at which the last skim has stopped. */
   static top: Address;
-  /** The offset in the program of a `NameField` that lines are sieved by, or 0. */
+  /** The offset in the program of a `NameField` with the literal of the prefilter, or 0. */
   static literal: i32;
   /** No name of the program can be written in more bytes. */
   static longestRawName: i32;
-  /** A value's beginning and end are marked if its state's reference has any of these bits. */
+  /** A value's beginning and end are reported if its state's reference has any of these bits. */
   static watched: i32;
   /** False while the window so far is known to hold no control character. */
   static mayHaveLines: bool;
@@ -114,7 +114,7 @@ export function below(frame: Frame): Frame {
 
 // @inline
 export function depthOf(frame: Frame): i32 {
-  return (changetype<Address>(frame) - STACK) / FRAME_BYTES;
+  return i32(u32(changetype<Address>(frame) - STACK) / FRAME_BYTES);
 }
 
 // @inline

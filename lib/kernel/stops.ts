@@ -1,4 +1,4 @@
-// The first pass over a strip events its *stops*, the bytes at which a run of a string's text ends: quotes, backslashes
+// The first pass over a strip finds its *stops*, the bytes at which a run of a string's text ends: quotes, backslashes
 // and control characters. It need not know what is inside a string, so it has no state and no branch.
 
 import { BACKSLASH, QUOTE, SPACE } from '../support/ascii';

@@ -1,4 +1,4 @@
-// Looks for a text in JSON's spelling, by its first and last bytes. Benchmarks: "a rare string", "a pattern".
+// Looks for a text in raw JSON, by its first and last bytes. Benchmarks: "a rare string", "a pattern".
 
 import { BACKSLASH, CASE_BIT, LETTER_U } from '../support/ascii';
 import { NameField } from './layout';
@@ -6,7 +6,7 @@ import { BLOCK, maskOf, splat } from './masks';
 import { Address, byteAt, Call } from './state';
 
 /**
- * The address of a `NameField`'s text or of a \u, which may spell a part of it, or `end`. If `isCaseless`, bytes count as
+ * The address of a `NameField`'s text or of a \u, which may encode a part of it, or `end`. If `isCaseless`, bytes count as
  * the same where only the case bit differs, be they letters or not.
  */
 // @inline

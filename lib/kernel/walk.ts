@@ -21,11 +21,13 @@ import {
 } from '../support/ascii';
 import { isBlank, passBlanks } from './blanks';
 import { ByteClass, is } from './byte-classes';
-import { beginRecord, beginValue, emit, endRecord, endValue } from './events';
+import { beginRecord, emit, endRecord } from './events';
 import { stepToNextElement } from './indices';
 import { ACCEPTING, EventKind, Expect, Fault, Flag, INPUT, Skip, StateField } from './layout';
 import { endOfEscape, endOfScalar, Lexeme, resumeLexeme } from './lexemes';
+import { beginMatch, endMatch } from './matches';
 import { stepByEscapedName, stepByName } from './names';
+import { beginNode, endNode } from './nodes';
 import { skim } from './skim';
 import {
   Address,
@@ -231,6 +233,18 @@ export function walk(base: Address, limit: Address): Address {
   return stopAt(at, limit, frame);
 }
 
+// @inline
+function beginValue(parent: Frame, target: i32, at: Address): void {
+  if (has(Flag.Tape)) beginNode(parent, target, at);
+  else beginMatch(parent, target, at);
+}
+
+// @inline
+function endValue(target: i32, end: Address, isContainer: bool): void {
+  if (has(Flag.Tape)) endNode(target, end, isContainer);
+  else endMatch(target, end, isContainer);
+}
+
 /** It is not being fast-forwarded, and a name that its state does not know is no match. */
 // @inline
 function isWorthSkimming(frame: Frame): bool {
@@ -283,7 +297,9 @@ function stepToMember(state: i32, closingQuote: Address): i32 {
   }
   if (target != DEAD) {
     cursor().nameLength = length;
-    if (has(Flag.Paths)) emit(EventKind.Name, from, from + length, i32(cursor().nameIsEscaped));
+    // A row of the tape says where its name lies, unless a window has cut the name.
+    if (has(Flag.Paths) && (from < 0 || !has(Flag.Tape)))
+      emit(EventKind.Name, from, from + length, i32(cursor().nameIsEscaped));
   }
   return target;
 }

@@ -1,8 +1,8 @@
 // Decides, from the algebra alone, what streams, what is read on the way and what is held.
 //
-// Queries that go by label need only a DFA, whose matches are their results. Any other query becomes *routes*
-// (split.ts). The same DFA then finds each route's *candidates*, and every node that a condition or a field reads
-// (reads.ts). Its states say what *role* a node has (roles.ts), and the evaluator keeps just the nodes that have one.
+// Queries that go by label need only a DFA, whose matches are their results. Any other query becomes *branches*
+// (split.ts). The same DFA then finds each branch's *candidates*, and every node that a predicate or a field reads
+// (reads.ts). Its states say what *role* a node has (roles.ts), and the kernel writes just those nodes to the tape.
 
 import type { Selection, Step } from '../algebra/algebra.js';
 import { goesByLabel, isInOrder, spanOf } from '../algebra/properties.js';
@@ -10,9 +10,9 @@ import { buildDfa } from '../automaton/build.js';
 import { LimitError } from '../support/errors.js';
 import type { Limits } from '../support/limits.js';
 import type { Machine } from '../transducer/program.js';
+import { PathCompiler } from './path-compiler.js';
 import type { Plan } from './plan.js';
 import { Planner } from './planner.js';
-import { Tracks } from './tracks.js';
 
 /**
  * What the results must be. `exact`: a list with order and repeats. `cheap`: that too, unless a closure or several
@@ -25,16 +25,16 @@ export function planFor(selections: readonly Selection[], goal: Goal, limits: Li
     !(each.where ?? each.fields ?? each.pruning) &&
     each.path.every(goesByLabel) &&
     (!isList(each, goal) || each.path.every(isInOrder));
-  if (selections.every(streams)) return { machine: streamingMachine(selections, goal, limits), holding: undefined };
+  if (selections.every(streams)) return { machine: streamingMachine(selections, goal, limits), evaluator: undefined };
   try {
-    return holdingPlan(selections, goal, limits, false);
+    return evaluatorPlan(selections, goal, limits, false);
   } catch (error) {
     if (!(error instanceof LimitError)) throw error;
-    return holdingPlan(selections, goal, limits, true);
+    return evaluatorPlan(selections, goal, limits, true);
   }
 }
 
-export function holdingPlan(selections: readonly Selection[], goal: Goal, limits: Limits, isCoarse: boolean): Plan {
+export function evaluatorPlan(selections: readonly Selection[], goal: Goal, limits: Limits, isCoarse: boolean): Plan {
   const planner = new Planner(isCoarse);
   for (const [i, each] of selections.entries()) planner.add(goal === 'union' ? 0 : i, i, each, isList(each, goal));
   return planner.finish(limits, goal !== 'union' && selections.length === 1 ? selections[0] : undefined);
@@ -50,9 +50,9 @@ function keepsOrderCheaply(step: Step): boolean {
 }
 
 function streamingMachine(selections: readonly Selection[], goal: Goal, limits: Limits): Machine {
-  const tracks = new Tracks();
+  const paths = new PathCompiler();
   for (const [i, { path }] of selections.entries()) {
-    tracks.nfa.accept(tracks.lay(tracks.root, path, undefined, i).position, goal === 'union' ? 0 : i);
+    paths.nfa.accept(paths.compile(paths.root, path, { chain: i }).position, goal === 'union' ? 0 : i);
   }
-  return buildDfa(tracks.nfa, limits);
+  return buildDfa(paths.nfa, limits);
 }

@@ -1,54 +1,62 @@
-import type { Field, Origin, Pruning, Test } from '../algebra/algebra.js';
+import type { Expression, Field, OuterReference, Pruning } from '../algebra/algebra.js';
 import type { Machine } from '../transducer/program.js';
 import type { Role } from './roles.js';
 import type { Split } from './split.js';
 
 export interface Plan {
-  /** Without `holding`, it accepts for the numbers of the queries. */
+  /** Without `evaluator`, it accepts for the numbers of the queries. */
   readonly machine: Machine;
-  readonly holding: Holding | undefined;
+  /** It is unset if the DFA's matches are the results. */
+  readonly evaluator: EvaluatorPlan | undefined;
 }
 
-export interface Holding {
+export interface EvaluatorPlan {
   /** By state. */
   readonly roles: readonly Role[];
-  readonly routes: readonly Route[];
-  readonly conditions: readonly Condition[];
-  readonly origins: readonly Origin[];
+  /** By state, its `Visit` bits. */
+  readonly visits: Uint8Array;
+  readonly branches: readonly Branch[];
+  readonly predicates: readonly Predicate[];
+  readonly references: readonly OuterReference[];
+  /** See `Role.witnesses`. */
+  readonly witnessTests: readonly Expression[];
+  /** The names that paths ask for, numbered from 1. */
   readonly names: ReadonlyMap<string, number>;
   /** The automaton would have been too large, so each node that is tested or followed into is held whole. */
   readonly isCoarse: boolean;
-  /** It has one route and one condition, which holds for a `EventKind.SureNode`. */
-  readonly isProvable: boolean;
 }
 
-export interface Route extends Split {
+/** One way to a query's results. A *candidate* is a node that its prefix leads to, if predicates are left aside. */
+export interface Branch extends Split {
   /** The number that its results carry, and that of the selection which it comes from. */
   readonly query: number;
   readonly source: number;
-  /** By number, from the innermost node to the outermost. */
-  readonly conditions: readonly number[];
-  /** The results of the rest are a list with order and repeats, rather than a set in document order. */
+  /** Those of the prefix, by number, from the innermost node to the outermost. */
+  readonly predicates: readonly number[];
+  /** The results of the residual are a list with order and repeats, rather than a set in document order. */
   readonly isList: boolean;
   /** One of the query's results may lie inside another. */
   readonly mayNest: boolean;
-  /** The number of a condition on each result that `nested` has let through. */
+  /** The number of a predicate on each result that `nested` has let through. */
   readonly where: number | undefined;
   readonly fields: readonly Field[] | undefined;
   readonly pruning: Pruning | undefined;
-  /** It has one of those two, so a result is built from what is read in it, and not copied. */
+  /** It has fields or a pruning, so a result is built from what is read in it, and not copied. */
   readonly isBuilt: boolean;
   /** For `explain`: the candidates, and what is read for them. */
   readonly text: string;
   readonly reads: readonly string[];
 }
 
-export interface Condition {
-  readonly test: Test;
-  /** The node that it is asked of: by its depth, or, if that varies, by its distance above the candidate. */
+/** A test that a candidate or one of its ancestors has to pass. */
+export interface Predicate {
+  readonly test: Expression;
+  /** The node that is tested: by its depth, or, if that varies, by its distance above the candidate. */
   readonly depth: number | undefined;
   readonly distance: number;
   /** It cannot be decided before that node has ended, except by taking names to be unique. */
   readonly readsChildren: boolean;
+  /** It counts from the end of an array, so it cannot be decided before so many more elements have come. */
+  readonly lookahead: number;
   readonly text: string;
 }

@@ -1,24 +1,29 @@
-import { isDescent, type Path, type Selection, type Step, type Test } from '../algebra/algebra.js';
+import { type Expression, isDescent, type Path, type Selection, type Step } from '../algebra/algebra.js';
 import { necessaryFor } from '../algebra/necessary.js';
-import { readsChildren, readsPlace, spanOf } from '../algebra/properties.js';
+import { leavesOf, readsChildren, spanOf } from '../algebra/properties.js';
+import { lookaheadOf } from '../algebra/slices.js';
 import { buildDfa } from '../automaton/build.js';
 import { Capture } from '../kernel/layout.js';
 import type { Limits } from '../support/limits.js';
-import { guardIn, type LaidGuard, layGuard } from './guard.js';
-import type { Condition, Plan, Route } from './plan.js';
+import type { NfaState } from './path-compiler.js';
+import type { Branch, Plan, Predicate } from './plan.js';
 import { literalOf } from './prefilter.js';
+import { pushDown } from './pushdown.js';
 import { Reads } from './reads.js';
-import { conditionOf, splitCoarsely, splitList, splitSet } from './split.js';
-import type { Spot } from './tracks.js';
+import { predicateOf, splitCoarsely, splitList, splitSet } from './split.js';
+import { visitsOf } from './traversal.js';
 
-/** Builds the plan for queries that hold input. */
+/** The states that steps have led to from each state, so that branches can share their beginning. */
+type Compiled = Map<NfaState, Map<Step, NfaState>>;
+
+/** Builds the plan for queries that need the evaluator. */
 export class Planner {
   readonly #reads: Reads;
   readonly #isCoarse: boolean;
-  readonly #routes: Route[] = [];
-  readonly #conditions: Condition[] = [];
-  /** For each condition of a head that lies at one depth, its number and its nodes. */
-  readonly #tested: [number, Spot][] = [];
+  readonly #branches: Branch[] = [];
+  readonly #predicates: Predicate[] = [];
+  /** The predicates of prefixes that lie at one depth, by number, with the states of their nodes. */
+  readonly #tested = new Map<number, NfaState>();
 
   constructor(isCoarse: boolean) {
     this.#isCoarse = isCoarse;
@@ -31,35 +36,25 @@ export class Planner {
     const mayNest = spanOf(path) === undefined;
     const whole: Path = where && !mayNest ? [...path, { kind: 'test', test: where }] : path;
     const isBuilt = (fields ?? pruning) !== undefined;
-    // The routes of one pivot share what comes before it.
-    const laid = new Map<Spot, Map<Step, Spot>>();
-    const splits = this.#isCoarse ? [splitCoarsely(whole, isList)] : isList ? splitList(whole) : splitSet(whole);
-    for (const { head, rest, turn } of splits) {
+    const common = { query, source, isList, mayNest, fields, pruning, isBuilt };
+    const compiled: Compiled = new Map();
+    for (const split of this.#isCoarse ? [splitCoarsely(whole, isList)] : isList ? splitList(whole) : splitSet(whole)) {
       reads.log.clear();
-      reads.ancestors = [reads.tracks.root];
-      const { candidate, container, conditions } = this.#layHead(head, isList ? laid : new Map());
-      if (turn) reads.mark(container, { pivots: [query] });
-      const result = this.#layRest(candidate, rest, isBuilt);
-      for (const { nodes } of fields ?? []) reads.nodes(nodes, result, candidate, 'text');
+      reads.ancestors = [reads.paths.root];
+      const { candidate, predicates } = this.#compilePrefix(split.prefix, isList ? compiled : new Map());
+      const result = this.#compileResidual(candidate, split.residual, isBuilt);
+      for (const { expression } of fields ?? []) reads.expression(expression, result, candidate, 'text');
       if (pruning) reads.pruning(pruning, result, candidate);
-      const last = where && mayNest ? this.#addCondition(where, result, candidate, undefined, 0) : undefined;
-      reads.mark(candidate, {
-        routes: [this.#routes.length],
-        capture: rest.length > 0 || isBuilt ? Capture.Nothing : Capture.Everything,
+      const last = where && mayNest ? this.#addPredicate(where, result, candidate, undefined, 0) : undefined;
+      reads.assign(candidate, {
+        branches: [this.#branches.length],
+        capture: split.residual.length > 0 || isBuilt ? Capture.Nothing : Capture.Everything,
       });
-      this.#routes.push({
-        query,
-        source,
-        head,
-        rest,
-        turn,
-        conditions,
-        isList,
-        mayNest,
+      this.#branches.push({
+        ...common,
+        ...split,
+        predicates,
         where: last,
-        fields,
-        pruning,
-        isBuilt,
         text: candidate.text,
         reads: [...reads.log],
       });
@@ -68,74 +63,74 @@ export class Planner {
 
   /** `sole` is the query, if records without a result are of no interest. */
   finish(limits: Limits, sole: Selection | undefined): Plan {
-    const { tracks, traits, names, origins } = this.#reads;
-    this.#reads.mark(tracks.root, {});
-    const laid = sole && this.#routes.length === 1 && !this.#isCoarse ? this.#layGuard() : undefined;
-    const dfa = buildDfa(tracks.nfa, limits);
-    const roles = traits.rolesIn(dfa);
-    const guard = laid && guardIn(dfa, roles, laid);
-    const literal = sole && literalOf(necessaryFor(sole));
-    const [routes, conditions, isCoarse] = [this.#routes, this.#conditions, this.#isCoarse];
-    const isProvable = laid?.isProof === true && conditions.length === 1;
+    const reads = this.#reads;
+    reads.assign(reads.paths.root, {});
+    const pushed = sole && this.#branches.length === 1 && !this.#isCoarse ? this.#pushDown() : undefined;
+    const dfa = buildDfa(reads.paths.nfa, limits);
+    const roles = reads.roles.rolesIn(dfa).map((role) => (reads.hasDescent ? { ...role, witnesses: [] } : role));
+    const { names, references, witnessTests } = reads;
+    const [branches, predicates, isCoarse] = [this.#branches, this.#predicates, this.#isCoarse];
+    const visits = visitsOf(dfa, roles, branches, predicates);
     return {
-      machine: { ...dfa, captures: roles.map(({ capture }) => capture), literal, guard },
-      holding: { roles, routes, conditions, origins, names, isCoarse, isProvable },
+      machine: { ...dfa, roles, pushdown: pushed?.(dfa, roles), literal: sole && literalOf(necessaryFor(sole)) },
+      evaluator: { roles, visits, branches, predicates, references, witnessTests, names, isCoarse },
     };
   }
 
-  #layGuard(): LaidGuard | undefined {
-    for (const [number, spot] of this.#tested) {
-      const laid = layGuard(this.#reads, this.#conditions[number]!.test, number, spot);
-      if (laid) return laid;
+  /** Takes the outermost predicate that has a necessary condition. */
+  #pushDown(): ReturnType<typeof pushDown> {
+    for (const [number, state] of this.#tested) {
+      const pushed = pushDown(this.#reads, this.#predicates[number]!.test, number, state);
+      if (pushed) return pushed;
     }
     return undefined;
   }
 
-  #layHead(head: Path, laid: Map<Spot, Map<Step, Spot>>) {
+  #compilePrefix(prefix: Path, compiled: Compiled) {
     const reads = this.#reads;
-    const span = (from: number) => spanOf(head.slice(from));
-    const conditions: number[] = [];
-    let [container, spot] = [reads.tracks.root, reads.tracks.root];
+    const predicates: number[] = [];
+    let state = reads.paths.root;
     let chain: number | undefined;
-    for (const [i, step] of head.entries()) {
-      const test = conditionOf(step);
-      chain = test || conditions.length > 0 ? undefined : isDescent(step) ? this.#routes.length : chain;
-      const known = laid.get(spot) ?? laid.set(spot, new Map()).get(spot)!;
-      if (step.kind !== 'test') container = spot;
-      spot = known.get(step) ?? known.set(step, reads.tracks.lay(spot, [step], undefined, chain)).get(step)!;
-      if (spot.slack === 0) reads.ancestors[spot.depth] = spot;
-      if (!test) continue;
-      if (step.kind !== 'test' && readsPlace(test))
-        for (const each of [container, spot]) reads.mark(each, { isCounted: true });
-      conditions.unshift(
-        this.#addCondition(test, spot, spot, spot.slack === 0 ? spot.depth : undefined, span(i + 1) ?? 0),
-      );
-      if (spot.slack === 0) this.#tested.push([conditions[0]!, spot]);
+    for (const [i, step] of prefix.entries()) {
+      const test = predicateOf(step);
+      chain = test || predicates.length > 0 ? undefined : isDescent(step) ? this.#branches.length : chain;
+      const known = compiled.get(state) ?? compiled.set(state, new Map()).get(state)!;
+      state = known.get(step) ?? known.set(step, reads.paths.compile(state, [step], { chain })).get(step)!;
+      const depth = state.varying === 0 ? state.depth : undefined;
+      if (depth !== undefined) reads.ancestors[depth] = state;
+      if (test) predicates.unshift(this.#addPredicate(test, state, state, depth, spanOf(prefix.slice(i + 1)) ?? 0));
+      if (test && depth !== undefined) this.#tested.set(predicates[0]!, state);
     }
-    return { candidate: spot, container, conditions };
+    return { candidate: state, predicates };
   }
 
-  #layRest(candidate: Spot, rest: Path, isBuilt: boolean): Spot {
+  #compileResidual(candidate: NfaState, residual: Path, isBuilt: boolean): NfaState {
     const reads = this.#reads;
-    if (rest.length === 0) return candidate;
-    if (this.#isCoarse) {
-      reads.nodes({ path: rest }, candidate, candidate, 'text');
-      return candidate;
-    }
-    const result = rest.reduce((from, step) => {
-      const spot = reads.path(from, [step], candidate);
-      if (spot.slack === 0) reads.ancestors[spot.depth] = spot;
-      return spot;
+    if (residual.length === 0) return candidate;
+    if (this.#isCoarse) return reads.nodes({ path: residual }, candidate, candidate, 'text');
+    const result = residual.reduce((from, step) => {
+      const state = reads.path(from, [step], candidate);
+      if (state.varying === 0) reads.ancestors[state.depth] = state;
+      return state;
     }, candidate);
-    reads.nodes({ path: [] }, result, candidate, isBuilt ? 'presence' : 'text');
-    return result;
+    return reads.nodes({ path: [] }, result, candidate, isBuilt ? 'presence' : 'text');
   }
 
-  #addCondition(test: Test, spot: Spot, asker: Spot, depth: number | undefined, distance: number): number {
-    const number =
-      this.#conditions.push({ test, depth, distance, readsChildren: readsChildren(test), text: spot.text }) - 1;
-    this.#reads.test(test, spot, asker);
-    this.#reads.mark(spot, { conditions: [number] });
+  #addPredicate(
+    test: Expression,
+    state: NfaState,
+    owner: NfaState,
+    depth: number | undefined,
+    distance: number,
+  ): number {
+    const number = this.#predicates.length;
+    const lookahead = Math.max(
+      0,
+      ...leavesOf(test).map(([leaf]) => (leaf.kind === 'at' ? lookaheadOf(leaf.slice) : 0)),
+    );
+    this.#predicates.push({ test, depth, distance, readsChildren: readsChildren(test), lookahead, text: state.text });
+    this.#reads.expression(test, state, owner);
+    this.#reads.assign(state, { predicates: [number] });
     return number;
   }
 }

@@ -1,4 +1,5 @@
-// A *literal* is a text that JSON must hold, as it is or with a \u in it, so that the kernel can look for its bytes.
+// Chooses the text for the literal prefilter (kernel/prefilter.ts). Every record with a result must hold that text, as it
+// is or with a \u in it.
 
 import { type Atom, clausesOf, type Necessary } from '../algebra/necessary.js';
 
@@ -8,18 +9,18 @@ const SHORT_ESCAPE = /["\\/\p{Cc}]/u;
 /** The kernel compares no more than a vector of it. */
 const LONGEST = 16;
 
-/** A literal of every record that meets the necessary. */
+/** A literal of every record that meets the condition. */
 export function literalOf(necessary: Necessary): string | undefined {
   const found = clausesOf(necessary).flatMap((clause) => {
-    const needles = new Set(clause.map((atom) => literalsIn(textsOf(atom))[0]));
-    return needles.size === 1 && !needles.has(undefined) ? { clause, literal: [...needles][0]! } : [];
+    const literals = new Set(clause.map((atom) => literalsIn(textsOf(atom))[0]));
+    return literals.size === 1 && !literals.has(undefined) ? { clause, literal: [...literals][0]! } : [];
   });
   // A string is likelier to be rare than a name.
   const strings = found.filter(({ clause }) => clause.some(({ bounds }) => bounds));
   return literalsIn((strings.length > 0 ? strings : found).map(({ literal }) => literal))[0];
 }
 
-/** The needles of JSON that has all of these texts, the longest first. */
+/** The literals that JSON with all of these texts must have, the longest first. */
 export function literalsIn(texts: readonly string[]): string[] {
   return texts
     .flatMap((text) => text.split(SHORT_ESCAPE))

@@ -2,128 +2,147 @@ import {
   CHILDREN,
   DESCENT,
   ELEMENTS,
+  type Expression,
+  exists,
+  isDescent,
   type Nodes,
-  type Origin,
+  type OuterReference,
   type Path,
   type Pruning,
-  type Term,
-  type Test,
+  type Step,
 } from '../algebra/algebra.js';
-import { outerNodesIn, partsOf } from '../algebra/properties.js';
+import type { Need } from '../algebra/functions.js';
+import { leavesOf, nodesIn, stepsIn } from '../algebra/properties.js';
+import { selectsAll } from '../algebra/slices.js';
 import { Capture } from '../kernel/layout.js';
-import { type Trait, Traits } from './roles.js';
-import { type Spot, Tracks } from './tracks.js';
-
-/** What is wanted of the nodes at the end of a path. */
-export type Need = 'presence' | 'scalar' | 'length' | 'text' | 'structure';
+import { type NfaState, type Observer, PathCompiler } from './path-compiler.js';
+import { type Role, RoleParts } from './roles.js';
 
 /**
  * Adds to the automaton whatever tests and fields read, so that the kernel finds it on its one pass. Each method takes
- * the spot of the *asker*: the node for whose sake all that is read has to be kept.
+ * the state of the *owner*: the node for whose sake all that is read has to be kept.
  */
 export class Reads {
-  readonly tracks = new Tracks();
-  readonly traits = new Traits();
-  /** The names that paths ask for, numbered. */
+  readonly paths = new PathCompiler();
+  readonly roles = new RoleParts();
+  // See `EvaluatorPlan`.
   readonly names = new Map<string, number>();
-  /** An origin's number is its index. */
-  readonly origins: Origin[] = [];
+  readonly references: OuterReference[] = [];
+  readonly witnessTests: Expression[] = [];
+  /** A descent reads through nodes whose roles do not show it, so no node is known to be only a witness. */
+  hasDescent = false;
   /** For `explain`: what has been added since this was last emptied. */
   readonly log = new Set<string>();
-  /** The spots of the query at hand that are ancestors of its matches, by depth. */
-  ancestors: Spot[] = [];
-  /** The automaton follows no path into an asker, and finds every node there instead. */
+  /** The states of the query at hand that are ancestors of its matches, by depth. */
+  ancestors: NfaState[] = [];
+  /** The automaton follows no path into an owner, and finds every node there instead. */
   readonly #isCoarse: boolean;
+  /** The witness test of each NFA position that has one. */
+  readonly #witnesses = new Map<number, number[]>();
 
   constructor(isCoarse: boolean) {
     this.#isCoarse = isCoarse;
   }
 
-  mark({ position }: Spot, trait: Trait): void {
-    this.tracks.nfa.accept(position, this.traits.numberOf(trait));
+  assign({ position }: NfaState, part: Partial<Role>): void {
+    this.paths.nfa.accept(position, this.roles.numberOf({ ...part, witnesses: this.#witnesses.get(position) ?? [] }));
   }
 
-  #numberOf(name: string): number {
-    if (!this.names.has(name)) this.names.set(name, this.names.size);
-    return this.names.get(name)!;
-  }
-
-  test(question: Test | Term, at: Spot, asker: Spot, need: Need = 'scalar'): void {
-    if ('nodes' in question) {
-      this.nodes(question.nodes, at, asker, question.kind === 'value' ? need : 'presence');
-    } else if (question.kind === 'length') {
-      this.test(question.term, at, asker, 'length');
-    } else if (question.kind === 'label' || (question.kind === 'at' && question.step.kind !== 'elements')) {
-      this.mark(at, { isSpelled: true });
-    } else {
-      const parts = partsOf(question);
-      const mayMeet = question.kind !== 'less' && 'left' in question && parts.every(({ kind }) => kind === 'value');
-      for (const part of parts) this.test(part, at, asker, mayMeet ? 'structure' : 'scalar');
+  expression(expression: Expression, at: NfaState, owner: NfaState, wanted?: Need): void {
+    for (const [leaf, need] of leavesOf(expression, wanted)) {
+      if ('nodes' in leaf) {
+        const end = this.nodes(leaf.nodes, at, owner, need, leaf.kind === 'exists');
+        if (leaf.kind === 'key') this.assign(end, { needsLabel: true });
+      } else if (leaf.kind === 'label') {
+        this.assign(leaf.depth === undefined ? at : this.#ancestor(leaf.depth), { needsLabel: true });
+      } else if (leaf.kind === 'is' || leaf.kind === 'at') {
+        this.#retain(at, owner, { isCounted: leaf.kind === 'at' });
+      }
     }
   }
 
-  nodes({ origin, path }: Nodes, at: Spot, asker: Spot, need: Need): void {
-    // An ancestor that lies inside the asker is kept for the asker's sake.
-    const keeper = origin && origin.depth < asker.depth + asker.slack ? this.#ancestor(origin) : asker;
-    const start = origin ? this.#anchor(origin, keeper) : at;
-    if (!this.#isCoarse) {
-      this.#want(this.path(start, path, keeper), keeper, need);
-      return;
+  /** Returns the state at the path's end. `isExistence` if it only matters whether the path leads anywhere. */
+  nodes({ from, path }: Nodes, at: NfaState, owner: NfaState, need: Need, isExistence = false): NfaState {
+    // An ancestor that lies inside the owner is kept for the owner's sake.
+    const keeper = from && from.depth < owner.depth + owner.varying ? this.#ancestor(from.depth) : owner;
+    const start = from ? this.#anchor(from, keeper) : at;
+    if (!this.#isCoarse) return this.#want(this.path(start, path, keeper, isExistence), keeper, need);
+    for (const inner of [{ path }, ...nodesIn(path)] as Nodes[]) {
+      for (const step of stepsIn(inner.path)) if ('name' in step) this.#numberOf(step.name);
+      if (inner.from) this.nodes({ from: inner.from, path: [] }, at, owner, need);
     }
-    this.#want(start, keeper, 'structure');
-    this.mark(start, { isSpelled: true });
-    for (const outer of outerNodesIn(path)) this.nodes(outer, at, asker, need);
+    this.assign(start, { needsLabel: true });
+    return this.#want(start, keeper, 'structure');
   }
 
   /** Every step's nodes are kept, since a later member of the same name may take an earlier one's place. */
-  path(from: Spot, path: Path, asker: Spot): Spot {
-    return this.tracks.lay(from, path, (step, _before, spot) => {
-      if (step.kind === 'test') this.test(step.test, spot, asker);
-      else if ('name' in step) this.#pin(spot, asker, { name: this.#numberOf(step.name) });
-      else if (step.kind === 'elements' || step.kind === 'children') this.#pin(spot, asker, {});
-    });
+  path(from: NfaState, path: Path, owner: NfaState, isExistence = false): NfaState {
+    const observe: Observer = (step, _before, state, after) => {
+      this.hasDescent ||= isDescent(step);
+      if (isExistence && after && takesEveryChild(step)) {
+        this.#witnesses.set(state.position, [this.witnessTests.push(exists(after())) - 1]);
+      }
+      if (step.kind === 'test') this.expression(step.test, state, owner);
+      else if ('name' in step) this.#retain(state, owner, { name: this.#numberOf(step.name) });
+      else if (step.kind === 'elements' || step.kind === 'children') this.#retain(state, owner, {});
+    };
+    return this.paths.compile(from, path, { observe });
   }
 
-  pruning({ kind, targets, shells }: Pruning, at: Spot, asker: Spot): void {
-    this.nodes({ path: [] }, at, asker, kind === 'without' ? 'text' : 'scalar');
-    this.nodes({ path: targets }, at, asker, kind === 'without' ? 'presence' : 'text');
-    if (shells) this.nodes({ path: shells }, at, asker, 'presence');
+  pruning({ kind, targets, shells }: Pruning, at: NfaState, owner: NfaState): void {
+    this.nodes({ path: [] }, at, owner, kind === 'without' ? 'text' : 'scalar');
+    this.nodes({ path: targets }, at, owner, kind === 'without' ? 'presence' : 'text');
+    if (shells) this.nodes({ path: shells }, at, owner, 'presence');
     if (kind !== 'fragment' || this.#isCoarse) return;
     // Whether an array has lost an element shows only if all are counted.
-    this.tracks.lay(at, targets, (step, before, spot) => {
-      if (step.kind !== 'test') this.mark(this.tracks.lay(step.kind === 'closure' ? spot : before, [ELEMENTS]), {});
-    });
+    const observe: Observer = (step, before, state) => {
+      if (step.kind !== 'test')
+        this.assign(this.paths.compile(step.kind === 'closure' ? state : before, [ELEMENTS]), { isCounted: true });
+    };
+    this.paths.compile(at, targets, { observe });
   }
 
-  #ancestor({ depth }: Origin): Spot {
+  #numberOf(name: string): number {
+    if (!this.names.has(name)) this.names.set(name, this.names.size + 1);
+    return this.names.get(name)!;
+  }
+
+  #ancestor(depth: number): NfaState {
     return this.ancestors[depth] ?? this.ancestors.at(-1)!;
   }
 
-  #anchor(origin: Origin, keeper: Spot): Spot {
-    const ancestor = this.#ancestor(origin);
+  #anchor(reference: OuterReference, keeper: NfaState): NfaState {
+    const ancestor = this.#ancestor(reference.depth);
+    for (const step of reference.anchor) if ('name' in step) this.#numberOf(step.name);
     // Only a coarse plan stops short of an ancestor, and it keeps all that lies below.
-    if (ancestor.depth < origin.depth) return ancestor;
-    if (!this.origins.includes(origin)) this.origins.push(origin);
-    this.mark(ancestor, { isAwaited: true });
-    return origin.anchor.reduce((from, step) => {
-      const spot = this.path(from, [step], keeper);
-      this.mark(spot, { origins: [this.origins.indexOf(origin)] });
-      return spot;
+    if (ancestor.depth < reference.depth) return ancestor;
+    if (!this.references.includes(reference)) this.references.push(reference);
+    this.assign(ancestor, { isReferenced: true });
+    return reference.anchor.reduce((from, step) => {
+      const state = this.path(from, [step], keeper);
+      this.assign(state, { references: [this.references.indexOf(reference)] });
+      return state;
     }, ancestor);
   }
 
-  #want(spot: Spot, asker: Spot, need: Need): void {
+  #want(state: NfaState, owner: NfaState, need: Need): NfaState {
     const isWhole = need === 'text' || need === 'structure';
-    this.log.add(need === 'presence' ? `${spot.text} (whether it is there)` : spot.text);
-    this.#pin(spot, asker, {
-      pinnedText: isWhole ? Capture.Everything : need === 'presence' ? Capture.Nothing : Capture.Scalars,
+    this.log.add(need === 'presence' ? `${state.text} (whether it is there)` : state.text);
+    this.#retain(state, owner, {
+      keptText: isWhole ? Capture.Everything : need === 'presence' ? Capture.Nothing : Capture.Scalars,
     });
-    if (need === 'length') this.mark(this.tracks.lay(spot, [CHILDREN]), { isCounted: true });
-    if (need === 'structure') this.#pin(this.tracks.lay(spot, [DESCENT, CHILDREN]), asker, { isSpelled: true });
+    if (need === 'length') this.assign(this.paths.compile(state, [CHILDREN]), { isCounted: true });
+    if (need === 'structure') this.#retain(this.paths.compile(state, [DESCENT, CHILDREN]), owner, { needsLabel: true });
+    return state;
   }
 
-  #pin(spot: Spot, asker: Spot, trait: Trait): void {
-    const isAtDistance = asker.slack > 0 && spot.slack === asker.slack;
-    this.mark(spot, { ...trait, ...(isAtDistance ? { reach: spot.depth - asker.depth } : { floor: asker.depth }) });
+  #retain(state: NfaState, owner: NfaState, part: Partial<Role>): void {
+    const isAtDistance = owner.varying > 0 && state.varying === owner.varying;
+    const place = isAtDistance ? { ownerDistance: state.depth - owner.depth } : { ownerDepth: owner.depth };
+    this.assign(state, { ...part, ...place });
   }
+}
+
+function takesEveryChild(step: Step): boolean {
+  return step.kind === 'children' || (step.kind === 'elements' && selectsAll(step.slice));
 }

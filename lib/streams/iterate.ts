@@ -2,7 +2,7 @@ import { selectRun } from '../engine/jobs.js';
 import type { MatchOf, QueriesFor, Row, TypedMatch } from '../engine/match.js';
 import type { BatchOptions, Fields, SelectOptions } from '../engine/options.js';
 import type { AnyMatch } from '../engine/output/values.js';
-import type { Query, QueryInput } from '../engine/query.js';
+import type { Query, QueryInput } from '../engine/query-types.js';
 import { batchesOf } from './batches.js';
 import { checkSize, regroup } from './groups.js';
 import { Items } from './items.js';

@@ -8,7 +8,7 @@ import type { Transform } from 'node:stream';
 import { dropRun, extractRun, keepRun, selectRun } from '../engine/jobs.js';
 import type { MatchOf, QueriesFor, TypedMatch } from '../engine/match.js';
 import type { DropOptions, ExtractOptions, SelectOptions, StreamOptions } from '../engine/options.js';
-import type { Paths, QueryInput } from '../engine/query.js';
+import type { Paths, QueryInput } from '../engine/query-types.js';
 import { Pump } from './pump.js';
 
 /** A Transform from bytes or strings to objects of type `M`. */

@@ -1,6 +1,7 @@
 import type { Transform } from 'node:stream';
 import type { CompileOptions } from '../engine/options.js';
-import { compileQuery, type QueryInput } from '../engine/query.js';
+import { compileQuery } from '../engine/query.js';
+import type { QueryInput } from '../engine/query-types.js';
 import type { Process } from '../engine/run.js';
 import { isShaped } from '../engine/shaping.js';
 import { type Token, TokenSelector } from '../transducer/tokens.js';
@@ -20,7 +21,7 @@ export function selectTokens(query: QueryInput, options: TokenOptions = {}): Tra
     throw new TypeError("selectTokens supports only mode: 'low-latency'. The other modes need bytes.");
   }
   const compiled = compileQuery(query, { ...options, mode: 'low-latency' });
-  if (isShaped(compiled.shaping) || compiled.plan('union').holding) {
+  if (isShaped(compiled.shaping) || compiled.plan('union').evaluator) {
     throw new TypeError('selectTokens goes by labels alone, so it takes no where, fields, projection or JPath test.');
   }
   const selector = new TokenSelector(compiled.plan('union').machine, compiled.nesting, compiled.limits);

@@ -2,7 +2,7 @@ import type { Chunk } from '../engine/input/decoder.js';
 import { dropRun, extractRun, keepRun, selectRun } from '../engine/jobs.js';
 import type { MatchOf, QueriesFor, TypedMatch } from '../engine/match.js';
 import type { DropOptions, ExtractOptions, SelectOptions, StreamOptions } from '../engine/options.js';
-import type { Paths, QueryInput } from '../engine/query.js';
+import type { Paths, QueryInput } from '../engine/query-types.js';
 import { webPump } from './web-pump.js';
 
 /** Bytes over an ArrayBuffer, as the platform's streams want them, in a spelling that older TypeScript reads too. */

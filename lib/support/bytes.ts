@@ -14,6 +14,12 @@ export function slabOf(bytes: Uint8Array): Slab {
 
 export const NO_SLAB = slabOf(NO_BYTES);
 
+/** A slab of a text that is copied often. It has room behind the text, so that `copy` can take whole words. */
+export function paddedSlabOf(text: string): Slab & { readonly length: number } {
+  const bytes = encode(text + ' '.repeat(WORD));
+  return { ...slabOf(bytes), length: bytes.length - WORD };
+}
+
 const encoder = new TextEncoder();
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
@@ -21,6 +27,7 @@ const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 const SHORT = 24;
 /** The same for a loop over a slab. */
 const SHORT_IN_SLAB = 128;
+const WORD = 4;
 /** A builder lets go of a buffer larger than this once it has emptied. */
 const RETAINED = 256 * 1024;
 
@@ -82,18 +89,17 @@ export class ByteBuilder implements Slab {
     this.length += to - from;
   }
 
-  /** A faster `append`. Benchmark: "tiny records". */
+  /** A faster `append`. It copies whole words, and so up to three bytes too many. Benchmark: "tiny records". */
   copy(source: Slab, from: number, to: number): void {
-    if (to - from < 4 || to - from > SHORT_IN_SLAB) {
+    if (to - from > SHORT_IN_SLAB || to + WORD > source.bytes.length) {
       this.append(source.bytes, from, to);
       return;
     }
-    this.#reserve(to - from);
+    this.#reserve(to - from + WORD);
     const { view } = source;
     const out = this.view;
     const shift = this.length - from;
-    for (let at = from; at < to - 4; at += 4) out.setInt32(at + shift, view.getInt32(at, true), true);
-    out.setInt32(to - 4 + shift, view.getInt32(to - 4, true), true);
+    for (let at = from; at < to; at += WORD) out.setInt32(at + shift, view.getInt32(at, true), true);
     this.length = to + shift;
   }
 
@@ -140,7 +146,8 @@ export class ByteBuilder implements Slab {
     this.#usual = Math.min(length + (length >> 3), RETAINED);
     this.#use(NO_BYTES);
     this.length = 0;
-    return bytes.subarray(0, length);
+    // What `copy` has written too much may be the beginning of a value that is dropped.
+    return bytes.fill(0, length, length + WORD).subarray(0, length);
   }
 
   /** Removes the bytes from `from` up to `to`. */

@@ -4,7 +4,7 @@ import { LINE_FEED } from './ascii.js';
 const NEAR = 8192;
 
 /**
- * Where to cut input that goes on behind `to`. A record that is whole in a window may be turned away by the kernel, so
+ * Where to cut input that goes on behind `to`. Predicate pushdown needs the whole record in one window, so
  * this is the start of a line if one is near. Benchmark: "a rare string".
  */
 export function cutBefore(bytes: Uint8Array, from: number, to: number): number {

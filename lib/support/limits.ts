@@ -4,7 +4,7 @@ import { LimitError, type LimitName, Unplaced } from './errors.js';
 export interface Limits extends Readonly<Record<LimitName, number>> {
   /** Containers open at once. Default: 1,024. */
   readonly maxDepth: number;
-  /** Input that one stream holds back. Default: 256 MiB. */
+  /** Input that one stream holds back, and the strings that expressions build for one match. Default: 256 MiB. */
   readonly maxHeldBytes: number;
   /** Bookkeeping about held input: waiting matches, tapes and the evaluator's tables. Default: 512 MiB. */
   readonly maxIndexBytes: number;
@@ -104,9 +104,9 @@ export class Budget {
   }
 
   /** Throws unless there is room for so many bytes. */
-  check(bytes: number): void {
+  check(bytes: number, subject = SUBJECTS[this.#name]): void {
     if (this.#used + bytes <= this.#limit) return;
-    const cause = `More than ${this.#limit} bytes of ${SUBJECTS[this.#name]}`;
+    const cause = `More than ${this.#limit} bytes of ${subject}`;
     throw new Unplaced((place) => new LimitError(this.#name, cause, place));
   }
 

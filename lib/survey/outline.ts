@@ -1,9 +1,9 @@
-import type { JsonType } from '../algebra/algebra.js';
 import { extended } from '../algebra/notation.js';
+import type { JsonType } from '../algebra/values.js';
 import { Assembly } from '../engine/assembly.js';
 import { type RunOptions, settle } from '../engine/options.js';
 import { NOTHING, Output } from '../engine/output/output.js';
-import { compilePaths } from '../engine/query.js';
+import { compilePaths } from '../engine/paths.js';
 import type { Run } from '../engine/run.js';
 import { Capture } from '../kernel/layout.js';
 import { Budget } from '../support/limits.js';

@@ -2,7 +2,7 @@ import { encode, type Slab, slabOf } from '../support/bytes.js';
 
 const WORD = 4;
 
-/** How a name is spelled, in a form that is quick to compare with the input. Benchmark: "outline". */
+/** How a name is written, in a form that is quick to compare with the input. Benchmark: "outline". */
 export class RawName {
   readonly #length: number;
   readonly #words: number[] = [];

@@ -1,5 +1,5 @@
 import { DESCENT } from '../algebra/algebra.js';
-import { type Capture, EventKind, Flag, NodeWord } from '../kernel/layout.js';
+import { type Capture, EventKind, Flag, HALF_ROW_BYTES, NodeField, WideField } from '../kernel/layout.js';
 import { planFor } from '../plan/index.js';
 import { CASE_BIT, OPEN_BRACE, OPEN_BRACKET } from '../support/ascii.js';
 import { ByteBuilder, NO_SLAB, type Slab, slabOf, unescapeJson } from '../support/bytes.js';
@@ -26,13 +26,17 @@ export const SURVEY_FLAGS = Flag.Tape | Flag.Paths;
 const MAX_CUT_BYTES = 65536;
 const MAX_GUESSED_NAME = 256;
 
+const { First, Next, From, To, Depth, NameFrom } = NodeField;
+const { Start, Label } = WideField;
+const NODE_WORDS = HALF_ROW_BYTES / 4;
+
 const machines: Machine[] = [];
 
-/** It events every value. */
+/** It makes a node of every value. */
 export function surveyMachine(capture: Capture.Nothing | Capture.Scalars): Machine {
   if (!machines[capture]) {
     const { machine } = planFor([{ path: [DESCENT] }], 'union', DEFAULT_LIMITS);
-    machines[capture] = { ...machine, captures: machine.states.map(() => capture) };
+    machines[capture] = { ...machine, roles: machine.states.map(() => ({ capture, name: 0 })) };
   }
   return machines[capture];
 }
@@ -53,7 +57,6 @@ export class Surveyor<S extends Witness> implements EventReader {
   readonly #tree: Tree<S>;
   readonly #names: NameReader;
   readonly #levels: Level<S>[] = [];
-  #depth = 0;
   #window = NO_SLAB;
   #at = 0;
   /** A scalar that a window has cut: its node, and its text so far. */
@@ -70,42 +73,33 @@ export class Surveyor<S extends Witness> implements EventReader {
   }
 
   read(): undefined {
-    const { events, eventCount, text, textLength, window } = this.#scanner;
-    const levels = this.#levels;
+    const { events, eventCount, nodes, nodeCount, text, textLength, window } = this.#scanner;
     this.#window = slabOf(window);
-    let level = this.#depth > 0 ? levels[this.#depth - 1] : undefined;
-    /** The `Name` of the next value, if this window has it. */
-    let name = -1;
-    for (let event = 0, last = eventCount * EVENT_WORDS; event < last; ) {
-      const kind = events[event] as EventKind;
-      if (kind === EventKind.Name) {
-        name = event;
-        event += EVENT_WORDS;
-        // A name that began in an earlier window has to be heard in full, even if its end is not here yet.
-        if (events[name + 1]! < 0 || event === last) this.#names.begin(events[name + 1]!, events[name + 2]!);
-        if (events[name + 1]! < 0) name = -1;
-      } else if (kind === EventKind.End) {
-        if (this.#cut) this.#endCut(events[event + 2]!);
-        else level = --this.#depth > 0 ? levels[this.#depth - 1] : undefined;
-        event += EVENT_WORDS;
-      } else {
-        const first = events[event + NodeWord.First]! & 0xff;
-        const node = level ? this.#childOf(level, events, name, event) : this.#tree.root;
-        node?.summary.see(first);
-        if ((first | CASE_BIT) === OPEN_BRACE) {
-          if (this.#depth >= this.deepest) this.deepest = this.#depth + 1;
-          if (events[event + NodeWord.EndOffset]! < 0) level = this.#enter(node, first === OPEN_BRACKET);
-        } else if (events[event + NodeWord.EndOffset]! < 0) {
-          this.#cut = { node, text: new ByteBuilder() };
-          this.#extendCut(events[event + 2]!, textLength);
-          return undefined;
-        } else {
-          node?.summary.read?.(text, events[event + 2]!, events[event + NodeWord.EndText]!);
-        }
-        event += NodeWord.Count;
-      }
+    /** The event of a name that goes on behind this window. */
+    let lastName = -1;
+    for (let at = 0; at < eventCount * EVENT_WORDS; at += EVENT_WORDS) {
+      if (events[at] === EventKind.End && this.#cut) this.#endCut(events[at + 2]!);
+      else if (events[at] === EventKind.Name && events[at + 1]! < 0)
+        this.#names.begin(events[at + 1]!, events[at + 2]!);
+      else if (events[at] === EventKind.Name) lastName = at;
     }
     if (this.#cut) this.#extendCut(0, textLength);
+
+    for (let row = 0; row < nodeCount * NODE_WORDS; row += NODE_WORDS) {
+      const first = nodes[row + First]! & 0xff;
+      const depth = nodes[row + Depth]!;
+      const node = depth > 0 ? this.#childOf(this.#levels[depth - 1]!, nodes, row) : this.#tree.root;
+      node?.summary.see(first);
+      if ((first | CASE_BIT) === OPEN_BRACE) {
+        this.#enter(node, depth, first === OPEN_BRACKET);
+      } else if (nodes[row + Next] !== 0) {
+        node?.summary.read?.(text, nodes[row + From]!, nodes[row + To]!);
+      } else {
+        this.#cut = { node, text: new ByteBuilder() };
+        this.#extendCut(nodes[row + From]!, textLength);
+      }
+    }
+    if (lastName >= 0) this.#names.begin(events[lastName + 1]!, events[lastName + 2]!);
     return undefined;
   }
 
@@ -118,31 +112,32 @@ export class Surveyor<S extends Witness> implements EventReader {
   salvage(): undefined {}
 
   restart(): void {
-    this.#depth = 0;
     this.#cut = undefined;
   }
 
-  #enter(node: PathNode<S> | undefined, isArray: boolean): Level<S> {
-    if (this.#depth === this.#levels.length) this.#levels.push(new Level());
-    const level = this.#levels[this.#depth++]!;
+  #enter(node: PathNode<S> | undefined, depth: number, isArray: boolean): void {
+    if (depth === this.#levels.length) this.deepest = this.#levels.push(new Level());
+    const level = this.#levels[depth]!;
     level.node = node;
     level.isArray = isArray;
     level.lastMember = undefined;
-    return level;
   }
 
-  #childOf(level: Level<S>, events: Int32Array, name: number, event: number): PathNode<S> | undefined {
+  #childOf(level: Level<S>, nodes: Int32Array, row: number): PathNode<S> | undefined {
     const { node: parent, lastMember } = level;
     if (!parent) return undefined;
     const known = level.isArray ? parent.elements : parent.wildcard;
     if (known) return known;
-    const guess = level.isArray || name < 0 ? undefined : lastMember ? lastMember.nextMember : parent.firstMember;
-    if (guess?.rawName?.standsAt(this.#window, events[name + 1]!, events[name + 2]!)) {
+    const { floats, windowPlace } = this.#scanner;
+    const from = level.isArray ? -1 : nodes[row + NameFrom]!;
+    const to = from + (floats[(row >> 1) + Label]! | 0);
+    const guess = from < 0 ? undefined : lastMember ? lastMember.nextMember : parent.firstMember;
+    if (guess?.rawName?.standsAt(this.#window, from, to)) {
       level.lastMember = guess;
       return guess;
     }
-    this.#at = events[event + 1]!;
-    if (!level.isArray && name >= 0) this.#names.begin(events[name + 1]!, events[name + 2]!);
+    this.#at = floats[(row >> 1) + Start]! - windowPlace.offset;
+    if (from >= 0) this.#names.begin(from, to);
     const child = level.isArray ? this.#tree.elementsOf(parent) : this.#lookUp(level, parent);
     if (!child) parent.summary.overflow?.();
     return child;

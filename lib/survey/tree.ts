@@ -21,7 +21,7 @@ export class PathNode<S extends Summary> {
   elements: PathNode<S> | undefined;
 
   // Records tend to have their members in one order, so a name is first compared with the one that came next before.
-  /** How its name was spelled, if that is short enough to compare. */
+  /** How its name was written, if that is short enough to compare. */
   rawName: RawName | undefined;
   firstMember: PathNode<S> | undefined;
   nextMember: PathNode<S> | undefined;

@@ -125,7 +125,7 @@ function adviseOn(scene: Scene): string | undefined {
   if (atRoot && found === '`') return sentences('This looks like a Markdown code fence.', textAround(scene));
   if (byte >= 0x80)
     return sentences(
-      'Look for a byte order event, a no-break space or a typographic quote.',
+      'Look for a byte order mark, a no-break space or a typographic quote.',
       atRoot ? textAround(scene) : undefined,
     );
   if (expect === Expect.Nothing && /[[{"\dtfn-]/.test(found)) {

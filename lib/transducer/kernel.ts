@@ -1,6 +1,6 @@
 // The one WebAssembly instance. Instances are costly and few, so all streams take turns on it.
 
-import { EVENTS, FRAME_BYTES, NAME, REPORT, STACK, TEXT } from '../kernel/layout.js';
+import { EVENTS, FRAME_BYTES, NAME, NODES, REPORT, STACK, TEXT, WIDE_NODES } from '../kernel/layout.js';
 import { type Slab, slabOf } from '../support/bytes.js';
 import { SluiceError } from '../support/errors.js';
 import { BINARY } from './binary.generated.js';
@@ -15,7 +15,7 @@ interface Exports {
     literal: number,
     maxDepth: number,
   ): void;
-  scan(length: number, isFirst: boolean): void;
+  scan(length: number, isFirst: boolean, node: number, text: number, offset: number): void;
   hashName(length: number): number;
 }
 
@@ -68,6 +68,8 @@ export class Kernel {
   bytes!: Uint8Array;
   report!: Int32Array;
   events!: Int32Array;
+  nodes!: Int32Array;
+  floats!: Float64Array;
   text!: Slab;
 
   readonly #memory: WebAssembly.Memory;
@@ -134,6 +136,8 @@ export class Kernel {
     this.bytes = new Uint8Array(buffer);
     this.report = new Int32Array(buffer, REPORT);
     this.events = new Int32Array(buffer, EVENTS);
+    this.nodes = new Int32Array(buffer, NODES);
+    this.floats = new Float64Array(buffer, WIDE_NODES);
     this.text = slabOf(new Uint8Array(buffer, TEXT));
   }
 }

@@ -1,9 +1,9 @@
 // Two transducers, which tests hold against each other. paper.ts is the paper's, and runs on tokens (tokens.ts). Its twin
 // over bytes is lib/kernel, and the rest of this folder is that one's host:
 //
-//   program.ts  lays a DFA out in the kernel's memory, which kernel.ts owns
+//   program.ts  compiles a DFA to tables in the kernel's memory, which kernel.ts owns
 //   scanner.ts  gives a stream its turn there, a window at a time, and faults.ts puts what goes wrong into words
-//   reader.ts   turns the events into the events of a *listener*, with the labels that tracker.ts follows
+//   reader.ts   turns the kernel's events into calls of a *listener*, with the paths that path-tracker.ts follows
 
 import { type Slab, unescapeJson } from '../support/bytes.js';
 import type { Labels } from '../support/labels.js';
@@ -15,7 +15,7 @@ export class NodePath {
   static readonly ROOT = new NodePath(undefined, 0);
 
   readonly parent: NodePath | undefined;
-  /** An index, or a name as it is spelled between its quotes. */
+  /** An index, or a name as it is written between its quotes. */
   readonly rawLabel: string | number;
   readonly depth: number;
   #label: string | number | undefined;
@@ -61,7 +61,7 @@ export class NodePath {
  */
 export type Backlog = Iterable<void> | undefined;
 
-/** Hears what the transducer finds, in document order. Offsets are into the UTF-8 input. */
+/** Receives what the transducer finds, in document order. Offsets are into the UTF-8 input. */
 export abstract class Listener {
   /** With `Flag.CaptureAll`: the text has the names of the members that are matches too. */
   get receivesNames(): boolean {
@@ -76,8 +76,8 @@ export abstract class Listener {
   abstract close(offset: number, count?: number): Backlog;
 
   /** With `Flag.Paths`: a container begins that is a match or may hold one. */
-  enter(_trail: NodePath, _isArray: boolean): void {}
-  leave(_trail: NodePath): Backlog {
+  enter(_nodePath: NodePath, _isArray: boolean): void {}
+  leave(_nodePath: NodePath): Backlog {
     return undefined;
   }
 

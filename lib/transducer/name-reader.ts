@@ -1,7 +1,7 @@
 import { ByteBuilder, decode } from '../support/bytes.js';
 import type { Budget } from '../support/limits.js';
 
-/** Follows `EventKind.Name`. It knows the last name marked, which windows may have cut, and decodes it only if asked. */
+/** Follows `EventKind.Name`. It knows the last name reported, which windows may have cut, and decodes it only if asked. */
 export class NameReader {
   readonly #held: Budget;
   /** The name's bytes are these, then the window's from `#from` to `#to`. */
@@ -22,14 +22,14 @@ export class NameReader {
   /** The name as it stands between its quotes. It can be had once. */
   take(window: Uint8Array): string {
     if (this.#earlier.length === 0) {
-      const spelling = decode(window, this.#from, this.#to);
+      const rawName = decode(window, this.#from, this.#to);
       this.#from = this.#to;
-      return spelling;
+      return rawName;
     }
     this.finishWindow(window);
-    const spelling = decode(this.#earlier.bytes, 0, this.#earlier.length);
+    const rawName = decode(this.#earlier.bytes, 0, this.#earlier.length);
     this.#forgetEarlier();
-    return spelling;
+    return rawName;
   }
 
   /** Copies what the window has of a name whose value may be yet to come. */

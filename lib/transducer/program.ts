@@ -3,10 +3,10 @@ import { DEAD, type Dfa, type IndexClass, type State } from '../automaton/dfa.js
 import { skipsOf } from '../automaton/skips.js';
 import {
   ACCEPTING,
+  AtomField,
+  AtomKind,
   Capture,
   ClassField,
-  ClueField,
-  ClueKind,
   FILTER_SHIFT,
   HEAD_BYTES,
   LIVE,
@@ -23,24 +23,25 @@ import { kernel } from './kernel.js';
 
 /** A DFA, and what else the kernel may be told about a query. */
 export interface Machine extends Dfa {
-  /** By state, for `Flag.Tape`. */
-  readonly captures?: readonly Capture[];
+  /** By state, for `Flag.Tape`: `StateField.Capture` and `StateField.Name`. */
+  readonly roles?: readonly { readonly capture: Capture; readonly name: number }[];
   /** A line of trusted input that lacks this text, and has no \u, may be passed over. */
   readonly literal?: string | undefined;
-  readonly guard?: Guard | undefined;
+  readonly pushdown?: Pushdown | undefined;
 }
 
-/** By state: the bits that a node has to earn, and the clues for which a value earns one. */
-export interface Guard {
-  readonly demands: readonly number[];
-  readonly clues: readonly (readonly GuardClue[])[];
+/** By state: `StateField.Clauses` and `StateField.Atoms`. */
+export interface Pushdown {
+  readonly clauses: readonly number[];
+  readonly atoms: readonly (readonly PushedAtom[])[];
 }
 
-export interface GuardClue {
-  readonly bit: number;
+export interface PushedAtom {
+  /** The bit of its clause. */
+  readonly clause: number;
   readonly bounds?: Bounds | undefined;
   /** If there are any, the first two stand in for the bounds. */
-  readonly needles: readonly string[];
+  readonly substrings: readonly string[];
 }
 
 /** A machine as the kernel reads it. lib/kernel/layout.ts describes the image. */
@@ -48,7 +49,7 @@ export interface Program {
   readonly image: Uint8Array;
   /** A reference to the root's state. */
   readonly start: number;
-  /** No name of the DFA can be spelled in more bytes. */
+  /** No name of the DFA can be written in more bytes. */
   readonly longestRawName: number;
   /** Its offset, or 0. */
   readonly literal: number;
@@ -56,7 +57,7 @@ export interface Program {
 
 /** The bytes of a \u escape. */
 const LONGEST_CODE_UNIT = 6;
-const CLUE_KINDS = { number: ClueKind.Number, string: ClueKind.String, literal: ClueKind.Literal };
+const ATOM_KINDS = { number: AtomKind.Number, string: AtomKind.String, literal: AtomKind.Keyword };
 const UNREACHED_INDEX = 2 ** 62;
 
 const programs = new WeakMap<Machine, Program>();
@@ -77,7 +78,7 @@ class Linker {
   }
 
   link(): Program {
-    const { states, start, captures, literal, guard } = this.#dfa;
+    const { states, start, roles, literal, pushdown } = this.#dfa;
     this.#allocate(states.length * StateField.Size);
     for (const [number, state] of states.entries()) {
       const at = number * StateField.Size;
@@ -88,16 +89,17 @@ class Linker {
         (elementLeaves ? Skip.ElementLeaves : 0);
       this.#write(at + StateField.Skips, leaves | (siblings ? Skip.Siblings : 0) | (waiting ? Skip.Waiting : 0));
       this.#write(at + StateField.Number, number);
-      this.#write(at + StateField.Capture, captures?.[number] ?? Capture.Nothing);
-      this.#write(at + StateField.Demands, guard?.demands[number] ?? 0);
-      this.#writeClues(at, guard?.clues[number] ?? []);
+      this.#write(at + StateField.Capture, roles?.[number]?.capture ?? Capture.Nothing);
+      this.#write(at + StateField.Name, roles?.[number]?.name ?? 0);
+      this.#write(at + StateField.Clauses, pushdown?.clauses[number] ?? 0);
+      this.#writeAtoms(at, pushdown?.atoms[number] ?? []);
       this.#writeNames(at, state);
       this.#writeIndices(at, state.indices);
     }
     return {
       literal: literal === undefined ? 0 : this.#intern(literal).offset,
       image: new Uint8Array(this.#view.buffer.slice(0, this.#size)),
-      // Even a root that can lead to no match is traced, since `keep` writes it.
+      // Even a root that can lead to no match has events, since `keep` writes it.
       start: this.#reference(start) | LIVE,
       longestRawName: this.#longestName * LONGEST_CODE_UNIT,
     };
@@ -147,17 +149,17 @@ class Linker {
     this.#writeWide(entry + ClassField.From, UNREACHED_INDEX);
   }
 
-  #writeClues(at: number, clues: readonly GuardClue[]): void {
-    if (clues.length === 0) return;
-    let entry = this.#allocate((clues.length + 1) * ClueField.Size);
-    this.#write(at + StateField.Clues, entry);
-    for (const { bit, bounds, needles } of clues) {
-      const kind = needles.length > 0 ? ClueKind.Needles : bounds ? CLUE_KINDS[bounds.type] : ClueKind.Anything;
-      this.#write(entry + ClueField.Bit, bit);
-      this.#write(entry + ClueField.Kind, kind);
-      this.#writeBound(entry + ClueField.Low, needles[0] ?? bounds?.low);
-      this.#writeBound(entry + ClueField.High, needles[1] ?? bounds?.high);
-      entry += ClueField.Size;
+  #writeAtoms(at: number, atoms: readonly PushedAtom[]): void {
+    if (atoms.length === 0) return;
+    let entry = this.#allocate((atoms.length + 1) * AtomField.Size);
+    this.#write(at + StateField.Atoms, entry);
+    for (const { clause, bounds, substrings } of atoms) {
+      const kind = substrings.length > 0 ? AtomKind.Substrings : bounds ? ATOM_KINDS[bounds.type] : AtomKind.Anything;
+      this.#write(entry + AtomField.Clause, clause);
+      this.#write(entry + AtomField.Kind, kind);
+      this.#writeBound(entry + AtomField.Low, substrings[0] ?? bounds?.low);
+      this.#writeBound(entry + AtomField.High, substrings[1] ?? bounds?.high);
+      entry += AtomField.Size;
     }
   }
 

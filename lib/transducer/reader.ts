@@ -14,11 +14,13 @@ export interface Backpressure {
 
 /** Makes something of the events of each window. */
 export interface EventReader {
+  /** The most input that it can take at a time, if that is less than `WINDOW`. */
+  readonly windowBytes?: number;
   /** Whether `read` has more to do in this window. */
   readonly hasEvents: boolean;
   /** Of the event at hand. */
   readonly place: Place;
-  /** Reads events until they run out, there is a backlog, or the backpressure is on. */
+  /** Reads events until they run out, there is a backlog, or backpressure stops it. */
   read(backpressure: Backpressure): Backlog;
   /** Deals with the text behind the last event, and keeps what the next window needs of this one. */
   finishWindow(): void;
@@ -28,7 +30,7 @@ export interface EventReader {
   restart(): void;
 }
 
-/** Turns events into a listener's events, for a DFA whose matches are the results. */
+/** Turns the kernel's events into calls of a listener, for a DFA whose matches are the results. */
 export class Reader implements EventReader {
   readonly #scanner: Scanner;
   readonly #dfa: Dfa;
@@ -36,7 +38,7 @@ export class Reader implements EventReader {
   readonly #held: Budget;
   readonly #tracker: PathTracker | undefined;
   /**
-   * Under `Flag.CaptureAll`, the listener never hears the name of a member that is a match. This is the start of a
+   * Under `Flag.CaptureAll`, the listener never receives the name of a member that is a match. This is the start of a
    * member for which earlier windows could not tell.
    */
   readonly #undecided: ByteBuilder | undefined;

@@ -7,6 +7,7 @@ import {
   Flag,
   FRAME_BYTES,
   INPUT,
+  NO_NODE,
   Report,
   STACK,
 } from '../kernel/layout.js';
@@ -21,6 +22,7 @@ export const START: Place = { offset: 0, line: 1, column: 1 };
 export const EVENT_WORDS = EVENT_BYTES / 4;
 
 const ONE_SPACE = Uint8Array.of(SPACE);
+const NO_FLOATS = new Float64Array(0);
 const NO_EVENTS = new Int32Array(0);
 
 /**
@@ -32,11 +34,19 @@ const NO_EVENTS = new Int32Array(0);
 export class Scanner implements Resident {
   events: Int32Array = NO_EVENTS;
   eventCount = 0;
+  /** With `Flag.Tape`: the window's nodes, in their two tables. Unlike the rest, they must be read before any other stream scans. */
+  nodes: Int32Array = NO_EVENTS;
+  floats: Float64Array = NO_FLOATS;
+  nodeCount = 0;
+  /** See `Report.OpenNode`. */
+  openNode = NO_NODE;
+  /** The tape that the next window's nodes and text will be appended to. */
+  tape = { size: 0, text: { length: 0 } };
   text = NO_SLAB;
   textLength = 0;
   /** See `Report.UndecidedBytes`. */
   undecidedBytes = 0;
-  /** Set if the window ended in a fault. Everything before it has been marked. */
+  /** Set if the window ended in a fault. Everything before it has its events. */
   fault: SluiceError | undefined;
   window = NO_BYTES;
   windowPlace = START;
@@ -79,12 +89,16 @@ export class Scanner implements Resident {
     const address = kernel.load(this.#program.image, Math.min(this.#depth + window.length, this.#maxDepth) + 2);
     if (kernel.resident !== this || address !== this.#address) this.#moveIn(address);
     kernel.bytes.set(window, INPUT);
-    kernel.exports.scan(window.length, this.#isAtStart);
+    kernel.exports.scan(window.length, this.#isAtStart, this.tape.size, this.tape.text.length, this.place.offset);
     this.#isAtStart = false;
 
     const { report } = kernel;
     this.events = kernel.events;
     this.eventCount = report[Report.Events]!;
+    this.nodes = kernel.nodes;
+    this.floats = kernel.floats;
+    this.nodeCount = report[Report.Nodes]!;
+    this.openNode = report[Report.OpenNode]!;
     this.text = kernel.text;
     this.textLength = report[Report.TextBytes]!;
     this.undecidedBytes = report[Report.UndecidedBytes]!;
@@ -110,9 +124,7 @@ export class Scanner implements Resident {
   /** The last scan: the input has ended. */
   finish(): void {
     const { place } = this;
-    this.eventCount = 0;
-    this.textLength = 0;
-    this.window = NO_BYTES;
+    this.consumed();
     this.windowPlace = place;
     // Only a number at the root is complete because the input ends. To the kernel, a space means the same.
     if (this.#depth === 0 && this.#expect === Expect.RestOfScalar) this.scan(ONE_SPACE);
@@ -138,6 +150,8 @@ export class Scanner implements Resident {
 
   /** The events and text have been read, and the window's owner may have it back. */
   consumed(): void {
+    this.nodeCount = 0;
+    this.openNode = NO_NODE;
     this.eventCount = 0;
     this.textLength = 0;
     this.window = NO_BYTES;

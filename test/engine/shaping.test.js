@@ -29,7 +29,7 @@ test('where is a filter on the records, as json-p3 has it', () => {
   );
 });
 
-test('the kernel turns away no record that passes, and vouches for none that fails', () => {
+test('predicate pushdown rejects no record that passes', () => {
   const strings = ['', 'a', 'ab', 'abc', 'b', 'é', 'a"b', 'a/b', '🚀', '\uffff'];
   const numbers = ['0', '-0', '1', '1.0', '-1.5', '0.1', '1e1', '10', '9007199254740993', '9007199254740992', '1e400'];
   const spelled = fc
@@ -94,7 +94,7 @@ test.each([
   ['@.a < true', '{"a":true}'],
   ['@.a == 1 && @.b != 1', '{"a":1,"b":1}'],
   [`${Array.from({ length: 16 }, (_, i) => `@.a > -${i}`).join(' && ')} && @.b`, '{"a":1}'],
-])('%s fails for %s, which has its clues', (where, record) => {
+])('%s fails for %s, which meets its necessary condition', (where, record) => {
   expect(rowsOf(record, '$', { where })).toEqual([]);
 });
 
@@ -156,15 +156,15 @@ test.each([
   ['!search(@.s, "ab")', undefined],
   [{ s: /a\.b\b/ }, 'a.b'],
   [{ s: /ab/i }, undefined],
-])('trusted lines are sieved for %o by %s', (where, needle) => {
+])('trusted lines are prefiltered for %o by %s', (where, literal) => {
   // Only a line that is passed over may be broken.
   const read = (text) => selected(`{"s":"\x01${text}"}\n`, '$', { input: 'ndjson', where, validate: 'matches' });
-  expect(read('').error?.code).toBe(needle ? undefined : 'INVALID_JSON');
-  if (needle)
-    expect([needle, needle.slice(1)].map((text) => read(text).error?.code)).toEqual(['INVALID_JSON', undefined]);
+  expect(read('').error?.code).toBe(literal ? undefined : 'INVALID_JSON');
+  if (literal)
+    expect([literal, literal.slice(1)].map((text) => read(text).error?.code)).toEqual(['INVALID_JSON', undefined]);
 });
 
-test('rows of plain names are the same from the marks and from the tape', () => {
+test('a dotted path finds the last member of each name', () => {
   const fields = fc.uniqueArray(
     fc.array(name, { minLength: 1, maxLength: 2 }).map((names) => names.join('.')),
     { minLength: 1, maxLength: 3 },
@@ -178,7 +178,10 @@ test('rows of plain names are the same from the marks and from the tape', () => 
       ({ root, bytes }, query, paths, sizes) => {
         fc.pre(paths.every((path) => !path.startsWith('.')));
         const last = (path) => path.split('.').map((name) => ({ kind: 'last', name }));
-        const columns = paths.map((path) => ({ name: path, nodes: { path: last(path) } }));
+        const columns = paths.map((path) => ({
+          name: path,
+          expression: { kind: 'value', nodes: { path: last(path) } },
+        }));
         const nodes = query === '$' ? [root] : (root.children ?? []);
         const expected = nodes.map((node) => `${meaningIn(root).rowOf(columns, node)}\n`).join('');
         expect(extracted(bytes, query, { fields: paths }, sizes).text).toBe(expected);

@@ -3,9 +3,11 @@
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { CHILDREN, DESCENT } from '../../lib/algebra/algebra.js';
-import { CompiledQuery, compilePaths, compileQuery } from '../../lib/engine/query.js';
-import { Reviewer } from '../../lib/evaluator/reviewer.js';
-import { holdingPlan } from '../../lib/plan/index.js';
+import { CompiledQuery } from '../../lib/engine/compiled-query.js';
+import { compilePaths } from '../../lib/engine/paths.js';
+import { compileQuery } from '../../lib/engine/query.js';
+import { MemoryManager } from '../../lib/evaluator/memory/manager.js';
+import { evaluatorPlan } from '../../lib/plan/index.js';
 import { chunkings, compact, documents, name } from '../support/documents.js';
 import { dropped, kept, outermost } from '../support/oracle.js';
 import { anyQueries, anyTests, lowLatencyQueries, ownFields } from '../support/queries.js';
@@ -30,20 +32,20 @@ const { path: algebraPaths } = fc.letrec((tie) => ({
     tie('path').map((body) => ({ kind: 'closure', body })),
     fc.tuple(tie('path'), fc.boolean()).map(([path, isNegated]) => {
       const test = { kind: 'exists', nodes: { path } };
-      return { kind: 'test', test: isNegated ? { kind: 'not', test } : test };
+      return { kind: 'test', test: isNegated ? { kind: 'not', operands: [test] } : test };
     }),
   ),
 }));
 
 afterEach(() => vi.restoreAllMocks());
 
-describe.each(['pushed down', 'swept after every node', 'coarse'])('%s', (way) => {
+describe.each(['pushed down', 'compacted after every window', 'coarse'])('%s', (way) => {
   function prepare(compiled, purpose, goal) {
-    if (way.startsWith('swept')) {
+    if (way.startsWith('compacted')) {
       vi.restoreAllMocks();
-      vi.spyOn(Reviewer.prototype, 'isUrgent', 'get').mockReturnValue(true);
+      vi.spyOn(MemoryManager.prototype, 'isDue', 'get').mockReturnValue(true);
     }
-    const plan = holdingPlan(compiled.selections, goal, compiled.limits, way === 'coarse');
+    const plan = evaluatorPlan(compiled.selections, goal, compiled.limits, way === 'coarse');
     return new CompiledQuery(compiled, { [purpose]: plan });
   }
 

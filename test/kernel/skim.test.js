@@ -1,4 +1,4 @@
-// The skim's shortcuts reach only so far: 56 bytes of stops, 32 of a number, 32 of indentation, and one batch.
+// The skim's quick checks reach only so far: 56 bytes of stops, 32 of a number, 32 of indentation, and one strip.
 
 import { expect, test } from 'vitest';
 import { dropRun, extractRun } from '../../lib/engine/jobs.js';
@@ -36,7 +36,7 @@ test.each(['.', '.e1', 'e', 'e+', '.5.', '-', 'x'])('a number of any length cann
   }
 });
 
-test('a batch may end at any byte of nested containers', () => {
+test('a strip may end at any byte of nested containers', () => {
   const tail = '{"a": [ ], "b": [[1.5, "x\\ny"], {}], "c": {\n  "d": [true, {"e": false}]\n}}';
   for (let before = 0; before < tail.length + 16; before++) expectValid(`["${'p'.repeat(BATCH - before)}",${tail}]`);
 });

@@ -30,36 +30,33 @@ export function meaningIn(root) {
 
   const follow = (path, node) => path.reduce((nodes, step) => nodes.flatMap((each) => move(step, each)), [node]);
 
-  function nodesOf({ origin, path }, node) {
+  function nodesOf({ from, path }, node) {
     let start = node;
-    while (origin && start.path.length > origin.depth) start = parents.get(start);
-    if (origin) [start] = follow(origin.anchor, start);
+    while (from && start.path.length > from.depth) start = parents.get(start);
+    if (from) [start] = follow(from.anchor, start);
     return start ? follow(path, start) : [];
   }
 
   function valueAt(term, node) {
     if (term.kind === 'constant') return term.value;
     if (term.kind === 'count') return nodesOf(term.nodes, node).length;
-    if (term.kind === 'length') {
-      const value = valueAt(term.term, node);
-      return typeof value === 'string' ? [...value].length : value?.children?.length;
-    }
     const [only, more] = nodesOf(term.nodes, node);
     return !only || more ? undefined : only.children ? only : scalarOf(only);
   }
 
   function holds(test, node) {
     if (test.kind === 'exists') return nodesOf(test.nodes, node).length > 0;
-    if (test.kind === 'not') return !holds(test.test, node);
-    if (test.kind === 'at') return isAt(test.step, node);
-    if (test.tests) return test.tests[test.kind === 'all' ? 'every' : 'some']((part) => holds(part, node));
-    const [a, b] = [valueAt(test.left, node), valueAt(test.right, node)];
+    if (test.kind === 'not') return !holds(test.operands[0], node);
+    if (test.kind === 'all') return test.operands.every((part) => holds(part, node));
+    if (test.kind === 'any') return test.operands.some((part) => holds(part, node));
+    const [a, b] = test.operands.map((operand) => valueAt(operand, node));
     const isEqual = a?.children && b?.children ? shapeOf(a) === shapeOf(b) : a === b;
     return (test.kind !== 'equal' && isLess(a, b)) || (test.kind !== 'less' && isEqual);
   }
 
   function rowOf(fields, node) {
-    const members = fields.flatMap(({ name, nodes, isList }) => {
+    const members = fields.flatMap(({ name, expression: { kind, nodes } }) => {
+      const isList = kind === 'list';
       const found = inDocumentOrder(nodesOf(nodes, node)).map(compact);
       return isList || found.length > 0 ? [`${JSON.stringify(name)}:${isList ? `[${found}]` : found[0]}`] : [];
     });

@@ -67,7 +67,7 @@ export class Events implements Stage {
   #isAfterStray = false;
   #isAfterCarriageReturn = false;
   /** The first unknown field, until a line shows that this is an event stream. Then null. */
-  #doubt: Place | null | undefined;
+  #firstUnknown: Place | null | undefined;
 
   constructor(next: Stage, screen: Screen, { echo, echoesText, fields, knownFieldsOnly }: EventOptions) {
     this.#fields = fields;
@@ -83,7 +83,7 @@ export class Events implements Stage {
     this.#lineLength = 0;
     this.#isAfterStray = false;
     this.#isAfterCarriageReturn = false;
-    this.#doubt = undefined;
+    this.#firstUnknown = undefined;
     if (this.#fields) this.#fields.id = undefined;
     this.place = place;
   }
@@ -112,14 +112,15 @@ export class Events implements Stage {
     const last = this.#skipping || this.#lineLength === 0 ? undefined : this.#line;
     const kind = last && kindOf(last);
     const isCutInField = last !== undefined && beginsField(last);
-    if (kind === 'comment') this.#doubt = null;
+    if (kind === 'comment') this.#firstUnknown = null;
     else if (kind === 'data' || (kind && !isCutInField)) yield* this.#readLine(undefined);
     if (this.#skipping === 'event') return;
 
     if (kind === 'data' && !isWhole(this.#text)) yield* this.#rejectCut();
     else if (this.#dataPlace) yield* this.#dispatch(kind === 'data');
     else if (this.#hasBegun || isCutInField) yield* this.#rejectCut();
-    else if (this.#doubt) yield* this.#screen.reject(new InputError('INVALID_JSON', NO_EVENTS, this.#doubt));
+    else if (this.#firstUnknown)
+      yield* this.#screen.reject(new InputError('INVALID_JSON', NO_EVENTS, this.#firstUnknown));
   }
 
   get #line(): Uint8Array {
@@ -188,7 +189,8 @@ export class Events implements Stage {
     }
     this.#hasBegun ||= kind === 'id' || kind === 'event';
     if (kind !== 'spaces')
-      this.#doubt = kind === 'unknown' && this.#doubt !== null ? (this.#doubt ?? this.place) : null;
+      this.#firstUnknown =
+        kind === 'unknown' && this.#firstUnknown !== null ? (this.#firstUnknown ?? this.place) : null;
     if (this.#dataPlace) line.fill(SPACE, 0, kind === 'data' ? DATA_PREFIX : line.length);
     else screen.release();
     return NO_STEPS;
@@ -244,7 +246,7 @@ export class Events implements Stage {
   /** Several stray lines in a row are one fault. One inside an event spoils the event. */
   #rejectStray(first: number): Steps {
     const error = this.#isAfterStray ? undefined : new InputError('INVALID_JSON', describeStray(first), this.place);
-    this.#doubt = null;
+    this.#firstUnknown = null;
     if (error && this.#dataPlace) return this.#rejectEvent(error);
     this.#isAfterStray = true;
     this.#skipping = 'line';

@@ -6,7 +6,7 @@ import { type DocumentOutput, Rewriter } from './rewriter.js';
 const NULL = encode('null');
 
 /**
- * Writes all text outside the matches. Unless it replaces them, it never hears the name of a member that is a match, so
+ * Writes all text outside the matches. Unless it replaces them, it never receives the name of a member that is a match, so
  * what is left to it is to remove one comma with each.
  */
 export class Drop extends Rewriter {
@@ -14,7 +14,7 @@ export class Drop extends Rewriter {
   /** The match was the first child that its container had left, so the comma behind it has to go. */
   #owesComma = false;
 
-  /** Nothing of the document has been heard. */
+  /** Nothing of the document has been received. */
   #isAtRoot = false;
 
   readonly #replacement: Uint8Array | undefined;

@@ -4,7 +4,7 @@ import { NodePath } from '../../transducer/listener.js';
 
 const END_OF_PATH = slabOf(encode('],"value":'));
 
-/** Spells what stands before each match of one query. Of a path, only the labels that have changed are spelled anew. */
+/** Encodes what stands before each match of one query. Of a path, only the labels that have changed are encoded anew. */
 export class Envelope {
   readonly #text = new ByteBuilder();
   readonly #hasPath: boolean;

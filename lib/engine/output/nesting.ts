@@ -14,7 +14,7 @@ interface Waiting {
   to: number | undefined;
 }
 
-/** What a `Waiting` costs beside its nodePath. */
+/** What a `Waiting` costs beside its path. */
 const WAITING_BYTES = 80;
 
 /** Lines overlapping matches up in document order. The outermost passes straight through, and the others wait. */

@@ -1,21 +1,21 @@
-import type { RowWriter } from '../../evaluator/rows.js';
-import { encode, type Slab, slabOf } from '../../support/bytes.js';
+import type { RowWriter } from '../../evaluator/sinks/rows.js';
+import { paddedSlabOf, type Slab } from '../../support/bytes.js';
 import type { MatchWriter, NodePath } from '../../transducer/listener.js';
 
-const EMPTY_ROW = slabOf(encode('{}'));
+const EMPTY_ROW = paddedSlabOf('{}');
 
 /** Makes each row a match that is an object. */
 export class JsonRows implements RowWriter {
   readonly #writer: MatchWriter;
   /** What stands before each field's value, if it is the first and if it is not. */
-  readonly #firstLeads: readonly Slab[];
-  readonly #laterLeads: readonly Slab[];
+  readonly #firstLeads: readonly (typeof EMPTY_ROW)[];
+  readonly #laterLeads: readonly (typeof EMPTY_ROW)[];
   #isEmpty = true;
 
   constructor(names: readonly string[], writer: MatchWriter) {
     this.#writer = writer;
-    this.#firstLeads = names.map((name) => slabOf(encode(`{${JSON.stringify(name)}:`)));
-    this.#laterLeads = names.map((name) => slabOf(encode(`,${JSON.stringify(name)}:`)));
+    this.#firstLeads = names.map((name) => paddedSlabOf(`{${JSON.stringify(name)}:`));
+    this.#laterLeads = names.map((name) => paddedSlabOf(`,${JSON.stringify(name)}:`));
   }
 
   begin(query: number, offset: number, nodePath: NodePath): void {
@@ -26,12 +26,12 @@ export class JsonRows implements RowWriter {
   cell(field: number, source: Slab, from: number, to: number): void {
     const lead = (this.#isEmpty ? this.#firstLeads : this.#laterLeads)[field]!;
     this.#isEmpty = false;
-    this.#writer.text(lead, 0, lead.bytes.length);
+    this.#writer.text(lead, 0, lead.length);
     this.#writer.text(source, from, to);
   }
 
   end(offset: number): void {
-    this.#writer.text(EMPTY_ROW, this.#isEmpty ? 0 : 1, EMPTY_ROW.bytes.length);
+    this.#writer.text(EMPTY_ROW, this.#isEmpty ? 0 : 1, EMPTY_ROW.length);
     this.#writer.end(offset, 1);
   }
 }

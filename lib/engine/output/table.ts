@@ -1,4 +1,4 @@
-import type { RowWriter } from '../../evaluator/rows.js';
+import type { RowWriter } from '../../evaluator/sinks/rows.js';
 import { BACKSLASH, CASE_BIT, LETTER_N, LINE_FEED, OPEN_BRACE, QUOTE } from '../../support/ascii.js';
 import { decode, type Slab, unescapeJson } from '../../support/bytes.js';
 import { normalizedPath } from '../../support/labels.js';
@@ -8,7 +8,7 @@ import type { Dialect } from './dialects.js';
 import { TABLES, type TableName } from './formats.js';
 import { ByteOutput } from './output.js';
 
-/** By byte: the starts of formulas that JSON spells without a backslash. */
+/** By byte: the starts of formulas that JSON writes without a backslash. */
 const FORMULA_STARTS = new Uint8Array(256).map((_, byte) => Number('=+-@'.includes(String.fromCharCode(byte))));
 
 /** Writes a header, and then each row as a line. */
@@ -44,7 +44,7 @@ export class Table extends ByteOutput implements RowWriter {
     if (first !== QUOTE) {
       if ((first | CASE_BIT) === OPEN_BRACE) this.bytes.appendText(this.#dialect.escape(decode(bytes, from, to)));
       else if (first !== LETTER_N) this.bytes.copy(source, from, to);
-    } else if (this.#isPlain(bytes, from + 1, to - 1)) {
+    } else if (this.#isPlain(source, from + 1, to - 1)) {
       this.bytes.copy(source, from + 1, to - 1);
     } else {
       this.#writeString(unescapeJson(decode(bytes, from + 1, to - 1)));
@@ -65,14 +65,16 @@ export class Table extends ByteOutput implements RowWriter {
     if (!this.#hasHeader) this.#writeHeader();
   }
 
-  /** Whether a string's spelling can stand as it is. Quotes and line breaks have a backslash in JSON. */
-  #isPlain(bytes: Uint8Array, from: number, to: number): boolean {
+  /** Whether a string can stand as it is written. Quotes and line breaks have a backslash in JSON. */
+  #isPlain({ bytes, view }: Slab, from: number, to: number): boolean {
     const { separator } = this.#dialect;
     if (FORMULA_STARTS[bytes[from]!]) return false;
-    for (let at = from; at < to; at++) {
-      const byte = bytes[at];
-      if (byte === BACKSLASH || byte === separator) return false;
+    let at = from;
+    for (; at + 4 <= to; at += 4) {
+      const word = view.getInt32(at, true);
+      if (hasByte(word, BACKSLASH) || hasByte(word, separator)) return false;
     }
+    for (; at < to; at++) if (bytes[at] === BACKSLASH || bytes[at] === separator) return false;
     return true;
   }
 
@@ -100,4 +102,10 @@ export class Table extends ByteOutput implements RowWriter {
     this.bytes.push(LINE_FEED);
     this.#column = 0;
   }
+}
+
+/** Whether one of a word's four bytes is this one. Such a byte becomes zero, and then borrows from its top bit. */
+function hasByte(word: number, byte: number): boolean {
+  const difference = word ^ Math.imul(byte, 0x01010101);
+  return ((difference - 0x01010101) & ~difference & 0x80808080) !== 0;
 }

@@ -1,4 +1,14 @@
-import { ALWAYS, LABEL, NEVER, ofType, type Term, type Test, VALUE } from '../../algebra/algebra.js';
+import {
+  ALWAYS,
+  compare,
+  constant,
+  type Expression,
+  LABEL,
+  NEVER,
+  ofType,
+  satisfies,
+  VALUE,
+} from '../../algebra/algebra.js';
 import { parseNumber, type Scalar } from '../../algebra/scalars.js';
 import { LimitError } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
@@ -11,7 +21,7 @@ export type Matchers = Readonly<Record<string, (label: any) => unknown>>;
 
 /** Figure 2 of the paper. A matcher is what it asks of a value's name or index, and what it asks of a leaf. */
 export type Syntax =
-  | { readonly kind: 'matcher'; readonly onValue: Test; readonly onLeaf: Test }
+  | { readonly kind: 'matcher'; readonly onValue: Expression; readonly onLeaf: Expression }
   | { readonly kind: 'child' }
   | { readonly kind: 'sequence' | 'and' | 'or'; readonly parts: readonly Syntax[] }
   | { readonly kind: 'star' | 'snap'; readonly body: Syntax };
@@ -21,14 +31,10 @@ const WORD = String.raw`[\p{L}_][\p{L}\p{M}\d_.-]*`;
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?![\w.])/y;
 const COMPARISON = /[<>]=?/y;
 
-const matcher = (onValue: Test, onLeaf: Test): Syntax => ({ kind: 'matcher', onValue, onLeaf });
-const onLabel = (test: (label: Term) => Test) => matcher(test(LABEL), test(VALUE));
-const labelled = (value: Scalar) => onLabel((left) => ({ kind: 'equal', left, right: { kind: 'constant', value } }));
-const labelOfType = (type: string): Test => ({
-  kind: 'satisfies',
-  term: LABEL,
-  predicate: (label) => typeof label === type,
-});
+const matcher = (onValue: Expression, onLeaf: Expression): Syntax => ({ kind: 'matcher', onValue, onLeaf });
+const onLabel = (test: (label: Expression) => Expression) => matcher(test(LABEL), test(VALUE));
+const labelled = (value: Scalar) => onLabel((left) => compare('equal', left, constant(value)));
+const labelOfType = (type: string): Expression => satisfies(LABEL, (label) => typeof label === type);
 
 const KEYWORDS = new Map<string, Syntax>([
   ['true', labelled(true)],
@@ -132,22 +138,20 @@ class Parser {
           position,
           `Give it in the options, as matchers: { ${name}: (label) => … }.`,
         );
-      return onLabel((term) => ({ kind: 'satisfies', term, predicate: (label) => Boolean(test!(label)) }));
+      return onLabel((term) => satisfies(term, (label) => Boolean(test!(label))));
     }
     if (lexer.eat('~')) {
       lexer.skipBlanks();
       const text = lexer.string() ?? lexer.expected('a pattern in quotes');
       const source = compileRegExp(text, '', this.#limits, (cause) => lexer.fail(cause, position));
-      return onLabel((subject) => ({ kind: 'pattern', subject, source, whole: false }));
+      return onLabel((subject) => ({ kind: 'pattern', operands: [subject], source, whole: false }));
     }
     const sign = lexer.read(COMPARISON);
     if (sign) {
       lexer.skipBlanks();
-      const constant: Term = { kind: 'constant', value: this.#literal() ?? lexer.expected('a number or a string') };
+      const bound = constant(this.#literal() ?? lexer.expected('a number or a string'));
       const kind = sign.endsWith('=') ? 'lessOrEqual' : 'less';
-      return onLabel((label) =>
-        sign.startsWith('<') ? { kind, left: label, right: constant } : { kind, left: constant, right: label },
-      );
+      return onLabel((label) => (sign.startsWith('<') ? compare(kind, label, bound) : compare(kind, bound, label)));
     }
     const word = lexer.read(new RegExp(WORD, 'uy'));
     if (word) return KEYWORDS.get(word) ?? labelled(word);

@@ -1,12 +1,12 @@
 // Builds paths in their simplest form, so that the planner sees a name wherever a query says "a child with this label".
 
-import { ALWAYS, all, any, exists, NEVER, type Path, type Step, type Test } from '../../algebra/algebra.js';
+import { ALWAYS, all, any, type Expression, exists, NEVER, type Path, type Step } from '../../algebra/algebra.js';
 import { sliceOfIndex } from '../../algebra/slices.js';
 
 /** The only path that is known to lead nowhere. */
 export const NOWHERE: Path = [{ kind: 'test', test: NEVER }];
 
-export function staying(test: Test): Path {
+export function staying(test: Expression): Path {
   return test === ALWAYS ? [] : test === NEVER ? NOWHERE : [{ kind: 'test', test }];
 }
 
@@ -24,13 +24,13 @@ export function sequence(first: Path, second: Path): Path {
 export function union(given: readonly Path[]): Path {
   const paths = given.filter((path) => path !== NOWHERE);
   const tests = paths.map(testIn);
-  if (!tests.includes(undefined)) return staying(any(tests as Test[]));
+  if (!tests.includes(undefined)) return staying(any(tests as Expression[]));
   return paths.length === 1 ? paths[0]! : [{ kind: 'union', paths }];
 }
 
 export function intersection(paths: readonly Path[]): Path {
   const tests = paths.map(testIn);
-  if (!tests.includes(undefined)) return staying(all(tests as Test[]));
+  if (!tests.includes(undefined)) return staying(all(tests as Expression[]));
   return paths.includes(NOWHERE) ? NOWHERE : [{ kind: 'intersection', paths }];
 }
 
@@ -40,7 +40,7 @@ export function closure(body: Path): Path {
 }
 
 /** The test that is all there is to a path. */
-function testIn([step, more]: Path): Test | undefined {
+function testIn([step, more]: Path): Expression | undefined {
   return !step ? ALWAYS : step.kind === 'test' && !more ? step.test : undefined;
 }
 
@@ -52,17 +52,18 @@ function fuse(step: Step, next: Step): Path | undefined {
 }
 
 /** The children that pass, if the test names them. */
-function childrenBy(test: Test): Path | undefined {
+function childrenBy(test: Expression): Path | undefined {
   if (test.kind === 'any') {
-    const paths = test.tests.map(childrenBy);
+    const paths = test.operands.map(childrenBy);
     return paths.includes(undefined) ? undefined : union(paths as Path[]);
   }
   if (test.kind === 'all') {
-    const first = childrenBy(test.tests[0]!);
-    return first && sequence(first, staying(all(test.tests.slice(1))));
+    const first = childrenBy(test.operands[0]!);
+    return first && sequence(first, staying(all(test.operands.slice(1))));
   }
-  if (test.kind !== 'equal' || test.left.kind !== 'label' || test.right.kind !== 'constant') return undefined;
-  const label = test.right.value;
+  const [left, right] = test.kind === 'equal' ? test.operands : [];
+  if (left?.kind !== 'label' || right?.kind !== 'constant') return undefined;
+  const label = right.value;
   if (typeof label === 'string') return [{ kind: 'member', name: label }];
   const isIndex = typeof label === 'number' && Number.isSafeInteger(label) && label >= 0;
   return isIndex ? [{ kind: 'elements', slice: sliceOfIndex(Math.abs(label)) }] : NOWHERE;

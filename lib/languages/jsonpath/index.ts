@@ -1,44 +1,48 @@
-// JSONPath, as RFC 9535 defines it: lexer.ts and parser.ts read it, types.ts and low-latency.ts check it, and lower.ts
-// turns it into the algebra.
+// JSONPath, as RFC 9535 defines it, and the expressions of `where` and `fields`, which build on its filters. lexer.ts and
+// parser.ts read them, types.ts and low-latency.ts check them, and lower.ts turns them into the algebra.
 
-import type { Field, Path, Test } from '../../algebra/algebra.js';
+import type { Expression, Path } from '../../algebra/algebra.js';
 import { QueryError } from '../../support/errors.js';
-import type { Limits } from '../../support/limits.js';
 import type { Lowered } from '../lowered.js';
-import { isSingular, type Segment } from './ast.js';
+import { isSingular, type ParsedQuery, type Segment } from './ast.js';
 import { translated } from './dialects.js';
 import { checkLowLatency } from './low-latency.js';
-import { Lowering } from './lower.js';
-import { parseQuery, parseTest } from './parser.js';
-import { warningsAbout } from './warnings.js';
+import { Lowering, type Scope } from './lower.js';
+import { parseField, parseQuery, parseTest } from './parser.js';
 
-export function lowerQuery(text: string, limits: Limits, mustStream: boolean): Lowered<Path> {
-  const query = parsing(text, '$', (each) => parseQuery(each, limits));
+export function lowerQuery(text: string, scope: Scope, mustStream: boolean): Lowered<Path> {
+  const query = parsing(text, '$', (each) => parseQuery(each, scope.limits));
   if (mustStream) checkLowLatency(text, query);
-  return { meaning: new Lowering(limits).path(query.segments), warnings: warningsAbout(text, query, limits) };
+  const lowering = new Lowering(text, scope);
+  return { meaning: lowering.path(query.segments), warnings: lowering.warnings };
 }
 
-export function lowerTest(text: string, limits: Limits): Lowered<Test> {
-  const test = parsing(text, '@', (each) => parseTest(each, limits));
-  return { meaning: new Lowering(limits).test(test), warnings: warningsAbout(text, test, limits) };
+export function lowerTest(text: string, scope: Scope): Lowered<Expression> {
+  const lowering = new Lowering(text, scope);
+  const meaning = lowering.test(parsing(text, '@', (each) => parseTest(each, scope.limits)));
+  return { meaning, warnings: lowering.warnings };
+}
+
+/** `main` is the text of the query whose matches get the field. */
+export function lowerField(text: string, main: string, scope: Scope): Lowered<Expression> {
+  const field = parsing(text, '@', (each) => parseField(each, scope.limits));
+  const lowering = new Lowering(text, scope);
+  const { warnings } = lowering;
+  if (field.kind !== 'query') return { meaning: lowering.value(field), warnings };
+  const shared = field.root === '$' ? countShared(text, field, parseQuery(main, scope.limits)) : 0;
+  const isValue = field.segments.slice(shared).every(isSingular);
+  return { meaning: { kind: isValue ? 'value' : 'list', nodes: lowering.nodes(field, isValue, shared) }, warnings };
 }
 
 /** The leading segments that a field from `$` shares with the main query mean the match's own ancestors. */
-export function lowerField(name: string, text: string, main: string, limits: Limits): Lowered<Field> {
-  const query = parsing(text, '@', (each) => parseQuery(each, limits, true));
-  const theirs = query.root === '$' ? parseQuery(main, limits).segments : [];
-  const depth = [...query.segments.map((segment, i) => isSame(segment, theirs[i])), false].indexOf(false);
-  const descendant = query.segments.slice(0, depth).find((segment) => segment.descendant);
-  if (descendant) {
-    throw new QueryError(text, descendant.position, {
-      cause: 'A field cannot share a descendant segment with the query, since that could mean any of several ancestors',
-      advice: 'Start the field with @, or spell out the way to the ancestor in both.',
-    });
-  }
-  const own = query.segments.slice(depth);
-  const isList = !own.every(isSingular);
-  const nodes = new Lowering(limits).nodes(own, query.root === '$' ? depth : undefined, !isList);
-  return { meaning: { name, nodes, isList }, warnings: warningsAbout(text, query, limits) };
+function countShared(text: string, field: ParsedQuery, main: ParsedQuery): number {
+  const count = [...field.segments.map((segment, i) => isSame(segment, main.segments[i])), false].indexOf(false);
+  const descendant = field.segments.slice(0, count).find((segment) => segment.descendant);
+  if (!descendant) return count;
+  throw new QueryError(text, descendant.position, {
+    cause: 'A field cannot share a descendant segment with the query, since that could mean any of several ancestors',
+    advice: 'Start the field with @, or spell out the way to the ancestor in both.',
+  });
 }
 
 /** However they are spelled. */

@@ -1,9 +1,9 @@
 // The subset of JSONPath that needs no buffering: section 3 of Kostičová, "Low-Latency Streaming Evaluation of
-// JSONPath Queries", plus slices without an end.
+// JSONPath Queries", plus slices without an end, and filters that read only a node's own name or index.
 
 import { type IndexRange, includes, rangeOf, sliceOfIndex } from '../../algebra/slices.js';
 import { QueryError, type Rule } from '../../support/errors.js';
-import type { ParsedQuery, Segment, Selector } from './ast.js';
+import type { ParsedQuery, Segment, Selector, Syntax } from './ast.js';
 
 interface Violation {
   readonly rule: Rule;
@@ -24,11 +24,30 @@ export function checkLowLatency(text: string, { segments }: ParsedQuery): void {
 }
 
 function violationIn({ selectors }: Segment): Violation | undefined {
+  const [first, second] = selectors as [Selector, Selector?];
+  if (!second && first.kind === 'filter' && readsOnlyKey(first.expression)) return undefined;
   for (const selector of selectors) {
     const violation = violationBy(selector);
     if (violation) return violation;
   }
   return selectors.length > 1 ? violationAmong(selectors) : undefined;
+}
+
+function readsOnlyKey(test: Syntax): boolean {
+  const inputs = inputsOf(test);
+  const isOwnKey = (input: Syntax) => {
+    const query = input.kind === 'call' ? input.args[0] : undefined;
+    return query?.kind === 'query' && query.root === '@' && query.segments.length === 0;
+  };
+  return inputs.length > 0 && inputs.every(isOwnKey);
+}
+
+/** The calls of `key`, and the queries outside those. */
+function inputsOf(syntax: Syntax): readonly Syntax[] {
+  if (syntax.kind === 'query') return [syntax];
+  if (syntax.kind === 'call') return syntax.name === 'key' ? [syntax] : syntax.args.flatMap(inputsOf);
+  if (syntax.kind === 'comparison') return [syntax.left, syntax.right].flatMap(inputsOf);
+  return 'operands' in syntax ? syntax.operands.flatMap(inputsOf) : 'operand' in syntax ? inputsOf(syntax.operand) : [];
 }
 
 /** What a selector breaks by itself. Without such a violation, a node's label alone says whether it is selected. */

@@ -1,18 +1,51 @@
-// From JSONPath's syntax tree to the algebra. The expressions are taken to be well typed.
+// From JSONPath's syntax tree to the algebra. The tree is taken to be well typed.
 
-import { CHILDREN, DESCENT, NEVER, type Nodes, type Path, type Term, type Test } from '../../algebra/algebra.js';
-import { goesByLabel } from '../../algebra/properties.js';
+import {
+  CHILDREN,
+  compare,
+  constant,
+  DESCENT,
+  type Expression,
+  LABEL,
+  NEVER,
+  type Nodes,
+  type Path,
+} from '../../algebra/algebra.js';
+import { goesByLabel, spanOf } from '../../algebra/properties.js';
 import { parseNumber } from '../../algebra/scalars.js';
 import { sliceOfIndex } from '../../algebra/slices.js';
+import { ConstantContainer, Container, type Value } from '../../algebra/values.js';
+import { AGGREGATES, FUNCTIONS, OPERATORS } from '../../functions/index.js';
+import { type Problem, QueryError } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
+import { nearest } from '../../support/warnings.js';
 import { compilePattern } from '../patterns/iregexp.js';
-import { type Expression, isSingular, type Segment, type Selector } from './ast.js';
+import { flawIn } from '../patterns/spelling.js';
+import { isSingular, type ParsedQuery, type Segment, type Selector, type Syntax } from './ast.js';
+import { call, membership } from './simplify.js';
+import { constantOf, type Variables } from './variables.js';
+
+/** What a text is lowered under. */
+export interface Scope {
+  readonly limits: Limits;
+  readonly variables: Variables;
+  /** The path to the matches, for an expression about a match. */
+  readonly match?: Path;
+}
+
+type Of<Kind> = Syntax & { kind: Kind };
 
 export class Lowering {
-  readonly #limits: Limits;
+  /** What is valid, but cannot be meant. */
+  readonly warnings: QueryError[] = [];
+  readonly #text: string;
+  readonly #scope: Scope;
+  /** How many filters lie around the part at hand. */
+  #filters = 0;
 
-  constructor(limits: Limits) {
-    this.#limits = limits;
+  constructor(text: string, scope: Scope) {
+    this.#text = text;
+    this.#scope = scope;
   }
 
   path(segments: readonly Segment[]): Path {
@@ -24,49 +57,60 @@ export class Lowering {
   }
 
   /**
-   * `depth` is that of the ancestor from which the segments start, if not from the node at hand. Where one value is
-   * wanted, a name that repeats means its last member.
+   * Where one value is wanted, a name that repeats means its last member. The first `shared` segments of a query from
+   * `$` lead to an ancestor of the match.
    */
-  nodes(segments: readonly Segment[], depth: number | undefined, isValue: boolean): Nodes {
+  nodes(query: ParsedQuery, isValue: boolean, shared = 0): Nodes {
+    const depth = query.root === '$' ? shared : query.parents > 0 ? this.#depthOfAncestor(query) : undefined;
+    const segments = query.segments.slice(shared);
     const isAnchor = (segment: Segment) => isSingular(segment) && this.path([segment]).every(goesByLabel);
     const length = depth === undefined ? 0 : [...segments.map(isAnchor), false].indexOf(false);
     const path = this.path(segments.slice(length));
     return {
-      origin: depth === undefined ? undefined : { depth, anchor: this.path(segments.slice(0, length)) },
+      from: depth === undefined ? undefined : { depth, anchor: this.path(segments.slice(0, length)) },
       path: isValue ? path.map((step) => (step.kind === 'member' ? { ...step, kind: 'last' } : step)) : path,
     };
   }
 
-  test(expression: Expression): Test {
-    switch (expression.kind) {
+  /** A query that stands as a test asks whether there is such a node. */
+  test(syntax: Syntax): Expression {
+    return syntax.kind === 'query' ? { kind: 'exists', nodes: this.nodes(syntax, false) } : this.value(syntax);
+  }
+
+  value(syntax: Syntax): Expression {
+    switch (syntax.kind) {
+      case 'literal':
+        return constant(syntax.value);
+      case 'number':
+        return constant(parseNumber(syntax.text));
+      case 'variable':
+        return constant(this.#variable(syntax));
+      case 'list':
+        return constant(new ConstantContainer(true, new Map(syntax.items.map((item, i) => [i, this.#known(item)]))));
+      case 'query':
+        return { kind: 'value', nodes: this.nodes(syntax, true) };
       case 'parentheses':
-        return this.test(expression.operand);
+        return this.test(syntax.operand);
       case 'not':
-        return { kind: 'not', test: this.test(expression.operand) };
+        return { kind: 'not', operands: [this.test(syntax.operand)] };
       case 'and':
       case 'or':
         return {
-          kind: expression.kind === 'and' ? 'all' : 'any',
-          tests: expression.operands.map((part) => this.test(part)),
+          kind: syntax.kind === 'and' ? 'all' : 'any',
+          operands: syntax.operands.map((part) => this.test(part)),
         };
       case 'comparison': {
-        const { operator } = expression;
-        const [left, right] = [this.#term(expression.left), this.#term(expression.right)];
-        if (operator === '==') return { kind: 'equal', left, right };
-        if (operator === '!=') return { kind: 'not', test: { kind: 'equal', left, right } };
+        const { operator } = syntax;
+        const [left, right] = [this.value(syntax.left), this.value(syntax.right)];
+        if (operator === '==') return compare('equal', left, right);
+        if (operator === '!=') return { kind: 'not', operands: [compare('equal', left, right)] };
         const kind = operator.endsWith('=') ? 'lessOrEqual' : 'less';
-        return operator.startsWith('<') ? { kind, left, right } : { kind, left: right, right: left };
+        return operator.startsWith('<') ? compare(kind, left, right) : compare(kind, right, left);
       }
-      case 'call': {
-        const [subject, text] = expression.args.map((argument) => this.#term(argument)) as [Term, Term];
-        const source =
-          text.kind !== 'constant'
-            ? { text, compile: compilePattern }
-            : typeof text.value === 'string' && compilePattern(text.value, this.#limits);
-        return source ? { kind: 'pattern', subject, source, whole: expression.name === 'match' } : NEVER;
-      }
-      default:
-        return { kind: 'exists', nodes: this.#query(expression, false) };
+      case 'operation':
+        return this.#operation(syntax);
+      case 'call':
+        return this.#call(syntax);
     }
   }
 
@@ -80,22 +124,128 @@ export class Lowering {
         return [{ kind: 'elements', slice: selector }];
       case 'wildcard':
         return [CHILDREN];
-      case 'filter':
-        return [CHILDREN, { kind: 'test', test: this.test(selector.expression) }];
+      case 'filter': {
+        this.#filters++;
+        const test = this.test(selector.expression);
+        this.#filters--;
+        return [CHILDREN, { kind: 'test', test }];
+      }
     }
   }
 
-  #term(expression: Expression): Term {
-    if (expression.kind === 'literal') return { kind: 'constant', value: expression.value };
-    if (expression.kind === 'number') return { kind: 'constant', value: parseNumber(expression.text) };
-    if (expression.kind !== 'call') return { kind: 'value', nodes: this.#query(expression, true) };
-    const argument = expression.args[0]!;
-    if (expression.name === 'length') return { kind: 'length', term: this.#term(argument) };
-    return { kind: expression.name === 'count' ? 'count' : 'value', nodes: this.#query(argument, false) };
+  #operation({ operator, operands: parts }: Of<'operation'>): Expression {
+    const operands = parts.map((part) => this.value(part));
+    const [left, right] = operands as [Expression, Expression];
+    if (operator === 'in') {
+      if (right.kind === 'constant' && !(right.value instanceof Container && right.value.isArray)) {
+        this.#refuse(parts[1]!, {
+          cause: 'An array is needed behind in',
+          advice: 'To look in a string, use search().',
+        });
+      }
+      return membership(left, right);
+    }
+    const text = parts.find((part) => part.kind === 'literal' && typeof part.value === 'string');
+    const advice = operator === '+' ? 'To join strings, use concat().' : undefined;
+    if (text) this.#warn(text, { cause: 'Arithmetic on a string never has a value', advice });
+    return call(OPERATORS[operator], operands);
   }
 
-  #query(query: Expression, isValue: boolean): Nodes {
-    const { root, segments } = query as Expression & { kind: 'query' };
-    return this.nodes(segments, root === '$' ? 0 : undefined, isValue);
+  #call({ name, args }: Of<'call'>): Expression {
+    const query = args[0] as ParsedQuery;
+    switch (name) {
+      case 'count':
+      case 'value':
+      case 'list':
+        return { kind: name, nodes: this.nodes(query, false) };
+      case 'key': {
+        const nodes = this.nodes(query, query.segments.every(isSingular));
+        // The label of an ancestor is known from its beginning, so nothing has to wait for it.
+        if (query.segments.length === 0) return nodes.from ? { kind: 'label', depth: nodes.from.depth } : LABEL;
+        return { kind: 'key', nodes };
+      }
+      case 'file':
+        return { kind: 'file' };
+      case 'match':
+      case 'search':
+        return this.#pattern(args[0]!, args[1]!, name === 'match');
+    }
+    const aggregate = AGGREGATES[name];
+    if (aggregate) {
+      const setting = args[1] && this.#known(args[1]);
+      this.#check(args[1]!, aggregate.check?.(setting, 1));
+      return { kind: 'aggregate', function: aggregate, nodes: this.nodes(query, false), setting };
+    }
+    const definition = FUNCTIONS[name]!;
+    const operands = args.map((argument, i) => {
+      const operand = definition.parameters[i] === 'test' ? this.test(argument) : this.value(argument);
+      if (operand.kind === 'constant') this.#check(argument, definition.check?.(operand.value, i));
+      return operand;
+    });
+    return call(definition, operands);
+  }
+
+  #pattern(subject: Syntax, pattern: Syntax, whole: boolean): Expression {
+    const { limits } = this.#scope;
+    const [operand, text] = [this.value(subject), this.value(pattern)];
+    if (text.kind !== 'constant') return { kind: 'pattern', operands: [operand, text], source: compilePattern, whole };
+    if (typeof text.value !== 'string') {
+      this.#warn(pattern, { cause: 'This pattern is no string, so it can never match', advice: 'Put it in quotes.' });
+      return NEVER;
+    }
+    const flaw = flawIn(text.value, limits);
+    if (flaw) this.#warn(pattern, flaw);
+    const source = compilePattern(text.value, limits);
+    return source ? { kind: 'pattern', operands: [operand], source, whole } : NEVER;
+  }
+
+  #variable(syntax: Of<'variable'>): Value {
+    const { variables } = this.#scope;
+    const variable = variables.get(syntax.name);
+    if (!variable) {
+      const other = nearest(syntax.name, [...variables.keys()]);
+      const advice = `Give it as in variables: { ${syntax.name}: … }, or write $.${syntax.name} for a member.`;
+      const cause = `There is no variable $${syntax.name}`;
+      this.#refuse(syntax, { cause, advice: other === undefined ? advice : `The nearest is $${other}. ${advice}` });
+    }
+    return syntax.segments.reduce((value: Value, { selectors: [selector] }) => {
+      if (!(value instanceof Container)) return undefined;
+      if (selector!.kind === 'name') return value.children().get(selector!.name);
+      const { index } = selector as Selector & { kind: 'index' };
+      return value.children().get(index < 0 ? index + value.size : index);
+    }, constantOf(variable));
+  }
+
+  #known(syntax: Syntax): Value {
+    const expression = this.value(syntax);
+    if (expression.kind === 'constant' && expression.value !== undefined) return expression.value;
+    return this.#refuse(syntax, { cause: 'A literal or a variable is needed here' });
+  }
+
+  #depthOfAncestor(query: ParsedQuery): number {
+    const spans = this.#scope.match!.map((step) => spanOf([step]));
+    const depth = spans.reduce((sum: number, span) => sum + (span ?? 0), 0);
+    if (this.#filters > 0)
+      this.#refuse(query, { cause: '@^ is the parent of the match, and cannot stand in a filter' });
+    if (spans.some((span) => span === undefined || span > 1)) {
+      const advice = 'Spell out the way to the matches, without a descendant segment.';
+      this.#refuse(query, { cause: '@^ needs a query whose matches all lie at one depth', advice });
+    }
+    if (query.parents > depth) {
+      this.#refuse(query, { cause: `A match of this query has ${depth} ${depth === 1 ? 'ancestor' : 'ancestors'}` });
+    }
+    return depth - query.parents;
+  }
+
+  #check(argument: Syntax, advice: string | undefined): void {
+    if (advice) this.#refuse(argument, { cause: 'This argument is not valid', advice });
+  }
+
+  #warn({ position }: Syntax, problem: Problem): void {
+    this.warnings.push(new QueryError(this.#text, position, problem));
+  }
+
+  #refuse({ position }: Syntax, problem: Problem): never {
+    throw new QueryError(this.#text, position, problem);
   }
 }

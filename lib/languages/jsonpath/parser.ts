@@ -1,52 +1,65 @@
 import { LimitError } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
+import { nearest } from '../../support/warnings.js';
 import { Lexer } from '../lexer.js';
-import type { Comparator, Expression, ParsedQuery, Segment, Selector } from './ast.js';
-import { checkTypes, FUNCTION_NAMES, isFunctionName } from './types.js';
+import type { Comparator, Grammar, Operator, ParsedQuery, Segment, Selector, Syntax } from './ast.js';
+import { FUNCTION_NAMES, signatureOf } from './signatures.js';
+import { checkTypes } from './types.js';
 
 const COMPARATOR = /[=!<>]=|[<>]/y;
 const NUMBER = /-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?/y;
-const WORD = /[a-z][a-z\d_]*/y;
+const WORD = /[A-Za-z_]\w*/y;
+const IN = /in(?!\w)/y;
+const ADDITIVE = /[-+]/y;
+const MULTIPLICATIVE = /[*/%]/y;
+/** Behind a name, this is the rest of that name rather than a subtraction, unless it ends in a call. */
+const HYPHENATED = /(?:-[A-Za-z_]\w*)(?:-\w+)*(?![\w(])/y;
 const KEYWORDS = new Map<string, boolean | null>([
   ['true', true],
   ['false', false],
   ['null', null],
 ]);
 
-/** Parses and type-checks any query of RFC 9535. A field's may begin with `@` too. */
-export function parseQuery(text: string, limits: Limits, isField = false): ParsedQuery {
-  const query = new Parser(text, limits).query(isField);
-  checkTypes(text, query, 'nodes');
+/** Parses and type-checks any query of RFC 9535. */
+export function parseQuery(text: string, limits: Limits): ParsedQuery {
+  const query = new Parser(text, 'query', limits).query();
+  checkTypes(text, 'query', query, 'nodes');
   return query;
 }
 
-/** The same for a logical expression, as it would stand in a filter. */
-export function parseTest(text: string, limits: Limits): Expression {
-  const test = new Parser(text, limits).test();
-  checkTypes(text, test, 'logical');
+export function parseTest(text: string, limits: Limits): Syntax {
+  const test = new Parser(text, 'expression', limits).expression();
+  checkTypes(text, 'expression', test, 'logical');
   return test;
+}
+
+/** A field that is only a query may select any number of nodes. */
+export function parseField(text: string, limits: Limits): Syntax {
+  const field = new Parser(text, 'expression', limits).field();
+  checkTypes(text, 'expression', field, field.kind === 'query' ? 'nodes' : 'value');
+  return field;
 }
 
 /** Recursive descent, a method for each rule of the RFC's appendix A. What may stand where is up to `checkTypes`. */
 class Parser {
   readonly #lexer: Lexer;
+  readonly #grammar: Grammar;
   readonly #maxDepth: number;
   /** Enclosing expressions, plus the segments inside them that lead here. Parsing and evaluation recurse this deep. */
   #depth = 0;
 
-  constructor(text: string, { maxQueryLength, maxQueryDepth }: Limits) {
+  constructor(text: string, grammar: Grammar, { maxQueryLength, maxQueryDepth }: Limits) {
     if (text.length > maxQueryLength) {
       throw new LimitError('maxQueryLength', `The query is longer than ${maxQueryLength} characters`);
     }
     this.#lexer = new Lexer(text);
+    this.#grammar = grammar;
     this.#maxDepth = maxQueryDepth;
   }
 
-  query(isField: boolean): ParsedQuery {
+  query(): ParsedQuery {
     const lexer = this.#lexer;
-    const root = isField && lexer.next === '@' ? '@' : '$';
-    if (isField && lexer.next !== root) lexer.expected('"@" or "$"', 'A field starts at the match, as in @.user.id.');
-    if (!lexer.eat(root)) lexer.expected('"$"', 'A query starts at the root, as in $.items[*].name.');
+    if (!lexer.eat('$')) lexer.expected('"$"', 'A query starts at the root, as in $.items[*].name.');
     const segments = this.#segments();
     if (lexer.next !== '') {
       lexer.expected(
@@ -54,13 +67,23 @@ class Parser {
         "A name with punctuation or spaces goes in brackets, as in $['content-type'].",
       );
     }
-    return { position: 0, kind: 'query', root, segments };
+    return { position: 0, kind: 'query', root: '$', parents: 0, segments };
   }
 
-  test(): Expression {
-    const test = this.#logicalOr();
-    if (this.#lexer.next !== '') this.#lexer.expected('a comparison, "&&" or "||"', 'Equality is written ==.');
-    return test;
+  expression(): Syntax {
+    const lexer = this.#lexer;
+    const expression = this.#logicalOr();
+    if (lexer.next !== '') lexer.expected('an operator', lexer.next === '=' ? 'Equality is written ==.' : undefined);
+    return expression;
+  }
+
+  /** The segments of a field that is only a query do not count as depth, just as those of a query do not. */
+  field(): Syntax {
+    const lexer = this.#lexer;
+    const query = lexer.next === '@' || lexer.next === '$' ? this.#primary() : undefined;
+    if (query && lexer.next === '') return query;
+    lexer.position = 0;
+    return this.expression();
   }
 
   #segments(): Segment[] {
@@ -94,6 +117,9 @@ class Parser {
     if (lexer.eat('*')) return { position, kind: 'wildcard' };
     const name =
       lexer.shorthandName() ?? lexer.expected('a name or "*"', "Other names and indices go in brackets: ['1st'], [0].");
+    const rest = this.#depth > 0 ? lexer.read(HYPHENATED) : undefined;
+    if (rest)
+      lexer.fail('A name with a hyphen goes in brackets', position, `Write ['${name}${rest}'] for .${name}${rest}.`);
     return { position, kind: 'name', name };
   }
 
@@ -130,45 +156,91 @@ class Parser {
     return value;
   }
 
-  #logicalOr(): Expression {
+  #logicalOr(): Syntax {
     this.#descend();
     const expression = this.#junction('or', '||', () => this.#junction('and', '&&', () => this.#basic()));
     this.#depth--;
     return expression;
   }
 
-  #junction(kind: 'and' | 'or', operator: string, operand: () => Expression): Expression {
+  #junction(kind: 'and' | 'or', operator: string, operand: () => Syntax): Syntax {
     const operands = this.#separated(operator, operand);
     const first = operands[0]!;
     return operands.length === 1 ? first : { position: first.position, kind, operands };
   }
 
-  #basic(): Expression {
+  #basic(): Syntax {
     const lexer = this.#lexer;
     const { position } = lexer;
     if (lexer.eat('!')) {
       lexer.skipBlanks();
       return { position, kind: 'not', operand: this.#primary() };
     }
-    const left = this.#primary();
-    lexer.skipBlanks();
-    const operator = lexer.read(COMPARATOR) as Comparator | undefined;
+    const left = this.#sum();
+    const operator = (lexer.read(COMPARATOR) ?? this.#operator(IN)) as Comparator | 'in' | undefined;
     if (operator === undefined) return left;
     lexer.skipBlanks();
-    return { position, kind: 'comparison', operator, left, right: this.#primary() };
+    const right = this.#sum();
+    if (operator === 'in') return { position, kind: 'operation', operator, operands: [left, right] };
+    return { position, kind: 'comparison', operator, left, right };
   }
 
-  #primary(): Expression {
+  #sum(): Syntax {
+    return this.#chain(ADDITIVE, () => this.#chain(MULTIPLICATIVE, () => this.#signed()));
+  }
+
+  /** Operands with operators of one precedence between them, grouped from the left. */
+  #chain(operators: RegExp, operand: () => Syntax): Syntax {
+    const depth = this.#depth;
+    let left = operand();
+    for (let operator = this.#operator(operators); operator; operator = this.#operator(operators)) {
+      this.#descend();
+      left = { position: left.position, kind: 'operation', operator, operands: [left, operand()] };
+    }
+    this.#depth = depth;
+    return left;
+  }
+
+  #signed(): Syntax {
+    const { position } = this.#lexer;
+    if (!this.#operator(/-(?!\d)/y)) return this.#primary();
+    this.#descend();
+    const operand = this.#signed();
+    this.#depth--;
+    return { position, kind: 'operation', operator: 'negate', operands: [operand] };
+  }
+
+  #operator(pattern: RegExp): Operator | undefined {
+    const lexer = this.#lexer;
+    lexer.skipBlanks();
+    const { position } = lexer;
+    const operator = lexer.read(pattern);
+    if (operator) this.#refuseInQuery(`the operator ${operator}`, position);
+    lexer.skipBlanks();
+    return operator as Operator | undefined;
+  }
+
+  #refuseInQuery(what: string, position: number): void {
+    if (this.#grammar === 'expression') return;
+    this.#lexer.fail(`A query is RFC 9535, which lacks ${what}`, position, 'A test in where may have it.');
+  }
+
+  #primary(): Syntax {
     const lexer = this.#lexer;
     const { position, next } = lexer;
     if (lexer.eat('(')) {
       const operand = this.#logicalOr();
       if (!lexer.eat(')')) lexer.expected('")"');
-      return { position, kind: 'parentheses', operand };
+      return this.#grammar === 'query' ? { position, kind: 'parentheses', operand } : operand;
     }
+    if (next === '[' && this.#grammar === 'expression') return { position, kind: 'list', items: this.#items('[', ']') };
     if (next === '$' || next === '@') {
       lexer.position++;
-      return { position, kind: 'query', root: next, segments: this.#segments() };
+      const name = next === '$' ? lexer.shorthandName() : undefined;
+      if (name !== undefined) return { position, kind: 'variable', name, segments: this.#segments() };
+      const parents = next === '@' ? lexer.read(/\^*/y)!.length : 0;
+      if (parents > 0) this.#refuseInQuery('@^', position);
+      return { position, kind: 'query', root: next, parents, segments: this.#segments() };
     }
     const value = lexer.string();
     if (value !== undefined) return { position, kind: 'literal', value };
@@ -180,17 +252,24 @@ class Parser {
     return keyword === undefined ? this.#call(word, position) : { position, kind: 'literal', value: keyword };
   }
 
-  #call(name: string, position: number): Expression {
+  #call(name: string, position: number): Syntax {
     const lexer: Lexer = this.#lexer;
-    if (!isFunctionName(name)) {
-      const advice = `The functions are ${FUNCTION_NAMES.join(', ')}. A member is written @.${name}, a string '${name}'.`;
-      lexer.fail(`Unknown name "${name}"`, position, advice);
+    const isKnown = signatureOf(name) !== undefined;
+    if (lexer.next === '(' && isKnown) return { position, kind: 'call', name, args: this.#items('(', ')') };
+    if (lexer.next === '(') {
+      lexer.fail(`There is no function ${name}`, position, `The nearest is ${nearest(name, FUNCTION_NAMES)}().`);
     }
-    if (!lexer.eat('(')) lexer.expected('"("');
+    const advice = `A member is written @.${name}, a string '${name}'${isKnown ? `, and a call ${name}(…)` : ''}.`;
+    return lexer.fail(`Unknown name "${name}"`, position, advice);
+  }
+
+  #items(opener: string, closer: string): Syntax[] {
+    const lexer = this.#lexer;
+    lexer.eat(opener);
     lexer.skipBlanks();
-    const args = lexer.next === ')' ? [] : this.#separated(',', () => this.#logicalOr());
-    if (!lexer.eat(')')) lexer.expected('"," or ")"');
-    return { position, kind: 'call', name, args };
+    const items = lexer.next === closer ? [] : this.#separated(',', () => this.#logicalOr());
+    if (!lexer.eat(closer)) lexer.expected(`"," or "${closer}"`);
+    return items;
   }
 
   /** One or more items, with blanks allowed around each. */
@@ -206,7 +285,7 @@ class Parser {
 
   #descend(): void {
     if (++this.#depth <= this.#maxDepth) return;
-    const cause = `A filter is more than ${this.#maxDepth} levels deep, at position ${this.#lexer.position}`;
+    const cause = `An expression is more than ${this.#maxDepth} levels deep, at position ${this.#lexer.position}`;
     throw new LimitError('maxQueryDepth', cause);
   }
 }

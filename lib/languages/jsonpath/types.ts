@@ -1,82 +1,88 @@
-// The typing rules of filters (RFC 9535, section 2.4.3).
+// The typing rules of filters (RFC 9535, section 2.4.3). In an expression, a test is also a value.
 
-import { QueryError } from '../../support/errors.js';
-import { type Expression, type FunctionName, isSingular, type Segment } from './ast.js';
+import { type Problem, QueryError } from '../../support/errors.js';
+import { type Grammar, isSingular, type Segment, type Syntax } from './ast.js';
+import { type Signature, signatureOf, type Type } from './signatures.js';
 
-type Type = 'value' | 'logical' | 'nodes';
-
-const SIGNATURES: Readonly<Record<FunctionName, { parameters: readonly Type[]; result: Type }>> = {
-  length: { parameters: ['value'], result: 'value' },
-  count: { parameters: ['nodes'], result: 'value' },
-  match: { parameters: ['value', 'value'], result: 'logical' },
-  search: { parameters: ['value', 'value'], result: 'logical' },
-  value: { parameters: ['nodes'], result: 'value' },
-};
-
-const MISMATCHES: Readonly<Record<Type, { cause: string; advice: string }>> = {
+const MISMATCHES: Readonly<Record<Type, Problem>> = {
   value: {
     cause: 'A single value is needed here',
-    advice: 'Use a literal, a query of single names and indices, length(), count() or value().',
+    advice: 'Use a literal, a query of single names and indices, or a function such as first(), count() or value().',
   },
   logical: { cause: 'A value is not a test', advice: 'Compare it with something, as in length(@.tags) > 0.' },
   nodes: { cause: 'A query is needed here', advice: 'Start it with @ or $, as in count(@.*).' },
 };
 
-export const FUNCTION_NAMES = Object.keys(SIGNATURES);
+const COUNTS = ['no arguments', 'one argument', 'two arguments', 'three arguments'];
 
-export function isFunctionName(word: string): word is FunctionName {
-  return Object.hasOwn(SIGNATURES, word);
-}
-
-export function checkTypes(text: string, whole: Expression, type: Type): void {
+export function checkTypes(text: string, grammar: Grammar, whole: Syntax, type: Type): void {
   const checkSegments = (list: readonly Segment[]): void => {
     for (const selector of list.flatMap((segment) => segment.selectors)) {
       if (selector.kind === 'filter') check(selector.expression, 'logical');
     }
   };
 
-  const check = (expression: Expression, wanted: Type): void => {
-    if (!fits(expression, wanted)) throw new QueryError(text, expression.position, MISMATCHES[wanted]);
-    switch (expression.kind) {
+  const check = (syntax: Syntax, wanted: Type): void => {
+    if (!fits(syntax, wanted, grammar)) throw new QueryError(text, syntax.position, MISMATCHES[wanted]);
+    switch (syntax.kind) {
       case 'query':
-        checkSegments(expression.segments);
+        checkSegments(syntax.segments);
         break;
       case 'call': {
-        const { parameters } = SIGNATURES[expression.name];
-        if (expression.args.length !== parameters.length) {
-          const cause = `${expression.name}() takes ${parameters.length === 1 ? 'one argument' : 'two arguments'}`;
-          throw new QueryError(text, expression.position, { cause });
-        }
-        for (const [i, argument] of expression.args.entries()) check(argument, parameters[i]!);
+        const signature = signatureOf(syntax.name)!;
+        const expected = arityUnlessMet(signature, syntax.args.length);
+        if (expected) throw new QueryError(text, syntax.position, { cause: `${syntax.name}() takes ${expected}` });
+        const { parameters } = signature;
+        for (const [i, argument] of syntax.args.entries()) check(argument, parameters[i] ?? parameters.at(-1)!);
         break;
       }
       case 'comparison':
-        check(expression.left, 'value');
-        check(expression.right, 'value');
+        check(syntax.left, 'value');
+        check(syntax.right, 'value');
+        break;
+      case 'list':
+      case 'operation':
+        for (const operand of syntax.kind === 'list' ? syntax.items : syntax.operands) check(operand, 'value');
         break;
       case 'not':
       case 'parentheses':
-        check(expression.operand, 'logical');
+        check(syntax.operand, 'logical');
         break;
       case 'and':
       case 'or':
-        for (const operand of expression.operands) check(operand, 'logical');
+        for (const operand of syntax.operands) check(operand, 'logical');
     }
   };
 
   check(whole, type);
 }
 
-function fits(expression: Expression, wanted: Type): boolean {
-  switch (expression.kind) {
+function arityUnlessMet({ parameters: { length }, last }: Signature, given: number): string | undefined {
+  if (last === 'repeated') return given >= length ? undefined : `at least ${COUNTS[length]}`;
+  if (given === length || (last === 'optional' && given === length - 1)) return undefined;
+  return last === 'optional' ? `${COUNTS[length - 1]} or ${COUNTS[length]}` : COUNTS[length];
+}
+
+function fits(syntax: Syntax, wanted: Type, grammar: Grammar): boolean {
+  if (syntax.kind === 'query') return wanted !== 'value' || syntax.segments.every(isSingular);
+  if (syntax.kind === 'variable') return wanted !== 'nodes' && syntax.segments.every(isSingular);
+  if (wanted === 'nodes') return false;
+  const result = resultOf(syntax, grammar);
+  return wanted === 'logical' ? result !== 'scalar' : result !== 'logical' || grammar === 'expression';
+}
+
+function resultOf(syntax: Syntax, grammar: Grammar): Signature['result'] {
+  switch (syntax.kind) {
     case 'literal':
+      return typeof syntax.value === 'boolean' && grammar === 'expression' ? 'logical' : 'scalar';
     case 'number':
-      return wanted === 'value';
-    case 'query':
-      return wanted !== 'value' || expression.segments.every(isSingular);
+    case 'list':
+      return 'scalar';
+    case 'operation':
+      return syntax.operator === 'in' ? 'logical' : 'scalar';
     case 'call':
-      return wanted === SIGNATURES[expression.name].result;
+      return signatureOf(syntax.name)!.result;
     default:
-      return wanted === 'logical';
+      return 'logical';
   }
 }

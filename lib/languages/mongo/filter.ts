@@ -1,6 +1,18 @@
-import { ALWAYS, all, any, ELEMENTS, exists, NEVER, not, ofType, type Test, VALUE } from '../../algebra/algebra.js';
+import {
+  ALWAYS,
+  all,
+  any,
+  ELEMENTS,
+  type Expression,
+  exists,
+  NEVER,
+  not,
+  ofType,
+  VALUE,
+} from '../../algebra/algebra.js';
 import type { Limits } from '../../support/limits.js';
-import { isDocument, isRegExp, KeyPath } from './key-path.js';
+import { isDocument } from '../../support/objects.js';
+import { isRegExp, KeyPath } from './key-path.js';
 import { ELEMENT, type Subject, subjectAt } from './subject.js';
 import { equalTo, matching, ofBsonType, ofSize, ordered, scalarOf, withRemainder } from './values.js';
 
@@ -31,7 +43,7 @@ export interface Filter {
   readonly [path: string]: Value | RegExp | Operators | readonly Filter[] | undefined;
 }
 
-const CONNECTIVES = new Map<string, (tests: Test[]) => Test>([
+const CONNECTIVES = new Map<string, (tests: Expression[]) => Expression>([
   ['$and', all],
   ['$or', any],
   ['$nor', (tests) => not(any(tests))],
@@ -43,11 +55,11 @@ const WRAPPER =
 
 const isOperator = (key: string) => key.startsWith('$') && !WRAPPER.test(key);
 
-export function lowerFilter(filter: unknown, limits: Limits): Test {
+export function lowerFilter(filter: unknown, limits: Limits): Expression {
   return filterAt(filter, new KeyPath(limits, 'where'));
 }
 
-function filterAt(filter: unknown, keyPath: KeyPath): Test {
+function filterAt(filter: unknown, keyPath: KeyPath): Expression {
   if (!isDocument(filter)) keyPath.expected('a filter, which is an object,', filter);
   return all(
     Object.entries(filter).map(([key, value]) => {
@@ -66,18 +78,23 @@ function hasOperators(value: unknown): value is Readonly<Record<string, unknown>
   return isDocument(value) && Object.keys(value).some(isOperator);
 }
 
-function condition(subject: Subject, value: unknown, keyPath: KeyPath): Test {
+function condition(subject: Subject, value: unknown, keyPath: KeyPath): Expression {
   if (isRegExp(value)) return subject.orElement(matching(value, '', keyPath));
   if (!hasOperators(value)) return equal(subject, value, keyPath);
   return all(Object.keys(value).map((key) => operator(subject, key, value, keyPath.into(key))));
 }
 
-function equal(subject: Subject, value: unknown, keyPath: KeyPath): Test {
+function equal(subject: Subject, value: unknown, keyPath: KeyPath): Expression {
   const test = subject.orElement(equalTo(value, keyPath));
   return value === null ? any([test, subject.isMissing()]) : test;
 }
 
-function operator(subject: Subject, key: string, siblings: Readonly<Record<string, unknown>>, keyPath: KeyPath): Test {
+function operator(
+  subject: Subject,
+  key: string,
+  siblings: Readonly<Record<string, unknown>>,
+  keyPath: KeyPath,
+): Expression {
   const value = siblings[key];
   const list = () => (Array.isArray(value) ? value : keyPath.expected('an array', value));
   switch (key) {
@@ -129,12 +146,12 @@ function operator(subject: Subject, key: string, siblings: Readonly<Record<strin
 }
 
 /** Operators apply to the element itself, and a filter to one that is an object. */
-function element(value: unknown, keyPath: KeyPath): Test {
+function element(value: unknown, keyPath: KeyPath): Expression {
   const isCondition = hasOperators(value) && !Object.keys(value).some((key) => CONNECTIVES.has(key));
   return isCondition ? condition(ELEMENT, value, keyPath) : all([ofType('object'), filterAt(value, keyPath)]);
 }
 
-function among(subject: Subject, list: readonly unknown[], keyPath: KeyPath): Test {
+function among(subject: Subject, list: readonly unknown[], keyPath: KeyPath): Expression {
   keyPath.count(list.length);
   const scalars = Array.from(list, scalarOf);
   const others = scalars.flatMap((scalar, i) => {
@@ -144,6 +161,6 @@ function among(subject: Subject, list: readonly unknown[], keyPath: KeyPath): Te
     return isRegExp(value) ? matching(value, '', here) : equalTo(value, here);
   });
   const values = new Set(scalars.filter((scalar) => scalar !== undefined));
-  const test = subject.orElement(any([{ kind: 'among', term: VALUE, values }, ...others]));
+  const test = subject.orElement(any([{ kind: 'among', operands: [VALUE], values }, ...others]));
   return values.has(null) ? any([test, subject.isMissing()]) : test;
 }

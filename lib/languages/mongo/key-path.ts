@@ -1,5 +1,6 @@
 import { LimitError, QueryError } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
+import { isDocument } from '../../support/objects.js';
 
 /** Where a value stands in a filter or a projection. Those may come from a client, so each step in is accounted for. */
 export class KeyPath {
@@ -61,13 +62,6 @@ export class KeyPath {
     const key = this.#key;
     return this.#parent ? this.#parent.#text + (typeof key === 'number' ? `[${key}]` : `.${key}`) : String(key);
   }
-}
-
-/** Only own members count, and a prototype from another realm is as good as ours. */
-export function isDocument(value: unknown): value is Readonly<Record<string, unknown>> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 export function isRegExp(value: unknown): value is RegExp {

@@ -1,6 +1,7 @@
 import { ELEMENTS, ofType, type Path, type Pruning, type Step } from '../../algebra/algebra.js';
 import type { Limits } from '../../support/limits.js';
-import { isDocument, KeyPath } from './key-path.js';
+import { isDocument } from '../../support/objects.js';
+import { KeyPath } from './key-path.js';
 
 /** A MongoDB projection: dotted paths, all with 1 or all with 0. `_id` stays unless it has 0. */
 export interface Projection {

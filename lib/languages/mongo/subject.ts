@@ -1,14 +1,14 @@
-import { all, any, ELEMENTS, exists, NEVER, not, ofType, type Step, type Test } from '../../algebra/algebra.js';
+import { all, any, ELEMENTS, type Expression, exists, NEVER, not, ofType, type Step } from '../../algebra/algebra.js';
 import { sliceOfIndex } from '../../algebra/slices.js';
 
 /** The values that a condition is about. */
 export interface Subject {
   /** One of them passes. */
-  itself(test: Test): Test;
+  itself(test: Expression): Expression;
   /** One of them passes, or an element of one that is an array. */
-  orElement(test: Test): Test;
+  orElement(test: Expression): Expression;
   /** The way to one of them comes to nothing. */
-  isMissing(): Test;
+  isMissing(): Expression;
 }
 
 /** Inside `$elemMatch`. */
@@ -29,7 +29,7 @@ export function subjectAt(dotted: string): Subject {
 }
 
 /** An array lacks a name only if an object in it does. */
-function lacking(name: string, goesThroughArrays: boolean): Test {
+function lacking(name: string, goesThroughArrays: boolean): Expression {
   const children = childrenOf(name);
   const isAbsent = not(any(children.map((step) => exists([step]))));
   if (!goesThroughArrays || children.length > 1) return isAbsent;

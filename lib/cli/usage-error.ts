@@ -1,0 +1,2 @@
+/** The flags do not make sense. */
+export class UsageError extends Error {}

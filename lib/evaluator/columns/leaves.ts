@@ -1,0 +1,77 @@
+// The leaves of expressions, apart from the value of one node, which the compiler decodes, and `exists`.
+
+import type { Expression, Leaf } from '../../algebra/algebra.js';
+import type { Value } from '../../algebra/values.js';
+import { cardinalityOf, sizeOf, soleNodeOf } from '../axes/cardinality.js';
+import { elementTestOf } from '../axes/children.js';
+import { nodeSetOf } from '../axes/sets.js';
+import type { Context } from '../context.js';
+import { NodeList, valueAt } from '../tape/containers.js';
+import { typeAt } from '../tape/scalars.js';
+import { NONE } from '../tape/tape.js';
+import { type Column, Selection } from './batch.js';
+import { type Narrow, type Scope, type Values, valueRoom } from './operators.js';
+
+/** What a node costs in a list. */
+const NODE_BYTES = 8;
+
+export function leafTestOf(context: Context, leaf: Leaf & { kind: 'is' | 'at' }, column: Column): Narrow {
+  const { tape } = context;
+  const holds =
+    leaf.kind === 'at' ? elementTestOf(context, leaf.slice) : (node: number) => leaf.types.includes(typeAt(tape, node));
+  const passed = new Selection();
+  return ({ rows, count }) => {
+    passed.reset(count);
+    for (let i = 0; i < count; i++) if (holds(column.nodes[rows[i]!]!)) passed.add(rows[i]!);
+    return passed;
+  };
+}
+
+export function leafValuesOf(scope: Scope, leaf: Expression, column: Column): Values {
+  const { context } = scope;
+  const { tape, labels } = context;
+  const room = valueRoom(context, column);
+  /** Converts a number for each row, which by default is the row's own node. */
+  const each = (convert: (input: number) => Value, inputsOf = (_: Selection): ArrayLike<number> => column.nodes) => {
+    return (selection: Selection) => {
+      const [inputs, { rows, count }] = [inputsOf(selection), selection];
+      const out = room();
+      for (let i = 0; i < count; i++) out[rows[i]!] = convert(inputs[rows[i]!]!);
+      return out;
+    };
+  };
+
+  switch (leaf.kind) {
+    case 'constant': {
+      const values: Value[] = [];
+      return () => {
+        while (values.length < column.batch.size) values.push(leaf.value);
+        return values;
+      };
+    }
+    case 'count':
+      return each(sizeOf, cardinalityOf(scope, leaf.nodes, column));
+    case 'key':
+      return each((node) => (node === NONE ? undefined : labels.labelOf(node)), soleNodeOf(scope, leaf.nodes, column));
+    case 'label':
+      return each((node) => labels.labelOf(leaf.depth === undefined ? node : tape.ancestor(node, leaf.depth)));
+    case 'list': {
+      const nodesOf = nodeSetOf(scope, leaf.nodes);
+      return each((node) => {
+        const nodes = nodesOf(node);
+        context.build(nodes.length * NODE_BYTES);
+        return new NodeList(context, nodes);
+      });
+    }
+    case 'aggregate': {
+      const nodesOf = nodeSetOf(scope, leaf.nodes);
+      return each((node) => {
+        const accumulator = leaf.function.create(leaf.setting);
+        for (const found of nodesOf(node)) accumulator.update(0, valueAt(context, found) ?? null);
+        return accumulator.result(0);
+      });
+    }
+    default:
+      return each(() => context.resources.file);
+  }
+}

@@ -1,0 +1,163 @@
+import { EventKind } from '../kernel/layout.js';
+import { Visit } from '../plan/traversal.js';
+import { type Place, Unplaced } from '../support/errors.js';
+import type { Backlog } from '../transducer/listener.js';
+import type { Backpressure, EventReader } from '../transducer/reader.js';
+import { EVENT_WORDS, type Scanner } from '../transducer/scanner.js';
+import { MemoryManager } from './memory/manager.js';
+import { Dispatcher } from './order/dispatcher.js';
+import { Stage } from './order/queue.js';
+import type { Parts } from './parts.js';
+import { Loader } from './tape/loader.js';
+import { NONE } from './tape/tape.js';
+
+const { Gate, Wanted, WantedBelow } = Visit;
+
+/** Takes each window from the kernel to the sink: load, test, queue, dispatch, and free what is no longer needed. */
+export class Evaluator implements EventReader {
+  readonly hasEvents = false;
+  readonly windowBytes: number;
+  readonly #scanner: Scanner;
+  readonly #parts: Parts;
+  readonly #loader: Loader;
+  readonly #dispatcher: Dispatcher;
+  readonly #memory: MemoryManager;
+  /** The tape's text before this offset has no candidate that is not in the queue. */
+  #received = 0;
+
+  constructor(scanner: Scanner, parts: Parts, backpressure: Backpressure) {
+    this.#scanner = scanner;
+    this.#parts = parts;
+    this.#loader = new Loader(scanner, parts.context);
+    this.#dispatcher = new Dispatcher(parts, backpressure);
+    this.#memory = new MemoryManager(parts, this.#dispatcher);
+    this.windowBytes = this.#memory.windowBytes;
+  }
+
+  get place(): Place {
+    const { tape, culprit } = this.#parts.context;
+    const { window, windowPlace } = this.#scanner;
+    const isKnown = culprit !== NONE && !tape.isOpen(culprit);
+    return this.#scanner.placeAt(isKnown ? Math.max(tape.end(culprit) - windowPlace.offset, 0) : window.length);
+  }
+
+  read(): Backlog {
+    const { context, predicates } = this.#parts;
+    const { tape } = context;
+    const innermost = tape.current;
+    this.#loader.load();
+    context.matcher.earn(this.#scanner.window.length * context.plan.branches.length);
+    predicates.decideBatch(this.#loader.firstNode);
+    this.#dispatcher.reached = this.#loader.firstNode;
+    return this.#inOrder(innermost);
+  }
+
+  finishWindow(): void {
+    this.#loader.finishWindow();
+    this.#scanner.consumed();
+  }
+
+  *salvage(): Generator<void> {
+    const { context } = this.#parts;
+    context.forget();
+    // What is undecided must not come out of a redaction, and nor must what lies behind it.
+    if (context.redacts) return this.#flush();
+    try {
+      yield* this.#dispatcher.salvage();
+    } catch (error) {
+      // The fault that came first is the one to report.
+      if (!(error instanceof Unplaced)) throw error;
+    }
+  }
+
+  restart(): void {
+    const { context, enclosing, references } = this.#parts;
+    context.forget();
+    context.matcher.restart();
+    enclosing.restart();
+    references.restart();
+  }
+
+  /** Goes through the window in the input's order. `innermost` is the node that the last window left open. */
+  *#inOrder(innermost: number): Generator<void> {
+    const [scanner, dispatcher, { firstNode, firstText }] = [this.#scanner, this.#dispatcher, this.#loader];
+    const { context, queue, sink } = this.#parts;
+    const { tape } = context;
+    let open = innermost;
+    // Only `keep` and `drop` get the events of records. A document that is open always begins the tape.
+    let root = open === NONE ? firstNode : 0;
+    for (let at = 0; at < scanner.eventCount * EVENT_WORDS; at += EVENT_WORDS) {
+      const kind = scanner.events[at] as EventKind;
+      if (kind === EventKind.BeginRecord) sink.beginRecord(root, scanner.events[at + 3] === 1);
+      if (kind !== EventKind.End && kind !== EventKind.EndRecord) continue;
+      this.#enqueue(tape.next(kind === EventKind.End ? open : root));
+      if (kind === EventKind.End) this.#end(open);
+      this.#received = firstText + scanner.events[at + 2]!;
+      while (!dispatcher.dispatch()) yield;
+      if (kind === EventKind.EndRecord) {
+        sink.endRecord(this.#received);
+        root = tape.next(root);
+      } else {
+        if (queue.size === 0) sink.leave(open);
+        open = tape.parent(open);
+      }
+    }
+    this.#enqueue(tape.size);
+    this.#received = tape.text.length - (context.redacts ? scanner.undecidedBytes : 0);
+    while (!dispatcher.dispatch()) yield;
+
+    const offset = scanner.windowPlace.offset + scanner.window.length;
+    const isDue = this.#memory.prepare(offset);
+    dispatcher.flowsBefore = Math.max(offset - this.#memory.largeBytes, 0);
+    while (queue.size > 0 && !dispatcher.dispatch()) yield;
+    dispatcher.flowsBefore = -1;
+    this.#flush();
+    if (isDue) this.#received -= this.#memory.compact();
+    this.#loader.keepLabels();
+    if (isDue) this.#memory.check();
+  }
+
+  /** Gives the nodes before `end` their turn: puts the candidates in the queue, and notes the outer references. */
+  #enqueue(end: number): void {
+    const { context, queue, references, predicates } = this.#parts;
+    const { tape } = context;
+    const { visits, branches } = context.plan;
+    /** The nodes before this one lie in a gate that has passed. */
+    let passedUntil = 0;
+    for (let node = this.#dispatcher.reached; node < end; ) {
+      const visit = visits[tape.state(node)]!;
+      const truth = visit & Gate ? predicates.firstAnswer(node) : undefined;
+      if (truth) passedUntil = tape.next(node);
+      if (visit & Wanted && truth !== false) {
+        const role = tape.role(node);
+        for (let i = 0; i < role.branches.length; i++) {
+          const { predicates: own, residual, reordering } = branches[role.branches[i]!]!;
+          const isDue = own.length === Number(node < passedUntil) && residual.length === 0 && !reordering;
+          queue.push(node, role.branches[i]!, isDue ? Stage.Due : Stage.Candidate);
+        }
+        if (role.references.length > 0 && !tape.isOpen(node)) {
+          context.culprit = node;
+          references.ended(node);
+          context.culprit = NONE;
+        }
+      }
+      node = visit & WantedBelow && truth !== false ? node + 1 : tape.next(node);
+    }
+    this.#dispatcher.reached = end;
+  }
+
+  /** A node that began in an earlier window has ended. */
+  #end(node: number): void {
+    const { context, predicates, references } = this.#parts;
+    context.culprit = node;
+    predicates.confirm(node);
+    references.ended(node);
+    context.culprit = NONE;
+    this.#dispatcher.ended(node);
+  }
+
+  #flush(): void {
+    const { queue, sink } = this.#parts;
+    sink.flush(this.#received, queue.size > 0 ? queue.node(0) : NONE);
+  }
+}

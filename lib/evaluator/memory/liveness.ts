@@ -1,0 +1,91 @@
+import { Filter } from '../columns/filter.js';
+import { Stage } from '../order/queue.js';
+import type { Parts } from '../parts.js';
+import { type Compaction, Keep } from './compaction.js';
+
+/** The most text of one member that is kept only to confirm a decision. */
+const MAX_CONFIRMING_BYTES = 4096;
+
+/** Marks the nodes and the text that a result may still need. */
+export class Liveness {
+  readonly #parts: Parts;
+  readonly #compaction: Compaction;
+  /** By witness test: its filter, and the last parent that has a child which passes it. */
+  readonly #filters: Filter[] = [];
+  readonly #witnessed: number[] = [];
+
+  constructor(parts: Parts, compaction: Compaction) {
+    this.#parts = parts;
+    this.#compaction = compaction;
+  }
+
+  /** `root` is that of the open document. `isFlowing` if the sink sees to the first entry's text. */
+  mark(root: number, isFlowing: boolean): void {
+    const { context, queue } = this.#parts;
+    const compaction = this.#compaction;
+    compaction.begin();
+    compaction.mark(context.tape.current, 0);
+    let entries = 0;
+    queue.forEach((node, number, stage) => {
+      const { isBuilt, residual } = context.plan.branches[number]!;
+      const reads = isBuilt || (residual.length > 0 && stage < Stage.Result);
+      compaction.mark(node, entries++ === 0 && isFlowing ? 0 : reads ? Keep.Reads : Keep.Text);
+    });
+    this.#witnessed.length = 0;
+    this.#markReads(root);
+  }
+
+  /** Keeps a node while an undecided ancestor may need it. */
+  #markReads(root: number): void {
+    const { context, predicates } = this.#parts;
+    const [{ tape }, compaction] = [context, this.#compaction];
+    const { marks } = compaction;
+    // By depth, along the way to the node at hand: the depth of the innermost node that is undecided, and of the
+    // innermost that awaits confirmation; and whether only names lead from the latter.
+    const [undecided, assumed, isNamed] = [[-1], [-1], [false]];
+    let isPartial = false;
+    for (let node = root; node < tape.size; ) {
+      const depth = tape.depth(node);
+      const isLive = marks[node] !== 0;
+      if (!isLive && ((undecided[depth]! < 0 && assumed[depth]! < 0) || this.#isNeedlessWitness(node))) {
+        node = tape.next(node);
+        continue;
+      }
+      const role = tape.role(node);
+      const isOwner = marks[node]! & Keep.Reads || (isLive && (role.isReferenced || predicates.isUndecided(node)));
+      const isAssumed = isLive && predicates.awaitsConfirmation(node);
+      undecided[depth + 1] = isOwner ? depth : undecided[depth]!;
+      assumed[depth + 1] = isAssumed ? depth : assumed[depth]!;
+      isNamed[depth + 1] = isAssumed || (isNamed[depth]! && role.name > 0);
+
+      const owner = Math.max(Math.min(role.ownerDepth, depth - role.ownerDistance), 0);
+      const text = context.keepsText(node) ? Keep.Text : 0;
+      if (undecided[depth + 1]! >= owner) {
+        compaction.mark(node, text);
+      } else if (assumed[depth + 1]! >= owner) {
+        const isSmall = text === 0 || tape.to(node) - tape.from(node) <= MAX_CONFIRMING_BYTES;
+        if (isNamed[depth + 1]) compaction.mark(node, isSmall ? text : 0);
+        isPartial ||= !isNamed[depth + 1] || !isSmall;
+      }
+      node++;
+    }
+    if (isPartial) predicates.markPartial();
+  }
+
+  /** See `Role.witnesses`. Redaction keeps them all, since it looks at each for repeated names. */
+  #isNeedlessWitness(node: number): boolean {
+    const { context, compiler } = this.#parts;
+    const { tape, plan } = context;
+    const { witnesses } = tape.role(node);
+    let isNeedless = witnesses.length > 0 && !context.redacts;
+    for (let i = 0; i < witnesses.length && !context.redacts; i++) {
+      const test = witnesses[i]!;
+      if (this.#witnessed[test] === tape.parent(node)) continue;
+      this.#filters[test] ??= new Filter(compiler.scope, plan.witnessTests[test]!);
+      const truth = this.#filters[test].decide(node);
+      if (truth) this.#witnessed[test] = tape.parent(node);
+      if (truth !== false) isNeedless = false;
+    }
+    return isNeedless;
+  }
+}

@@ -1,0 +1,91 @@
+import { WINDOW } from '../../kernel/layout.js';
+import type { Dispatcher } from '../order/dispatcher.js';
+import { ENTRY_BYTES } from '../order/queue.js';
+import type { Parts } from '../parts.js';
+import { NONE, ROW_BYTES } from '../tape/tape.js';
+import { Compaction } from './compaction.js';
+import { Liveness } from './liveness.js';
+
+/** A tested node that outgrows this is decided as soon as it can be, so that it need not be held. */
+const LARGE_NODE_BYTES = 2 ** 20;
+/** Less is not worth a compaction. */
+const FEWEST_BYTES = 16384;
+
+/**
+ * Keeps what is held within bounds, at the end of each window. Compactions are spaced by what the last one left, so their
+ * cost stays linear.
+ */
+export class MemoryManager {
+  readonly largeBytes: number;
+  /** Limits are checked between windows, so a window has to be small beside them. */
+  readonly windowBytes: number;
+  readonly #parts: Parts;
+  readonly #dispatcher: Dispatcher;
+  readonly #compaction: Compaction;
+  readonly #liveness: Liveness;
+  /** Beyond these, a limit may have been passed. */
+  #mostText = 0;
+  #mostIndex = 0;
+  /** Beyond this, a compaction pays. */
+  #mostInAll = 0;
+
+  constructor(parts: Parts, dispatcher: Dispatcher) {
+    const { maxHeldBytes, maxIndexBytes } = parts.context.resources.limits;
+    this.largeBytes = Math.min(LARGE_NODE_BYTES, maxHeldBytes, maxIndexBytes / ROW_BYTES);
+    this.windowBytes = Math.max(Math.min(WINDOW, Math.floor(this.largeBytes / 4)), 1);
+    this.#parts = parts;
+    this.#dispatcher = dispatcher;
+    this.#compaction = new Compaction(parts.context);
+    this.#liveness = new Liveness(parts, this.#compaction);
+    this.check();
+  }
+
+  /** A document that has ended never stays, so one that is open begins the tape when the next window comes. */
+  get isDue(): boolean {
+    const { tape } = this.#parts.context;
+    const [text, index] = [tape.text.length, this.#indexBytes()];
+    if (tape.size > 0 && !tape.isOpen(0)) return true;
+    return text > this.#mostText || index > this.#mostIndex || text + index > this.#mostInAll;
+  }
+
+  /** Returns whether a compaction is due. If it is, this decides large nodes early, so that they need not stay. */
+  prepare(offset: number): boolean {
+    if (!this.isDue) return false;
+    const { context, predicates } = this.#parts;
+    const { tape } = context;
+    for (let node = tape.current; node !== NONE; node = tape.parent(node)) {
+      if (offset - tape.start(node) > this.largeBytes && predicates.isUndecided(node)) predicates.assume(node);
+    }
+    this.#dispatcher.prune();
+    return true;
+  }
+
+  /** Returns how far the end of the tape's text has moved. */
+  compact(): number {
+    const { context, sink } = this.#parts;
+    const { tape } = context;
+    const root = tape.current === NONE ? tape.size : tape.ancestor(tape.current, 0);
+    if (tape.current !== NONE) this.#liveness.mark(root, this.#dispatcher.isFlowing);
+    const shift = this.#compaction.run(root, Math.min(sink.cursor, tape.text.length));
+    sink.shift(shift);
+    this.#dispatcher.renumber(this.#compaction.numbers);
+    context.forget();
+    return shift;
+  }
+
+  /** Throws if what has stayed is past a limit. */
+  check(): void {
+    const { held, index } = this.#parts.context.resources;
+    const [text, bytes] = [this.#parts.context.tape.text.length, this.#indexBytes()];
+    held.check(text);
+    index.check(bytes);
+    this.#mostText = Math.max(held.room, text + (text >> 3));
+    this.#mostIndex = Math.max(index.room, bytes + (bytes >> 3));
+    this.#mostInAll = (text + bytes) * 2 + FEWEST_BYTES;
+  }
+
+  #indexBytes(): number {
+    const { context, queue } = this.#parts;
+    return context.tape.size * ROW_BYTES + queue.size * ENTRY_BYTES + context.labels.bytes;
+  }
+}

@@ -1,0 +1,56 @@
+// Reads scalars from the tape's text, which is valid JSON.
+
+import { parseNumber, type Scalar } from '../../algebra/scalars.js';
+import type { JsonType } from '../../algebra/values.js';
+import { BACKSLASH, DOT, LETTER_N, LETTER_T, MINUS, NINE, QUOTE, ZERO } from '../../support/ascii.js';
+import { decode, unescapeJson } from '../../support/bytes.js';
+import type { Tape } from './tape.js';
+
+/** So many digits are an exact double, and so is their quotient by a power of ten, once rounded. */
+const EXACT_DIGITS = 15;
+
+export function scalarAt(tape: Tape, node: number): Scalar {
+  const first = tape.firstByte(node);
+  if (first === QUOTE) return unescapeJson(decode(tape.text.bytes, tape.from(node) + 1, tape.to(node) - 1));
+  if (first <= NINE) return numberIn(tape.text.bytes, tape.from(node), tape.to(node));
+  return first === LETTER_N ? null : first === LETTER_T;
+}
+
+export function typeAt(tape: Tape, node: number): JsonType {
+  const first = tape.firstByte(node);
+  if (first <= NINE) return first === QUOTE ? 'string' : 'number';
+  return tape.isArray(node) ? 'array' : tape.isObject(node) ? 'object' : first === LETTER_N ? 'null' : 'boolean';
+}
+
+export function isNumberAt(tape: Tape, node: number): boolean {
+  const first = tape.firstByte(node);
+  return first <= NINE && first !== QUOTE;
+}
+
+/** Whether the node is the string `text`, whose bytes are `utf8`. Only one with an escape is decoded. */
+export function isString(tape: Tape, node: number, text: string, utf8: Uint8Array): boolean {
+  const { bytes } = tape.text;
+  const from = tape.from(node) + 1;
+  const length = tape.to(node) - 1 - from;
+  if (tape.firstByte(node) !== QUOTE || length < utf8.length) return false;
+  for (let i = 0; i < length; i++) {
+    if (bytes[from + i] === BACKSLASH) return scalarAt(tape, node) === text;
+    if (i === utf8.length || bytes[from + i] !== utf8[i]) return false;
+  }
+  return true;
+}
+
+export function numberIn(bytes: Uint8Array, from: number, to: number): number | bigint {
+  if (to - from > EXACT_DIGITS) return parseNumber(decode(bytes, from, to));
+  const isNegative = bytes[from] === MINUS;
+  let digits = 0;
+  let scale = 0;
+  for (let at = isNegative ? from + 1 : from; at < to; at++) {
+    const byte = bytes[at]!;
+    if (byte > NINE) return parseNumber(decode(bytes, from, to));
+    scale = byte === DOT ? 1 : scale * 10;
+    if (byte !== DOT) digits = digits * 10 + byte - ZERO;
+  }
+  const size = scale > 0 ? digits / scale : digits;
+  return isNegative ? -size : size;
+}

@@ -1,0 +1,241 @@
+import {
+  HALF_ROW_BYTES,
+  NAME_PUNCTUATION,
+  NAME_SHIFT,
+  NO_NODE,
+  NodeField,
+  WINDOW,
+  WideField,
+} from '../../kernel/layout.js';
+import type { EvaluatorPlan } from '../../plan/plan.js';
+import type { Role } from '../../plan/roles.js';
+import { CASE_BIT, OPEN_BRACE, OPEN_BRACKET } from '../../support/ascii.js';
+import { ByteBuilder } from '../../support/bytes.js';
+import type { Scanner } from '../../transducer/scanner.js';
+
+// A member of an imported enum is looked up at each use, and these are on the hottest path.
+const { First, State, Parent, Next, From, To, Depth, NameFrom } = NodeField;
+const NAME_BITS = NAME_SHIFT;
+const { Start, End, Label, Count } = WideField;
+const INTS = HALF_ROW_BYTES / 4;
+const FLOATS = HALF_ROW_BYTES / 8;
+/** A shift needs no check for overflow, as a product does. */
+const INT_BITS = 31 - Math.clz32(INTS);
+const FLOAT_BITS = INT_BITS - 1;
+const NO_ROWS = new Int32Array(0);
+/** A tape that once was large gives its memory back, down to about this many rows. */
+const SPARE_ROWS = WINDOW / 2;
+
+/** Stands where a node would. */
+export const NONE = NO_NODE;
+export const ROW_BYTES = HALF_ROW_BYTES * 2;
+
+/**
+ * The nodes that have a role in a plan, and their ancestors: a row of `NodeField`s for each, in preorder. A node is its
+ * row's number, and a subtree is the range from a node to its `next`.
+ */
+export class Tape {
+  size = 0;
+  /** The innermost open node. */
+  current = NONE;
+  /** The text that the kernel has captured. */
+  readonly text = new ByteBuilder();
+
+  readonly #roles: readonly Role[];
+  /** The rows that the limit on bookkeeping has room for. */
+  readonly #mostRows: number;
+  #ints = NO_ROWS;
+  #floats = new Float64Array(0);
+  /** For each node, a byte for each of its role's predicates. */
+  #notes = new Uint8Array(0);
+  readonly #noteCount: number;
+  /** The last root that was looked for. It may be stale. */
+  #root = 0;
+
+  constructor({ roles }: EvaluatorPlan, maxBytes: number) {
+    this.#roles = roles;
+    this.#mostRows = Math.ceil((maxBytes * 1.125) / ROW_BYTES) + WINDOW;
+    this.#noteCount = roles.reduce((most, { predicates }) => Math.max(most, predicates.length), 0);
+  }
+
+  /** Appends the nodes and the text of a window. The caller has to see to the nodes that were open before it. */
+  append({ nodes, floats, nodeCount, text, textLength }: Scanner): void {
+    this.text.copy(text, 0, textLength);
+    if (nodeCount === 0) return;
+    const [first, size] = [this.size, this.size + nodeCount];
+    // Pages that are never touched cost nothing, so the last step goes to the limit, and spares a copy of that size.
+    if (size * INTS > this.#ints.length)
+      this.#resize(size * 8 > this.#mostRows ? Math.max(this.#mostRows, size) : size * 2);
+    this.#ints.set(nodes.subarray(0, nodeCount * INTS), first * INTS);
+    this.#floats.set(floats.subarray(0, nodeCount * FLOATS), first * FLOATS);
+    this.#notes.fill(0, first * this.#noteCount, size * this.#noteCount);
+    this.size = size;
+  }
+
+  /** Makes the outermost nodes from `from` up to `to` children of the current node. */
+  adopt(from: number, to: number): void {
+    const parent = this.current;
+    if (parent === NONE) return;
+    const isArray = this.isArray(parent);
+    let count = this.count(parent);
+    for (let node = from; node < to; node = this.next(node)) {
+      this.#ints[(node << INT_BITS) | Parent] = parent;
+      count = (isArray ? this.label(node) : count) + 1;
+    }
+    this.#floats[(parent << FLOAT_BITS) | Count] = count;
+  }
+
+  /** Ends the current node. */
+  close(next: number, to: number, end: number): void {
+    const node = this.current;
+    this.#ints[(node << INT_BITS) | Next] = next;
+    this.#ints[(node << INT_BITS) | To] = to;
+    this.#floats[(node << FLOAT_BITS) | End] = end;
+    this.current = this.parent(node);
+  }
+
+  state(node: number): number {
+    return this.#ints[(node << INT_BITS) | State]!;
+  }
+
+  role(node: number): Role {
+    return this.#roles[this.state(node)]!;
+  }
+
+  /** The number of a member's name, if a path asks for it, or 0. */
+  name(node: number): number {
+    return this.#ints[(node << INT_BITS) | First]! >> NAME_BITS;
+  }
+
+  setName(node: number, name: number): void {
+    this.#ints[(node << INT_BITS) | First] = this.firstByte(node) | (name << NAME_SHIFT);
+  }
+
+  isOpen(node: number): boolean {
+    return this.#ints[(node << INT_BITS) | Next] === 0;
+  }
+
+  next(node: number): number {
+    return this.#ints[(node << INT_BITS) | Next] || this.size;
+  }
+
+  parent(node: number): number {
+    return this.#ints[(node << INT_BITS) | Parent]!;
+  }
+
+  depth(node: number): number {
+    return this.#ints[(node << INT_BITS) | Depth]!;
+  }
+
+  /** The node itself, if it lies no deeper. */
+  ancestor(node: number, depth: number): number {
+    const root = this.#root;
+    if (depth === 0 && root <= node && node < this.next(root) && this.depth(root) === 0) return root;
+    let ancestor = node;
+    while (this.depth(ancestor) > depth) ancestor = this.parent(ancestor);
+    if (depth === 0) this.#root = ancestor;
+    return ancestor;
+  }
+
+  children(node: number): number[] {
+    const children: number[] = [];
+    for (let child = node + 1, end = this.next(node); child < end; child = this.next(child)) children.push(child);
+    return children;
+  }
+
+  firstByte(node: number): number {
+    return this.#ints[(node << INT_BITS) | First]! & 0xff;
+  }
+
+  isArray(node: number): boolean {
+    return this.firstByte(node) === OPEN_BRACKET;
+  }
+
+  isObject(node: number): boolean {
+    return this.firstByte(node) === OPEN_BRACE;
+  }
+
+  isContainer(node: number): boolean {
+    return (this.firstByte(node) | CASE_BIT) === OPEN_BRACE;
+  }
+
+  isMember(node: number): boolean {
+    return this.parent(node) !== NONE && this.isObject(this.parent(node));
+  }
+
+  from(node: number): number {
+    return this.#ints[(node << INT_BITS) | From]!;
+  }
+
+  /** Where a member's name begins, if that was captured too. */
+  fromName(node: number): number {
+    return this.from(node) - (this.isMember(node) ? this.label(node) + NAME_PUNCTUATION : 0);
+  }
+
+  to(node: number): number {
+    return this.isOpen(node) ? this.text.length : this.#ints[(node << INT_BITS) | To]!;
+  }
+
+  nameFrom(node: number): number {
+    return this.#ints[(node << INT_BITS) | NameFrom]!;
+  }
+
+  /** No two nodes of an input have the same, so it also tells a node from an earlier one in the same row. */
+  start(node: number): number {
+    return this.#floats[(node << FLOAT_BITS) | Start]!;
+  }
+
+  end(node: number): number {
+    return this.#floats[(node << FLOAT_BITS) | End]!;
+  }
+
+  label(node: number): number {
+    return this.#floats[(node << FLOAT_BITS) | Label]!;
+  }
+
+  count(node: number): number {
+    return this.#floats[(node << FLOAT_BITS) | Count]!;
+  }
+
+  note(node: number, slot: number): number {
+    return this.#notes[node * this.#noteCount + slot]!;
+  }
+
+  setNote(node: number, slot: number, note: number): void {
+    this.#notes[node * this.#noteCount + slot] = note;
+  }
+
+  /** Moves a row down to `target`. Its text has moved down by `shift`. */
+  move(node: number, target: number, parent: number, shift: number): void {
+    const ints = this.#ints;
+    const row = target * INTS;
+    if (target < node) {
+      for (let i = 0; i < INTS; i++) ints[row + i] = ints[(node << INT_BITS) | i]!;
+      for (let i = 0; i < FLOATS; i++) this.#floats[target * FLOATS + i] = this.#floats[node * FLOATS + i]!;
+      for (let slot = 0; slot < this.#noteCount; slot++) this.setNote(target, slot, this.note(node, slot));
+    }
+    ints[row + From]! -= shift;
+    ints[row + To]! -= shift;
+    ints[row + Parent] = parent;
+  }
+
+  setNext(node: number, next: number): void {
+    this.#ints[(node << INT_BITS) | Next] = next;
+  }
+
+  /** Forgets all nodes from `size` on. */
+  truncate(size: number): void {
+    this.size = size;
+    if (this.#ints.length > (size * 16 + SPARE_ROWS * 4) * INTS) this.#resize(size * 2 + SPARE_ROWS);
+  }
+
+  #resize(rows: number): void {
+    const [ints, floats, notes] = [this.#ints, this.#floats, this.#notes];
+    this.#ints = new Int32Array(rows * INTS);
+    this.#floats = new Float64Array(rows * FLOATS);
+    this.#notes = new Uint8Array(rows * this.#noteCount);
+    this.#ints.set(ints.subarray(0, this.size * INTS));
+    this.#floats.set(floats.subarray(0, this.size * FLOATS));
+    this.#notes.set(notes.subarray(0, this.size * this.#noteCount));
+  }
+}
