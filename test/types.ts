@@ -30,6 +30,8 @@ for await (const [row] of batches('', compile('$', { fields: { n: '@.n' } }))) r
 for (const { value } of selectSync('', '$', { fields: ['id'] })) value.id satisfies unknown;
 for (const { value } of selectSync('', compile('$', { fields: ['id'] }))) value.id satisfies unknown;
 for await (const row of values<{ id: string }>('', '$', { fields: { id: '@.id' } })) row.id satisfies string;
+for await (const row of values('', '$', { fields: { n: '@.n * $rate' }, variables: { rate: 2 } }))
+  row.n satisfies unknown;
 const filter: Filter = { 'a.b': { $gte: 1n, $not: /x/ }, $or: [{ c: null }, { d: { $elemMatch: { e: [1] } } }] };
 values('', jpath('/a/@short', { matchers: { short: (label) => label.length < 6 } }), { where: filter });
 values('', '$', { where: jpath('/a'), projection: { a: 1, _id: 0 } });

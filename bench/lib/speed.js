@@ -16,6 +16,7 @@ async function digestOf(contender) {
   const results = [];
   await feed(chunks, contender, (result) => results.push(writes ? Buffer.from(result) : JSON.stringify(result)));
   assert.ok(results.length > 0);
+  if (others.length === 0) return undefined;
   const text = writes ? JSON.stringify(JSON.parse(Buffer.concat(results))) : results.sort().join('\n');
   return createHash('sha256').update(text).digest('hex');
 }

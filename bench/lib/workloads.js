@@ -1,5 +1,6 @@
 // A workload is an input, and contenders that must all give the same results on it.
 
+import { SOURCES } from '../files/data.js';
 import * as c from './contenders.js';
 import { compatData, MB, messageLines, SHAPES, shaped, webhooks } from './corpus.js';
 
@@ -57,6 +58,20 @@ const projection = (job, query, test) => ({
   contenders: { [OURS]: c.write(job, query), 'stream-json': c.streamJsonWrite(job, test) },
 });
 
+function log(size) {
+  const [lines, lineOf] = [[], SOURCES.log()];
+  for (let length = 0; length < size; length += lines.at(-1).length) lines.push(`${lineOf(lines.length)}\n`);
+  return Buffer.from(lines.join(''));
+}
+
+const ROW = ['time', 'user.id'];
+const onLog = (query, options) => ({
+  input: () => log(SIZE),
+  writes: true,
+  baseline: c.lineByLine(({ time }) => time),
+  contenders: { [OURS]: c.write('extract', query, { input: 'ndjson', ...options }) },
+});
+
 export const GROUPS = {
   Selecting: {
     'one field': { input: hooks, contenders: everyone('$.events[*].sender.login') },
@@ -106,6 +121,18 @@ export const GROUPS = {
         'json-sluice, onInvalid': c.select('$.sender.login', { input: 'ndjson', onInvalid() {} }),
         'readline + JSON.parse': c.lineByLine(({ sender }) => sender.login),
       },
+    },
+  },
+  Expressions: {
+    'bare scan': onLog('$.time'),
+    'a test that is pushed down': onLog('$', { where: '@.response.status >= 500', fields: ROW }),
+    'a test that is not': onLog('$', { where: '@.response.status >= 500 || !@.user', fields: ROW }),
+    arithmetic: onLog('$', { where: '@.level != "info" && @.response.size / @.response.ms > 1000', fields: ROW }),
+    'computed fields': onLog('$', { fields: { hour: 'bucket(@.time, "1h")', s: 'round(@.response.ms / 1000, 2)' } }),
+    'tiny records with paths': {
+      input: () => shaped(SIZE, 'tiny records'),
+      writes: true,
+      contenders: { [OURS]: c.write('extract', '$[*].id', { paths: true }) },
     },
   },
   Shapes: Object.fromEntries(

@@ -24,8 +24,10 @@ be compressed. A FILE of - is standard input.
 What to write:
   -w, --where TEST        only the matches that pass, such as '@.status >= 500'
                           or MongoDB's '{"status": {"$gte": 500}}'
-  -f, --field FIELDS      a row for each match: a.b,c or NAME=QUERY; may be
-                          repeated. With -w or -f, the query is $ by default
+  -f, --field FIELDS      a row for each match: a.b,c or 'NAME=@.ms / 1000'.
+                          With -w or -f, the query is $ by default
+      --arg NAME=TEXT     a string for $NAME in a test or a field
+      --argjson NAME=JSON any value for $NAME; NAME=@FILE reads it from a file
       --projection JSON   each match pruned as by MongoDB, such as '{"a.b": 1}'
       --jpath QUERY       a query in JPath, in place of QUERY
   -q, --query NAME=QUERY  a named query; several run in one pass

@@ -1,5 +1,5 @@
 // Writes matches to TEXT as finished lines of `{"path":[…],"value":…}`, and takes back the events that the host would
-// have needed to do so. A match whose path is long or has an escape is left to the host. Benchmark: "tiny records".
+// have needed to do so. A match whose path is long or has an escape is left to the host. Benchmark: "tiny records with paths".
 
 import { CLOSE_BRACE, CLOSE_BRACKET, COMMA, LINE_FEED, OPEN_BRACKET, QUOTE, ZERO } from '../support/ascii';
 import { appendManyToText, appendToText, appendWordToText, textLength } from './capture';

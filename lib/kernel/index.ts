@@ -60,6 +60,7 @@ import {
   ROOT,
   report,
   reported,
+  SKIPPING,
 } from './state';
 import { addStop, findStops } from './stops';
 import { endOfUtf8 } from './utf8';
@@ -183,7 +184,7 @@ function carryOver(length: i32): void {
     if (has(Flag.Paths) && (mayBeKnown || otherName != DEAD)) emit(EventKind.Name, from, length, 0);
     if (mayBeKnown || otherName & ACCEPTING) report(Report.UndecidedBytes, 1 + written);
     cursor().nameFrom = max(from - length, FAR_BACK);
-  } else if (cursor().target != DEAD && frame.closer == CLOSE_BRACE) {
+  } else if (cursor().target != DEAD && (frame.closer & ~SKIPPING) == CLOSE_BRACE) {
     if (expect == Expect.Colon || expect == Expect.Value) carryName(expect == Expect.Value);
   }
   memory.copy(INPUT - tail, INPUT + length - tail, tail);

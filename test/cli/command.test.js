@@ -25,6 +25,7 @@ test.each([
   [['$.a[*]', '-w', '@ != 1', '--count'], '1\n'],
   [['--drop', '$..c', '-f', 'b'], '{"b":{}}\n'],
   [['-w', '{"a": {"$in": [1]}}', '--projection', '{"b.c": 1}'], '{"b":{"c":1.0}}\n'],
+  [['--arg', 's=é', '--argjson', 'n=[1]', '$.a[*]', '-w', '@ == $s || @ in $n'], '1\n"é"\n'],
   [['--jpath', '/a/>0'], '"é"\n'],
   [['-j', '$.a[*]'], '1é'],
   [['-b', '$.a[-1]'], '"é"\n'],
@@ -41,6 +42,12 @@ test('files of any kind and standard input make one output', async () => {
   const files = { 'a.json': '1 2', 'b.gz': gzipSync('3\n4\n'), 'c.json': Buffer.from('\ufeff5', 'utf16le'), empty: '' };
   const { stdout } = await run(['$', '-o', 'array', ...Object.keys(files), '-'], gzipSync('6'), files);
   expect(stdout).toBe('[1,2,3,4,5,6]\n');
+});
+
+test('--argjson reads a file, and file() names the input', async () => {
+  const files = { ids: '[2]', a: '{"id":1}{"id":2}', b: '{"id":2}' };
+  const args = ['--argjson', 'ids=@ids', '-w', '@.id in $ids', '-f', 'file=file()', 'a', 'b', '-'];
+  expect((await run(args, '{"id":2}', files)).stdout).toBe('{"file":"a"}\n{"file":"b"}\n{}\n');
 });
 
 test('an index, a range and an outline', async () => {

@@ -222,3 +222,11 @@ test('a file that is missing is an error behind the files before it', async () =
   const { items, error } = await outcomeOf(threaded([saved(LOG), 'absent']).values('$.n'));
   expect([items.length, error.code, error.file]).toEqual([3000, 'ENOENT', 'absent']);
 });
+
+test('threads have the variables, and know the file', async () => {
+  const [spy, paths] = [await tasks(), [saved(LOG), saved(LOG)]];
+  const options = { where: '@.n % $step == 0', fields: { file: 'file()' }, variables: { step: 1000 } };
+  const { items } = await outcomeOf(threaded(paths).values('$', options));
+  expect(items).toEqual(paths.flatMap((file) => Array(3).fill({ file })));
+  expect(spy.mock.calls.some(([{ kind }]) => kind === 'scan')).toBe(true);
+});

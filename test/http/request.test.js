@@ -28,6 +28,12 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
   const route = (request, handler, options) => serve([['post', '/', { request }, handler]], options);
 
   describe('select', () => {
+    test('computes with the variables of the route', async () => {
+      const options = { ...ITEMS, where: '@ > $least', fields: { twice: '@ * 2' }, variables: { least: 1 } };
+      const { text } = await post(await route(options, list), '{"items":[1,2]}');
+      expect(text).toBe('[{"twice":4}]');
+    });
+
     test('the handler has matches before the body has ended', async () => {
       const seen = [];
       const sending = upload(

@@ -115,3 +115,17 @@ test('values are found in long lines, long strings, deep places and under names 
   ];
   expect(await Promise.all(wheres.map((where) => log.count('$', { where })))).toEqual([1, 1, 1, 2, 2, 1]);
 });
+
+test.each([
+  ['@.n == $n && @.n % 2 == 0', true],
+  ['@.n in [30, 31] && lower(@.tag) != "t3"', true],
+  ['@.absent + 1 > 0 || @.n == 30', true],
+  ['@.n * 2 == 60', false],
+  ['coalesce(@.absent, @.n) == 30', false],
+])('the index narrows down what it understands of %s', async (where, isNarrowed) => {
+  const data = filesIn([saved(logOf(100))], TINY);
+  const options = { where, variables: { n: 30 } };
+  await data.index();
+  const [, chosen, all] = /index: (\d+) of (\d+)/.exec(await data.explain('$', options)).map(Number);
+  expect([await data.count('$', options), chosen < all / 4]).toEqual([1, isNarrowed]);
+});

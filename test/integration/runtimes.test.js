@@ -12,7 +12,7 @@ import { post } from '../support/servers.js';
 import { pack, project, succeed } from '../support/tarball.js';
 
 /** Any call may have `where`, `fields` or `tolerate`, so a bundler cannot leave those out. */
-const MAX_GZIPPED_BYTES = 75_000;
+const MAX_GZIPPED_BYTES = 90_000;
 const USERS = '[{"id":1,"pw":"x"},{"id":2}]';
 
 const tool = (name) => join(ROOT, 'test/runtimes/node_modules/.bin', name);
