@@ -35,7 +35,6 @@ for await (const row of values('', '$', { fields: { n: '@.n * $rate' }, variable
 const filter: Filter = { 'a.b': { $gte: 1n, $not: /x/ }, $or: [{ c: null }, { d: { $elemMatch: { e: [1] } } }] };
 values('', jpath('/a/@short', { matchers: { short: (label) => label.length < 6 } }), { where: filter });
 values('', '$', { where: jpath('/a'), projection: { a: 1, _id: 0 } });
-// @ts-expect-error: a Date has no counterpart in JSON
 values('', '$', { where: { time: new Date() } });
 // @ts-expect-error: there is no such mode
 compile('$', { mode: 'fast' });

@@ -1,26 +1,29 @@
 // The command. arguments.ts makes a *request* of the flags, this file runs it as a job on files (files/scan.ts), and
 // printer.ts writes the batches, through terminal.ts if a person reads them. messages.ts turns the library's advice
-// into flags, and escapes what would steer a terminal.
+// into flags, and escapes what would steer a terminal. diagnosis.ts says why a result is empty.
 
 import { readFileSync } from 'node:fs';
 import { afterDrop, pruneRun } from '../engine/chain.js';
 import { explain } from '../engine/explain.js';
 import type { RunOptions } from '../engine/options.js';
 import { compilePaths } from '../engine/paths.js';
-import { compile } from '../engine/query.js';
+import { compile, compileQuery } from '../engine/query.js';
 import { UNSHAPED } from '../engine/shaping.js';
+import { removeDrafts } from '../files/draft.js';
 import { filesIn, scanOf } from '../files/index.js';
 import { type Job, jobFor, RUNS } from '../files/jobs.js';
 import { type Manner, mannerOf } from '../files/options.js';
 import type { FileInput } from '../files/parts.js';
 import { outlineRun } from '../survey/outline.js';
 import { parseArguments, type Request } from './arguments.js';
+import { Diagnosis } from './diagnosis.js';
 import { HELP, USAGE } from './help.js';
 import { describe, printable } from './messages.js';
 import { tableOf } from './outline.js';
 import { Printer } from './printer.js';
 import { Progress } from './progress.js';
-import { RootFilter } from './root-filter.js';
+import { Sample } from './sample.js';
+import { testThenDrop } from './test-first.js';
 import { UsageError } from './usage-error.js';
 
 const BAD_INPUT = 1;
@@ -63,6 +66,7 @@ class Command {
   readonly #manner: Manner;
   readonly #progress = new Progress(process.stderr);
   readonly #printer: Printer;
+  readonly #sample = new Sample();
 
   constructor(request: Request) {
     this.#request = request;
@@ -96,29 +100,63 @@ class Command {
     const scan = <Out>(createJob: (options: RunOptions) => Job<Out>) =>
       scanOf(this.#inputs, createJob, { ...request.options, onInvalid }, this.#manner).batches();
 
-    if (action === 'index') return filesIn(files, this.#manner).index();
+    if (action === 'index') {
+      for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+        process.once(signal, () => {
+          removeDrafts();
+          process.kill(process.pid, signal);
+        });
+      }
+      return filesIn(files, this.#manner).index();
+    }
     if (action === 'explain') return this.#printer.say(`${await explanation(request, this.#manner)}\n`);
     if (action === 'outline') {
       const createJob = (options: RunOptions) => ({ process: afterDrop(request.drop, options, outlineRun) });
       for await (const rows of scan(createJob)) await this.#printer.say(tableOf(rows));
     } else {
-      const rootFilter = new RootFilter(request.query);
-      const createJob = (options: RunOptions) => rootFilter.watch(jobOf(request, options), options);
+      let job!: Job<Uint8Array>;
+      const createJob = (options: RunOptions) => {
+        job = { ...jobOf(request, options), onText: this.#sample.keep };
+        return job;
+      };
       for await (const batch of scan(createJob)) await this.#printer.write(batch);
-      if (rootFilter.advice) process.stderr.write(`json-sluice: ${printable(rootFilter.advice)}\n`);
+      await this.#printer.end();
+      for (const note of await this.#notesOn(job, { ...request.options, onInvalid })) this.#note(note);
     }
   }
 
-  #report(error: Error & { file?: string; path?: string }, prefix = ''): void {
+  /** The likely causes, if there has been no match or a column has stayed empty. */
+  async #notesOn({ process: { matchCount, filled } }: Job<unknown>, options: RunOptions): Promise<string[]> {
+    const { query } = this.#request;
+    if (query === undefined || options.take === 0 || (matchCount > 0 && !filled.includes(0))) return [];
+    const { selections, statements } = compileQuery(query, options);
+    const outline = await this.#sample.outline(this.#inputs, options);
+    const notes = new Map<string | undefined, string>();
+    for (const [i, selection] of selections.entries()) {
+      const diagnosis = new Diagnosis(selection, statements[i]!.text, outline);
+      if (matchCount === 0) notes.set(diagnosis.ofNoMatch(), 'Nothing matched.');
+      for (const [field, { name, expression }] of (matchCount > 0 ? selection.fields! : []).entries()) {
+        const cause = filled[field] ? undefined : diagnosis.ofEmptyField(expression);
+        if (!notes.has(cause)) notes.set(cause, `The column ${JSON.stringify(name)} is empty.`);
+      }
+    }
+    return [...notes].flatMap(([cause, what]) => (cause ? `${what} ${cause}` : []));
+  }
+
+  #note(text: string): void {
     this.#progress.erase();
-    process.stderr.write(`json-sluice: ${printable(`${error.file ?? error.path}: ${prefix}${describe(error)}`)}\n`);
+    process.stderr.write(`json-sluice: ${printable(text)}\n`);
+  }
+
+  #report(error: Error & { file?: string; path?: string }, prefix = ''): void {
+    this.#note(`${error.file ?? error.path}: ${prefix}${describe(error)}`);
   }
 }
 
 function jobOf({ action, query, keep, drop }: Request, options: RunOptions): Job<Uint8Array> {
   if (query === undefined) return { process: pruneRun(keep, drop, options) };
   const kind = action === 'count' ? 'count' : 'extract';
-  return drop ? { process: afterDrop(drop, options, (rest) => RUNS[kind](query, rest)) } : jobFor(kind, query, options);
+  return drop ? { process: testThenDrop(query, drop, options, RUNS[kind]) } : jobFor(kind, query, options);
 }
 
 async function explanation({ query, keep, drop, files, options }: Request, manner: Manner): Promise<string> {

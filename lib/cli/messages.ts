@@ -6,8 +6,8 @@ import { QueryError } from '../support/errors.js';
 /** An error's message for a terminal, with flags where the library speaks of options. */
 export function describe(error: Error): string {
   if (isInflationError(error)) return `The compressed data is damaged or cut short (${error.message}).`;
-  const { errno } = error as NodeJS.ErrnoException;
-  if (errno !== undefined) return getSystemErrorMap().get(errno)?.[1] ?? error.message;
+  const { errno, doing } = error as NodeJS.ErrnoException & { doing?: string };
+  if (errno !== undefined) return (doing ? `${doing}: ` : '') + (getSystemErrorMap().get(errno)?.[1] ?? error.message);
 
   if (error instanceof QueryError && error.rule) {
     const reason = error.message.replace(/^[^:]*: /, '').replace(BUFFERING_ADVICE, '');
@@ -18,6 +18,7 @@ export function describe(error: Error): string {
   const lines = error.message.split('\n');
   const advice = lines
     .pop()!
+    .replace(/use onInvalid( with input: 'ndjson')?/, 'use --skip-invalid')
     .replace(/\b(mode|nested|input|encoding): '([\w-]+)'/g, '--$1 $2')
     .replace(/^(mode|nested|input|encoding|output|validate|take|tolerate|replace|threads|start|end) must/, '--$1 must')
     .replace(/\blimits\.(\w+)/, '--limit $1')

@@ -1,4 +1,4 @@
-import { withFile } from '../files/scan.js';
+import { withFile } from '../files/errors.js';
 import { LINE_FEED } from '../support/ascii.js';
 import { encode } from '../support/bytes.js';
 import type { Request } from './arguments.js';

@@ -5,6 +5,7 @@ import type { RowWriter } from '../evaluator/sinks/rows.js';
 import { Flag, MOST_SERIES_BYTES, SEPARATOR_SHIFT } from '../kernel/layout.js';
 import type { Plan } from '../plan/plan.js';
 import { Budget } from '../support/limits.js';
+import { INVALID_RECORDS } from '../transducer/faults.js';
 import type { Listener, MatchWriter } from '../transducer/listener.js';
 import type { Machine } from '../transducer/program.js';
 import { type Backpressure, Reader } from '../transducer/reader.js';
@@ -13,7 +14,7 @@ import { Evaluation, type Setup } from './evaluation.js';
 import { type EventFields, NO_FIELDS } from './input/events.js';
 import { frame, framingFlags } from './input/framing.js';
 import type { Stage } from './input/stage.js';
-import type { Settings } from './options.js';
+import { ONE_OR_MORE, type Settings } from './options.js';
 import { Nesting } from './output/nesting.js';
 import { DISCARD, type Output } from './output/output.js';
 import { DocumentOutput } from './output/rewriter.js';
@@ -42,7 +43,8 @@ export class Assembly {
     this.settings = settings;
     this.event = settings.events ? { ...NO_FIELDS } : undefined;
     this.held = new Budget('maxHeldBytes', limits);
-    this.#resources = { limits, held: this.held, index: new Budget('maxIndexBytes', limits) };
+    const filled = new Uint8Array(compiled.columns?.length ?? 0);
+    this.#resources = { limits, held: this.held, index: new Budget('maxIndexBytes', limits), filled };
   }
 
   list<Out>(output: Output<Out> & MatchWriter): Run<Out> {
@@ -91,13 +93,14 @@ export class Assembly {
   run<Out>(reading: Reading, output: Output<Out>, echoesText = false): Run<Out> {
     const { settings, held } = this;
     const { limits } = this.compiled;
-    const flags = reading.flags | framingFlags(settings) | (settings.trusted ? Flag.Trusted : 0);
+    const prefilter = this.compiled.mayFailOnRejected ? 0 : Flag.Prefilter;
+    const flags = reading.flags | framingFlags(settings) | (settings.trusted ? Flag.Trusted | prefilter : 0);
     const evaluation = new Evaluation({
       ...reading,
       flags,
       backpressure: output,
       limits,
-      tolerated: settings.tolerate,
+      tolerated: this.#tolerated,
     });
     const echo = output instanceof DocumentOutput ? output : undefined;
     const stage = frame(evaluation, settings, {
@@ -111,6 +114,11 @@ export class Assembly {
     return new Run(stage, settings.encoding, { evaluation, output, resources: this.#resources });
   }
 
+  get #tolerated(): readonly string[] {
+    const { tolerate, onInvalid, input } = this.settings;
+    return onInvalid || input === 'sse' || input === ONE_OR_MORE ? [...tolerate, INVALID_RECORDS] : tolerate;
+  }
+
   /** Checks every byte and, for a list that a DFA finds, that no match is nested. It writes nothing. */
   #trial(isList: boolean, wrap: (trial: Evaluation, held: Budget) => Stage): Stage {
     const { limits, nesting } = this.compiled;
@@ -119,10 +127,7 @@ export class Assembly {
     const held = new Budget('maxHeldBytes', limits);
     const listener = new Nesting(DISCARD, 'error', held, new Budget('maxIndexBytes', limits));
     const reading = stream(machine, framingFlags(this.settings), listener, held);
-    return wrap(
-      new Evaluation({ ...reading, backpressure: NEVER_BLOCKED, limits, tolerated: this.settings.tolerate }),
-      held,
-    );
+    return wrap(new Evaluation({ ...reading, backpressure: NEVER_BLOCKED, limits, tolerated: this.#tolerated }), held);
   }
 }
 

@@ -59,6 +59,10 @@ class Chain<Out> implements MultiProcess<Out> {
     return this.#second.matchCount;
   }
 
+  get filled(): Uint8Array {
+    return this.#second.filled;
+  }
+
   seek(place: Place): void {
     this.#first.seek(place);
   }

@@ -1,4 +1,5 @@
 import type { Selection } from '../algebra/algebra.js';
+import { spanOf } from '../algebra/properties.js';
 import { isSameVariables, type Variables } from '../languages/jsonpath/variables.js';
 import { planFor } from '../plan/index.js';
 import type { Plan } from '../plan/plan.js';
@@ -54,6 +55,11 @@ export class CompiledQuery implements Query {
 
   get nesting(): Nested {
     return this.nested ?? (this.mode === 'low-latency' ? 'error' : 'all');
+  }
+
+  /** A nested match is an error even if it fails `where`, so a record cannot be passed over for failing that. */
+  get mayFailOnRejected(): boolean {
+    return this.nesting === 'error' && this.selections.some(({ path, where }) => where && spanOf(path) === undefined);
   }
 
   /** The names of the fields. */

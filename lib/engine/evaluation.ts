@@ -27,14 +27,12 @@ export class Evaluation implements Stage {
   readonly #reader: EventReader;
   readonly #backpressure: Backpressure;
   readonly #maxLine: number;
-  readonly #windowBytes: number;
   readonly #hasRecords: boolean;
 
   constructor({ machine, flags, createReader, backpressure, limits, tolerated }: Setup) {
     this.#scanner = new Scanner(machine, flags, limits.maxDepth, tolerated);
     this.#reader = createReader(this.#scanner);
     this.#backpressure = backpressure;
-    this.#windowBytes = this.#reader.windowBytes ?? WINDOW;
     this.#maxLine = flags & Flag.Lines ? limits.maxRecordBytes : Infinity;
     this.#hasRecords = (flags & (Flag.Lines | Flag.Concatenated)) !== 0;
   }
@@ -46,6 +44,10 @@ export class Evaluation implements Stage {
   /** No document has begun that has not ended. */
   get isAtRest(): boolean {
     return this.#scanner.isAtRest;
+  }
+
+  get #windowBytes(): number {
+    return this.#reader.windowBytes ?? WINDOW;
   }
 
   restart(place: Place): void {
@@ -86,7 +88,8 @@ export class Evaluation implements Stage {
     for (let from = 0; from < bytes.length; ) {
       // A window ends on the byte that would make a line too long, so the limit is met there for every chunking.
       const most = Math.min(bytes.length, from + this.#windowBytes, from + this.#maxLine + 2 - this.place.column);
-      const to = this.#hasRecords && most < bytes.length ? cutBefore(bytes, from, most) : most;
+      const to =
+        this.#hasRecords && most < bytes.length && most - from === WINDOW ? cutBefore(bytes, from, most) : most;
       this.#scanner.scan(bytes.subarray(from, to));
       yield* this.#read();
       if (this.place.column - 1 > this.#maxLine) {

@@ -26,10 +26,19 @@ export interface MultiProcess<Out> extends Process<Chunk, Out> {
   readonly place: Place;
   readonly isAtRest: boolean;
   readonly matchCount: number;
+  /** By field, 1 once a row has had a value in it. */
+  readonly filled: Uint8Array;
   /** Between documents: what is written next lies at `place` of an input in UTF-8. */
   seek(place: Place): void;
   /** Between inputs: the path of the file that is read next, for `file()`. */
   setFile(path: string | undefined): void;
+}
+
+/** What a run with `PART` has made of some documents. */
+export interface Part {
+  readonly pieces: readonly unknown[];
+  readonly matchCount: number;
+  readonly filled: Uint8Array;
 }
 
 type Ending = 'nothing' | 'input' | 'output';
@@ -48,6 +57,8 @@ export class Run<Out> implements MultiProcess<Out> {
   readonly #output: Output<Out>;
   readonly #resources: Resources;
   #isFinished = false;
+  /** Matches that are salvaged behind a fault may fill `take`, and the output is still not complete. */
+  #hasFailed = false;
   /** An input has ended, and no other has begun that could be empty or cut. */
   #isBetweenInputs = false;
 
@@ -61,7 +72,7 @@ export class Run<Out> implements MultiProcess<Out> {
   }
 
   get done(): boolean {
-    return this.#output.done;
+    return this.#output.done && !this.#hasFailed;
   }
 
   get place(): Place {
@@ -76,6 +87,10 @@ export class Run<Out> implements MultiProcess<Out> {
     return this.#output.matchCount;
   }
 
+  get filled(): Uint8Array {
+    return this.#resources.filled;
+  }
+
   seek(place: Place): void {
     this.#decoder.seek(place);
   }
@@ -85,7 +100,8 @@ export class Run<Out> implements MultiProcess<Out> {
   }
 
   /** Between documents: takes on what a run with `PART` has made of the next ones, unless it would go past `take`. */
-  adopt(pieces: readonly unknown[], matchCount: number): readonly Out[] | undefined {
+  adopt({ pieces, matchCount, filled }: Part): readonly Out[] | undefined {
+    for (const [field, bit] of filled.entries()) this.filled[field]! |= bit;
     return this.#output.adopt(pieces, matchCount);
   }
 
@@ -122,8 +138,9 @@ export class Run<Out> implements MultiProcess<Out> {
       const steps = ends === 'nothing' || output.done || this.#isBetweenInputs ? NO_STEPS : this.#stage.end();
       if (steps !== NO_STEPS) yield* this.#batches(steps);
     } catch (error) {
-      yield* this.#batches(this.#evaluation.salvage());
       if (!output.done) {
+        this.#hasFailed = true;
+        yield* this.#batches(this.#evaluation.salvage());
         yield output.flush();
         throw error instanceof Unplaced ? error.at(this.#stage.place) : error;
       }

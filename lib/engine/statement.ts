@@ -5,6 +5,7 @@ import { lowerQuery, lowerTest } from '../languages/jsonpath/index.js';
 import type { Scope } from '../languages/jsonpath/lower.js';
 import type { Lowered } from '../languages/lowered.js';
 import { lowerFilter } from '../languages/mongo/index.js';
+import { isDate } from '../languages/mongo/key-path.js';
 import type { Limits } from '../support/limits.js';
 
 export interface JsonPathStatement {
@@ -35,9 +36,10 @@ export function jsonPathStatement(text: string): JsonPathStatement {
   return { language: 'jsonpath', text };
 }
 
-/** `value` has been lowered once, so it is of bounded size, and holds only JSON, bigints and patterns. */
+/** `value` has been lowered once, so it is of bounded size, and holds only JSON, bigints, dates and patterns. */
 export function mongoStatement(value: unknown): MongoStatement {
-  return { language: 'mongo', text: show(value), value: copyOf(value) };
+  const copy = copyOf(value);
+  return { language: 'mongo', text: show(copy), value: copy };
 }
 
 export function isSameStatement(a: Statement | undefined, b: Statement | undefined): boolean {
@@ -70,6 +72,7 @@ function show(value: unknown): string {
 }
 
 function copyOf(value: unknown): unknown {
+  if (isDate(value)) return { $date: value.getTime() };
   if (!isComposite(value)) return value;
   return Array.isArray(value)
     ? value.map(copyOf)

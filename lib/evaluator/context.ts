@@ -15,6 +15,8 @@ export interface Resources {
   readonly index: Budget;
   /** The path of the file that is being read, if any is. */
   file?: string | undefined;
+  /** By field, 1 once a row has had a value in it. */
+  readonly filled: Uint8Array;
 }
 
 /** A batch whose rows build more than this in all is done a row at a time. */
@@ -54,7 +56,7 @@ export class Context {
   ) {
     this.plan = plan;
     this.resources = resources;
-    this.tape = new Tape(plan, resources.limits.maxIndexBytes);
+    this.tape = new Tape(plan, resources.limits);
     this.labels = new Labels(this.tape, hasPaths);
     this.matcher = new Matcher(resources.limits);
     this.redacts = redacts;

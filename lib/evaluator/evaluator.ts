@@ -16,7 +16,6 @@ const { Gate, Wanted, WantedBelow } = Visit;
 /** Takes each window from the kernel to the sink: load, test, queue, dispatch, and free what is no longer needed. */
 export class Evaluator implements EventReader {
   readonly hasEvents = false;
-  readonly windowBytes: number;
   readonly #scanner: Scanner;
   readonly #parts: Parts;
   readonly #loader: Loader;
@@ -31,7 +30,10 @@ export class Evaluator implements EventReader {
     this.#loader = new Loader(scanner, parts.context);
     this.#dispatcher = new Dispatcher(parts, backpressure);
     this.#memory = new MemoryManager(parts, this.#dispatcher);
-    this.windowBytes = this.#memory.windowBytes;
+  }
+
+  get windowBytes(): number {
+    return this.#memory.roomAt(this.#scanner.place.offset);
   }
 
   get place(): Place {

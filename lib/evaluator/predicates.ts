@@ -15,8 +15,6 @@ const DECIDED = 1;
 const PASSED = 2;
 /** It was decided before the node had ended, by taking names to be unique. */
 const ASSUMED = 4;
-/** Since then, some of what it reads has been let go. */
-const PARTIAL = 8;
 
 interface Compiled {
   readonly filter: Filter;
@@ -99,13 +97,13 @@ export class Predicates {
 
   /** The node has ended. Throws if a repeated name has overturned what was assumed of it, or may have. */
   confirm(node: number): void {
-    const { tape } = this.#context;
+    const { tape, plan } = this.#context;
     for (const [slot, predicate] of tape.role(node).predicates.entries()) {
       const note = tape.note(node, slot);
-      const name = note & ASSUMED ? repeatIn(this.#context, node) : undefined;
-      if (name === undefined) continue;
-      const truth = note & PARTIAL ? undefined : this.#decide(predicate, node, NONE, 0);
-      if (truth !== ((note & PASSED) !== 0)) throw overturned(name);
+      const repeat = note & ASSUMED ? repeatIn(this.#context, node, plan.predicates[predicate]!.test) : undefined;
+      if (!repeat) continue;
+      const truth = repeat.isAllKept ? this.#decide(predicate, node, NONE, 0) : undefined;
+      if (truth !== ((note & PASSED) !== 0)) throw overturned(repeat.name);
     }
   }
 
@@ -117,16 +115,6 @@ export class Predicates {
   awaitsConfirmation(node: number): boolean {
     const { tape } = this.#context;
     return tape.isOpen(node) && tape.role(node).predicates.some((_, slot) => tape.note(node, slot) & ASSUMED);
-  }
-
-  /** Something that the assumed predicates of open nodes may read has been let go, so they cannot be decided again. */
-  markPartial(): void {
-    const { tape } = this.#context;
-    for (let node = tape.current; node !== NONE; node = tape.parent(node)) {
-      for (const slot of tape.role(node).predicates.keys()) {
-        if (tape.note(node, slot) & ASSUMED) tape.setNote(node, slot, tape.note(node, slot) | PARTIAL);
-      }
-    }
   }
 
   #gather(first: number): void {

@@ -19,11 +19,13 @@ import { Items } from '../streams/items.js';
 import { decode } from '../support/bytes.js';
 import { type OutlineRow, outlineRun } from '../survey/outline.js';
 import { buildIndex } from './build.js';
+import { withFile } from './errors.js';
 import { explainFile } from './explain.js';
+import { expand } from './inputs.js';
 import { type Job, jobFor, type Kind, necessaryForQuery, type OutputOf } from './jobs.js';
 import { checkReading, type FilesOptions, type Manner, mannerOf, pathsOf, type ReadOptions } from './options.js';
 import type { FileInput } from './parts.js';
-import { FileScan, withFile } from './scan.js';
+import { FileScan } from './scan.js';
 
 type WithFile<O> = O extends { offsets: true } ? { file: string } : unknown;
 
@@ -92,14 +94,14 @@ export function filesIn(paths: readonly string[], manner: Manner): Files {
       checkReading(settled, paths.length);
       const compiled = compileQuery(query, options);
       const lines = [compiled.explain()];
-      for (const path of paths)
+      for (const path of await expand(paths))
         lines.push(
           await explainFile(path, { necessary: necessaryForQuery(compiled), limits: compiled.limits }, settled),
         );
       return lines.join('\n');
     },
     async index({ signal } = {}) {
-      for (const path of paths) {
+      for (const path of await expand(paths)) {
         signal?.throwIfAborted();
         await buildIndex(path, manner, signal).catch((error) => Promise.reject(withFile(error, path)));
       }

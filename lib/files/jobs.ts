@@ -1,5 +1,4 @@
 import { type Necessary, necessaryFor } from '../algebra/necessary.js';
-import { spanOf } from '../algebra/properties.js';
 import type { CompiledQuery } from '../engine/compiled-query.js';
 import { countRun, extractRun, selectRun } from '../engine/jobs.js';
 import { PART, type RunOptions } from '../engine/options.js';
@@ -17,7 +16,7 @@ export type OutputOf<K extends Kind> = ReturnType<(typeof RUNS)[K]> extends Run<
 /** What is to be done with the text of some files. */
 export interface Job<Out> {
   readonly process: MultiProcess<Out>;
-  /** Is shown the text that the main thread reads in its turn. */
+  /** Is shown the text of an input that can be read only once. */
   readonly onText?: (bytes: Uint8Array) => void;
   /** If a record without a match gives nothing: what one has to have, and the limits that it must not pass. */
   readonly sought?: { readonly necessary: Necessary; readonly limits: Limits } | undefined;
@@ -49,12 +48,8 @@ export function partRunsFor(kind: Kind, compiled: CompiledQuery, options: RunOpt
   return () => RUNS[kind](compiled, { ...options, [PART]: true });
 }
 
-export function necessaryForQuery({ selections, nesting }: CompiledQuery): Necessary {
-  // A nested match is an error even if it would not pass.
-  const parts = selections.map((each) =>
-    necessaryFor(nesting === 'error' && spanOf(each.path) === undefined ? { path: each.path } : each),
-  );
-  return { kind: 'any', parts };
+export function necessaryForQuery({ selections, mayFailOnRejected }: CompiledQuery): Necessary {
+  return { kind: 'any', parts: selections.map((each) => necessaryFor(mayFailOnRejected ? { path: each.path } : each)) };
 }
 
 function recipeFor(kind: Kind, compiled: CompiledQuery, options: RunOptions): Recipe | undefined {

@@ -48,7 +48,7 @@ export class PartScanner {
       return unlessOfInput(error);
     }
     this.#idle = run;
-    return { pieces: harvest.pieces, matchCount: run.matchCount - matchesBefore, lineFeeds };
+    return { pieces: harvest.pieces, matchCount: run.matchCount - matchesBefore, filled: run.filled, lineFeeds };
   }
 }
 

@@ -5,6 +5,8 @@
 import type { RunOptions } from '../engine/options.js';
 import { Pacer } from '../streams/pacer.js';
 import { DataFile, inflated } from './data-file.js';
+import { withFile } from './errors.js';
+import { expand } from './inputs.js';
 import type { Job } from './jobs.js';
 import { hasRange, type Manner, type ReadOptions, refuseRange, threadsFor } from './options.js';
 import { PartScanner } from './part.js';
@@ -50,6 +52,8 @@ export class FileScan<Out> {
   /** Of the file at hand: the line at which the last part ended, and whether all the rest of it has been read since. */
   #line = 1;
   #finished: Reading | undefined;
+  /** The input at hand is a stream, a pipe or a device. */
+  #isOnce = false;
 
   constructor(inputs: readonly FileInput[], job: Job<Out>, options: RunOptions & ReadOptions, manner: Manner) {
     this.#job = job;
@@ -67,6 +71,7 @@ export class FileScan<Out> {
         this.#options.signal?.throwIfAborted();
         const item = this.#ahead.shift()!;
         this.name = item.name;
+        this.#isOnce = item.kind !== 'part' || !item.reading.file.isSeekable;
         process.setFile(item.kind === 'stream' ? undefined : item.name);
         yield* this.#take(item);
       }
@@ -81,7 +86,7 @@ export class FileScan<Out> {
   }
 
   async *#itemsOf(inputs: readonly FileInput[]): AsyncGenerator<Item, void> {
-    for (const input of inputs) {
+    for (const input of await expand(inputs)) {
       const name = typeof input === 'string' ? input : input.name;
       try {
         if (typeof input === 'string') yield* this.#partsOf(input);
@@ -143,7 +148,7 @@ export class FileScan<Out> {
       // Even an answer that is of no use is awaited, since the thread may still be reading the file.
       const scanned = item.answer && (await this.#pool!.wait(this.#unlessAborted(item.answer)));
       if (this.#finished === item.reading) return;
-      const batch = scanned && shared!.run.adopt(scanned.pieces, scanned.matchCount);
+      const batch = scanned && shared!.run.adopt(scanned);
       if (!batch) return yield* this.#read(item.reading, item.spans);
       this.#line += scanned.lineFeeds;
       this.#report(item.reading, item.spans?.at(-1)?.to ?? item.reading.end);
@@ -178,7 +183,7 @@ export class FileScan<Out> {
   async *#feed(chunks: AsyncIterable<Uint8Array>, reading?: Reading): Batches<Out> {
     const { process } = this.#job;
     for await (const chunk of process.done ? [] : chunks) {
-      this.#job.onText?.(chunk);
+      if (this.#isOnce) this.#job.onText?.(chunk);
       // Handing on a few results costs as much as scanning many kilobytes, so those of a span wait for an empty chunk.
       for (const batch of process.write(chunk, reading !== undefined && chunk.length > 0)) {
         if (batch.length > 0) yield batch;
@@ -215,10 +220,4 @@ export class FileScan<Out> {
   #report({ file }: Reading, done: number): void {
     this.#manner.onProgress?.(file.path, done, file.size);
   }
-}
-
-export function withFile<E>(error: E, file: string): E {
-  return error instanceof Error && !('file' in error) && Object.isExtensible(error)
-    ? Object.assign(error, { file })
-    : error;
 }

@@ -14,7 +14,7 @@ export async function* segmentsOf(
     // A Buffer finds line feeds many times as fast.
     let rest: Uint8Array = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
     if (mayHaveBom && BOM.equals(rest.subarray(0, BOM.length))) {
-      builder.pass(BOM.length);
+      builder.pass(BOM);
       rest = rest.subarray(BOM.length);
     }
     mayHaveBom &&= chunk.length === 0;

@@ -59,7 +59,8 @@ export class StoredIndex {
       damaged();
     for (const { length } of segments) this.#offsets.push(this.#offsets.at(-1)! + length);
     if (this.#offsets.at(-1) !== offset || (!isCompressed && this.dataBytes > size)) damaged();
-    if (!fits(this.manifest, file)) throw new UnusableIndex('the file has changed since it was built');
+    if (!fits(this.manifest, file, fstatSync(fd, { bigint: true }).mtimeNs))
+      throw new UnusableIndex('the file has changed since it was built');
   }
 
   /** What the segments cover. */
@@ -93,15 +94,22 @@ export function fingerprintOf(file: DataFile): Omit<Manifest, 'segments'> {
     size,
     modified: String(stats.mtimeNs),
     inode: String(stats.ino),
+    born: String(stats.birthtimeNs),
     sample: sampleOf(file, size),
     isCompressed: !!coding,
   };
 }
 
-/** A file is the same if it has not been written to, or if it is still the same file and has only become longer. */
-function fits({ size, modified, inode, sample, isCompressed }: Manifest, file: DataFile): boolean {
-  const isUntouched = file.size === size && String(file.stats.mtimeNs) === modified;
-  const hasGrown = file.size > size && String(file.stats.ino) === inode && !isCompressed;
+/**
+ * A file is the same if it has not been written to, or if it is still the same file and has only become longer. A new
+ * file may get the inode of one that was deleted, but not its birth time.
+ */
+function fits({ size, modified, inode, born, sample, isCompressed }: Manifest, file: DataFile, built: bigint): boolean {
+  const { ino, mtimeNs, birthtimeNs } = file.stats;
+  const isUntouched = file.size === size && String(mtimeNs) === modified;
+  const isSameFile =
+    String(ino) === inode && (born === undefined ? birthtimeNs <= built : String(birthtimeNs) === born);
+  const hasGrown = file.size > size && isSameFile && !isCompressed;
   return (isUntouched || hasGrown) && isCompressed === !!file.coding && sampleOf(file, size) === sample;
 }
 

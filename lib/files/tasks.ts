@@ -1,5 +1,6 @@
 // What threads are asked to do, and what they answer.
 
+import type { Part } from '../engine/run.js';
 import type { Sizes } from '../indexing/builder.js';
 import type { Recipe } from './jobs.js';
 import type { Span } from './spans.js';
@@ -13,9 +14,7 @@ export interface ScanTask {
   readonly spans: readonly Span[] | undefined;
 }
 
-export interface Scanned {
-  readonly pieces: readonly unknown[];
-  readonly matchCount: number;
+export interface Scanned extends Part {
   readonly lineFeeds: number;
 }
 

@@ -8,7 +8,8 @@ const MOST_DIGITS = 400;
 
 export function numberOf(x: Value): Value {
   const text = typeof x === 'string' ? JSON_NUMBER.exec(x)?.[1] : undefined;
-  const number = text === undefined ? x : parseNumber(text);
+  // Exact digits take more than linear time, and so many are beyond the precision of any result.
+  const number = text === undefined ? x : text.length > MOST_DIGITS ? fromDouble(Number(text)) : parseNumber(text);
   return typeof number === 'bigint' || Number.isFinite(number) ? number : undefined;
 }
 

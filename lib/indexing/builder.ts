@@ -46,6 +46,7 @@ export class SegmentBuilder {
   readonly #blocks = new ChunkWriter();
   readonly #faulty: number[] = [];
   #lineFeeds = 0;
+  #dataChecksum = 0;
   #longestBlock = 0;
   /** Of the block at hand. */
   #block = { bytes: 0, lineFeeds: 0, isFaulty: false };
@@ -54,7 +55,8 @@ export class SegmentBuilder {
     const site = this.#site;
     site.maxEntries = sizes.blockBytes / BYTES_PER_ENTRY;
     let seed = 0;
-    const summarize = (depth: number, nameLength: number) => {
+    const summarize = (parent: PathNode<Postings> | undefined, nameLength: number) => {
+      const depth = parent ? parent.depth + 1 : 0;
       const fits = site.pathCount < sizes.maxPaths && depth <= MAX_PATH_DEPTH && nameLength <= MAX_NAME_LENGTH;
       return fits ? new Postings(site, seed++) : undefined;
     };
@@ -87,9 +89,10 @@ export class SegmentBuilder {
   }
 
   /** Counts bytes that are no part of a record. */
-  pass(length: number): void {
-    this.#block.bytes += length;
-    this.dataBytes += length;
+  pass(bytes: Uint8Array): void {
+    this.#block.bytes += bytes.length;
+    this.dataBytes += bytes.length;
+    this.#dataChecksum = checksumOf(bytes, this.#dataChecksum);
   }
 
   finish(): BuiltSegment {
@@ -114,6 +117,7 @@ export class SegmentBuilder {
       entry: {
         dataBytes,
         lineFeeds: this.#lineFeeds,
+        dataChecksum: this.#dataChecksum,
         length: bytes.length,
         checksum: checksumOf(bytes, 0),
         header: ref,
@@ -123,8 +127,7 @@ export class SegmentBuilder {
 
   #survey(bytes: Uint8Array): void {
     const block = this.#block;
-
-    this.pass(bytes.length);
+    this.pass(bytes);
     for (let at = bytes.indexOf(LINE_FEED); at >= 0; at = bytes.indexOf(LINE_FEED, at + 1)) block.lineFeeds++;
     this.#attempt(() => this.#evaluation.write(bytes));
   }

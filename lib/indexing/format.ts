@@ -38,6 +38,8 @@ export interface Manifest {
   readonly size: number;
   readonly modified: string;
   readonly inode: string;
+  /** Release 0.2.0 does not write it. */
+  readonly born?: string;
   readonly sample: number;
   /** The segments are of what the file inflates to. */
   readonly isCompressed: boolean;
@@ -48,6 +50,8 @@ export interface SegmentEntry {
   /** Of the data. Each segment begins where the one before it ends. */
   readonly dataBytes: number;
   readonly lineFeeds: number;
+  /** Release 0.2.0 does not write it. */
+  readonly dataChecksum?: number;
   /** Of the segment itself. Each follows the one before it, and the first the preface. */
   readonly length: number;
   readonly checksum: number;

@@ -1,4 +1,4 @@
-import { numberIn } from '../evaluator/tape/scalars.js';
+import { shortNumberIn } from '../evaluator/tape/scalars.js';
 import { BACKSLASH, LETTER_F, LETTER_N, LETTER_T, NINE, QUOTE } from '../support/ascii.js';
 import { ByteBuilder, decode, ESCAPED, type Slab, unescapeJson } from '../support/bytes.js';
 import type { Witness } from '../survey/surveyor.js';
@@ -47,7 +47,7 @@ export class Postings implements Witness {
     } else if (text.bytes[from] === QUOTE) {
       this.#readString(text, from + 1, to - 1);
     } else if (text.bytes[from]! <= NINE) {
-      const value = Number(numberIn(text.bytes, from, to));
+      const value = shortNumberIn(text.bytes, from, to) ?? Number(decode(text.bytes, from, to));
       this.#numbers ??= new NumberBounds();
       this.#numbers.add(value);
       site.filter.add(hashOfNumber(this.#seed, value), site.block);

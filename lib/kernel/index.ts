@@ -99,7 +99,7 @@ export function configure(
   Call.start = start;
   Call.longestRawName = longestRawName;
   Call.deepest = changetype<Address>(frameAt(maxDepth));
-  Call.literal = has(Flag.Trusted) && has(Flag.Lines) ? literal : 0;
+  Call.literal = has(Flag.Prefilter) && has(Flag.Lines) ? literal : 0;
   Call.watched = has(Flag.Paths | Flag.Tape) ? LIVE : ACCEPTING;
   chooseBlanks();
 }
@@ -113,6 +113,7 @@ export function scan(length: i32, isFirst: bool, node: i32, text: i32, offset: f
   report(Report.Fault, Fault.None);
   report(Report.UndecidedBytes, 0);
   report(Report.AsciiUntil, length);
+  report(Report.DocumentAt, -1);
   rewindEvents(EVENTS);
   resetMatches();
   resetNodes(node, text, offset);
@@ -178,7 +179,7 @@ function carryOver(length: i32): void {
   if (expect == Expect.RestOfName && frame.state != DEAD) {
     const from = cursor().nameFrom;
     const written = length - from;
-    const mayBeKnown = written <= Call.longestRawName;
+    const mayBeKnown = written <= Call.longestRawName && fieldOf(frame.state, StateField.NameCount) > 0;
     const otherName = fieldOf(frame.state, StateField.OtherName);
     if (mayBeKnown) tail = max(tail, written);
     if (has(Flag.Paths) && (mayBeKnown || otherName != DEAD)) emit(EventKind.Name, from, length, 0);

@@ -70,6 +70,8 @@ export enum Flag {
   Tape = 128,
   /** With `Paths`, where matches cannot nest: most have no events, and stand in the text as lines with their paths. */
   Envelopes = 256,
+  /** With `Trusted` and `Lines`: a line that lacks the program's literal may be passed over. */
+  Prefilter = 512,
 }
 
 /**
@@ -98,6 +100,8 @@ export enum Report {
   LineStart,
   /** Whatever was checked before this offset is ASCII. */
   AsciiUntil,
+  /** The offset of the last document that has begun in this window, or -1. */
+  DocumentAt,
 }
 
 /** What the grammar allows next. */

@@ -23,7 +23,7 @@ import { isBlank, passBlanks } from './blanks';
 import { ByteClass, is } from './byte-classes';
 import { beginRecord, emit, endRecord } from './events';
 import { stepToNextElement } from './indices';
-import { ACCEPTING, EventKind, Expect, Fault, Flag, INPUT, Skip, StateField } from './layout';
+import { ACCEPTING, EventKind, Expect, Fault, Flag, INPUT, Report, Skip, StateField } from './layout';
 import { endOfEscape, endOfScalar, Lexeme, resumeLexeme } from './lexemes';
 import { beginMatch, endMatch } from './matches';
 import { stepByEscapedName, stepByName } from './names';
@@ -46,6 +46,7 @@ import {
   has,
   offsetOf,
   ROOT,
+  report,
   SKIPPING,
 } from './state';
 import { nextStop } from './stops';
@@ -207,6 +208,7 @@ export function walk(base: Address, limit: Address): Address {
         const byte = byteAt(at);
         if (expect == Expect.Document && is(ByteClass.ValueStart, byte)) {
           if (has(Flag.Records)) beginRecord(at);
+          report(Report.DocumentAt, offsetOf(at));
           target = Call.start;
           expect = Expect.Value;
         } else if (byte == LINE_FEED && has(Flag.Lines)) {

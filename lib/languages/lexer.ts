@@ -29,10 +29,15 @@ export class Lexer {
 
   /** Consumes what a sticky `pattern` matches here. */
   read(pattern: RegExp): string | undefined {
-    pattern.lastIndex = this.position;
-    const found = pattern.exec(this.#text)?.[0];
+    const found = this.sees(pattern);
     this.position += found?.length ?? 0;
     return found;
+  }
+
+  /** The same without consuming it. */
+  sees(pattern: RegExp): string | undefined {
+    pattern.lastIndex = this.position;
+    return pattern.exec(this.#text)?.[0];
   }
 
   skipBlanks(): void {

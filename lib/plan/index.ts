@@ -20,6 +20,9 @@ import { Planner } from './planner.js';
  */
 export type Goal = 'exact' | 'cheap' | 'union';
 
+/** A fine plan is given up after so much work, which takes about a tenth of a second, since a coarse one can stand in. */
+const MAX_FINE_TRANSITIONS = 2 ** 18;
+
 export function planFor(selections: readonly Selection[], goal: Goal, limits: Limits): Plan {
   const streams = (each: Selection) =>
     !(each.where ?? each.fields ?? each.pruning) &&
@@ -27,7 +30,8 @@ export function planFor(selections: readonly Selection[], goal: Goal, limits: Li
     (!isList(each, goal) || each.path.every(isInOrder));
   if (selections.every(streams)) return { machine: streamingMachine(selections, goal, limits), evaluator: undefined };
   try {
-    return evaluatorPlan(selections, goal, limits, false);
+    const maxTransitions = Math.min(limits.maxTransitions, MAX_FINE_TRANSITIONS);
+    return evaluatorPlan(selections, goal, { ...limits, maxTransitions }, false);
   } catch (error) {
     if (!(error instanceof LimitError)) throw error;
     return evaluatorPlan(selections, goal, limits, true);

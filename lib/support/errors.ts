@@ -9,7 +9,8 @@ export type LimitName =
   | 'maxQueryDepth'
   | 'maxPatternSize'
   | 'maxPatternSteps'
-  | 'maxFilterValues';
+  | 'maxFilterValues'
+  | 'maxNumberLength';
 
 export type QueryErrorCode = 'QUERY_SYNTAX' | 'QUERY_NOT_LOW_LATENCY';
 export type InputErrorCode = 'INVALID_JSON' | 'TRUNCATED_INPUT' | 'INVALID_ENCODING' | 'NESTED_MATCH' | 'REPEATED_NAME';

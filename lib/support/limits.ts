@@ -24,10 +24,12 @@ export interface Limits extends Readonly<Record<LimitName, number>> {
   readonly maxPatternSteps: number;
   /** Values in the lists of a MongoDB filter, and instructions in its patterns. Default: 1,000,000. */
   readonly maxFilterValues: number;
+  /** Characters of a number beyond 2^53 that an expression reads, since exact digits take more than linear time. Default: 10,000. */
+  readonly maxNumberLength: number;
 }
 
 /** A program that spells out every limit of 0.1.0 still has a complete set. */
-export type PublicLimits = Omit<Limits, 'maxPatternSteps' | 'maxFilterValues'> & Partial<Limits>;
+export type PublicLimits = Omit<Limits, 'maxPatternSteps' | 'maxFilterValues' | 'maxNumberLength'> & Partial<Limits>;
 
 const MiB = 2 ** 20;
 
@@ -43,6 +45,7 @@ export const DEFAULT_LIMITS: Limits = {
   maxPatternSize: 10_000,
   maxPatternSteps: 256,
   maxFilterValues: 1_000_000,
+  maxNumberLength: 10_000,
 };
 
 const COMPILE_LIMITS = [

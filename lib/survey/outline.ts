@@ -7,8 +7,9 @@ import { compilePaths } from '../engine/paths.js';
 import type { Run } from '../engine/run.js';
 import { Capture } from '../kernel/layout.js';
 import { Budget } from '../support/limits.js';
+import type { Scanner } from '../transducer/scanner.js';
 import { SURVEY_FLAGS, Surveyor, surveyMachine, type Witness } from './surveyor.js';
-import { childrenOf, ELEMENTS, type PathNode, Tree, WILDCARD } from './tree.js';
+import { childrenOf, ELEMENTS, type Label, type PathNode, Tree, WILDCARD } from './tree.js';
 
 /** The values at one path of the input. */
 export interface OutlineRow {
@@ -19,8 +20,11 @@ export interface OutlineRow {
 }
 
 const MAX_NAMES = 200;
-/** What a path costs, beside its name. */
+/** What a path costs, beside its text. That repeats the text of its parent, and is copied as it is written out. */
 const PATH_BYTES = 640;
+const BYTES_PER_CHARACTER = 4;
+/** Of `[*]`. */
+const STEP_LENGTH = 3;
 
 const TYPES: readonly JsonType[] = ['object', 'array', 'string', 'number', 'boolean', 'null'];
 const TYPE_BY_FIRST_BYTE = new Uint8Array(128).fill(TYPES.indexOf('number'));
@@ -28,13 +32,19 @@ for (const [type, firsts] of ['{', '[', '"', '', 'tf', 'n'].entries()) {
   for (const first of firsts) TYPE_BY_FIRST_BYTE[first.charCodeAt(0)] = type;
 }
 
-class Census implements Witness {
+export class Census implements Witness {
   /** By type. */
   readonly counts = TYPES.map(() => 0);
+  readonly pathLength: number;
   readonly #release: () => void;
 
-  constructor(release: () => void) {
+  constructor(pathLength: number, release: () => void) {
+    this.pathLength = pathLength;
     this.#release = release;
+  }
+
+  get types(): OutlineRow['types'] {
+    return Object.fromEntries(TYPES.map((type, i) => [type, this.counts[i]]).filter(([, count]) => count));
   }
 
   see(firstByte: number): void {
@@ -55,10 +65,11 @@ class Outline extends Output<OutlineRow> {
 
   constructor(budget: Budget) {
     super(Infinity);
-    const summarize = (_depth: number, nameLength: number) => {
-      const bytes = PATH_BYTES + nameLength * 2;
+    const summarize = (parent: PathNode<Census> | undefined, nameLength: number) => {
+      const pathLength = (parent?.summary.pathLength ?? 0) + nameLength + STEP_LENGTH;
+      const bytes = PATH_BYTES + pathLength * BYTES_PER_CHARACTER;
       budget.charge(bytes);
-      return new Census(() => budget.refund(bytes));
+      return new Census(pathLength, () => budget.refund(bytes));
     };
     this.tree = new Tree({ maxNames: MAX_NAMES, summarize });
   }
@@ -68,15 +79,10 @@ class Outline extends Output<OutlineRow> {
     const pending: [string, PathNode<Census>][] = [['$', this.tree.root]];
     for (let next = pending.pop(); next; next = pending.pop()) {
       const [path, node] = next;
-      const { counts } = node.summary;
-      const types = Object.fromEntries(TYPES.map((type, i) => [type, counts[i]]).filter(([, count]) => count));
+      const { counts, types } = node.summary;
       const count = counts.reduce((sum, each) => sum + each);
       if (count > 0) rows.push({ path, count, types });
-      for (const [label, child] of childrenOf(node).reverse()) {
-        const step =
-          label === ELEMENTS ? '[*]' : label === WILDCARD ? '.*' : extended('', [{ kind: 'member', name: label }]);
-        pending.push([path + step, child]);
-      }
+      for (const [label, child] of childrenOf(node).reverse()) pending.push([path + stepTo(label), child]);
     }
     this.#rows = rows;
   }
@@ -86,15 +92,19 @@ class Outline extends Output<OutlineRow> {
   }
 }
 
+export function stepTo(label: Label): string {
+  return label === ELEMENTS ? '[*]' : label === WILDCARD ? '.*' : extended('', [{ kind: 'member', name: label }]);
+}
+
 export function outlineRun(options: RunOptions): Run<OutlineRow> {
+  return survey(options).run;
+}
+
+/** The tree grows while the run goes on. */
+export function survey(options: RunOptions): { run: Run<OutlineRow>; root: PathNode<Census> } {
   const assembly = new Assembly(compilePaths([], options), { ...settle(options), trusted: false });
   const output = new Outline(new Budget('maxIndexBytes', assembly.compiled.limits));
-  return assembly.run(
-    {
-      machine: surveyMachine(Capture.Nothing),
-      flags: SURVEY_FLAGS,
-      createReader: (scanner) => new Surveyor(scanner, output.tree, assembly.held),
-    },
-    output,
-  );
+  const createReader = (scanner: Scanner) => new Surveyor(scanner, output.tree, assembly.held);
+  const run = assembly.run({ machine: surveyMachine(Capture.Nothing), flags: SURVEY_FLAGS, createReader }, output);
+  return { run, root: output.tree.root };
 }

@@ -37,7 +37,7 @@ export interface Growth<S extends Summary> {
   /** More names than this under one path become a wildcard. */
   readonly maxNames: number;
   /** For a new path whose last name has so many characters. A path that gets nothing has no node, nor any below it. */
-  summarize(depth: number, nameLength: number): S | undefined;
+  summarize(parent: PathNode<S> | undefined, nameLength: number): S | undefined;
 }
 
 export class Tree<S extends Summary> {
@@ -47,7 +47,7 @@ export class Tree<S extends Summary> {
 
   constructor(growth: Growth<S>) {
     this.#growth = growth;
-    this.root = new PathNode(growth.summarize(0, 0)!, 0, 0);
+    this.root = new PathNode(growth.summarize(undefined, 0)!, 0, 0);
   }
 
   elementsOf(parent: PathNode<S>): PathNode<S> | undefined {
@@ -67,7 +67,7 @@ export class Tree<S extends Summary> {
   }
 
   #childOf(parent: PathNode<S>, nameLength: number): PathNode<S> | undefined {
-    const summary = this.#growth.summarize(parent.depth + 1, nameLength);
+    const summary = this.#growth.summarize(parent, nameLength);
     return summary && new PathNode(summary, parent.depth + 1, ++this.#age);
   }
 

@@ -2,26 +2,35 @@
 // three before it, and the state of the grammar.
 
 import { Expect, Fault } from '../kernel/layout.js';
-import { LINE_FEED, MINUS, SPACE } from '../support/ascii.js';
+import { LINE_FEED, MINUS, OPEN_BRACE, SPACE } from '../support/ascii.js';
 import { InputError, LimitError, type Place, type Problem, type SluiceError } from '../support/errors.js';
 
 /** The bytes before a fault that the kernel always has. */
 export const LOOK_BACK = 3;
 
-interface Scene {
-  readonly fault: Fault;
+export interface Situation {
   readonly expect: Expect;
   readonly depth: number;
   /** Each line is meant to be a document. */
   readonly lines: boolean;
   /** The input is meant to be one document. */
   readonly isSingle: boolean;
+  /** Those of `tolerate`, and `INVALID_RECORDS`. */
   readonly tolerated: readonly string[];
+  /** The offset at which the last document has begun. */
+  readonly documentAt: number;
+  readonly place: Place;
+}
+
+/** No advice is given to skip bad records: they are skipped already, or they are no lines. */
+export const INVALID_RECORDS = 'invalid records';
+
+interface Scene extends Situation {
+  readonly fault: Fault;
   /** The offset of the input's first byte that continues a character. */
   readonly firstContinuation: number;
   readonly byte: number;
   readonly before: Uint8Array;
-  readonly place: Place;
 }
 
 const EXPECTED: Partial<Record<Expect, string>> = {
@@ -64,7 +73,27 @@ function labels({ depth, place, tolerated }: Scene): string | undefined {
   return mayBeLabel ? advice : undefined;
 }
 
-const textAround = (scene: Scene) => tolerating(scene, 'text', 'To pass over text around the JSON');
+/** Whether the input may be a log, and the fault spoils only one of its lines. */
+function isOnBadLine({ lines, isSingle, depth, documentAt, place }: Situation, byte?: number): boolean {
+  if (lines || isSingle) return lines;
+  const isOnOneLine = depth === 0 || documentAt > place.offset - place.column;
+  // A record that is cut between two tokens shows only when the next one begins.
+  if (place.column === 1 && byte === OPEN_BRACE) return true;
+  return isOnOneLine && (place.line > 1 || byte === LINE_FEED);
+}
+
+function skipping({ tolerated, lines }: Situation): string | undefined {
+  if (tolerated.includes(INVALID_RECORDS)) return undefined;
+  return `To skip bad lines, use onInvalid${lines ? '' : " with input: 'ndjson'"}.`;
+}
+
+/** Behind the first line of a log, text is likely to be a traceback, whose brackets would pass for records. */
+function textAround(scene: Scene): string | undefined {
+  if (isOnBadLine(scene) && scene.place.line > 1) return undefined;
+  const advice = tolerating(scene, 'text', 'To pass over text around the JSON');
+  return sentences(advice, scene.isSingle || scene.lines ? undefined : skipping(scene));
+}
+
 const notNumbers = (scene: Scene) => tolerating(scene, 'nan', 'To read NaN and Infinity as null');
 const sentences = (...parts: (string | undefined)[]) => parts.filter(Boolean).join(' ') || undefined;
 
@@ -72,10 +101,13 @@ export function describeFault(scene: Scene): SluiceError {
   const { fault, depth, place } = scene;
   if (fault === Fault.Depth) return new LimitError('maxDepth', `Containers are nested more than ${depth} deep`, place);
   if (fault === Fault.Encoding) return describeEncoding(scene);
-  return new InputError('INVALID_JSON', describeSyntax(scene), place);
+  const { cause, advice } = describeSyntax(scene);
+  const more = isOnBadLine(scene, scene.byte) ? skipping(scene) : undefined;
+  return new InputError('INVALID_JSON', { cause, advice: sentences(advice, more) }, place);
 }
 
-export function describeTruncation(expect: Expect, depth: number, place: Place): InputError {
+export function describeTruncation(situation: Situation): InputError {
+  const { expect, depth, place } = situation;
   const inString = expect === Expect.RestOfName || expect === Expect.RestOfString;
   const open = depth === 1 ? 'an open container' : `${depth} open containers`;
   const problem =
@@ -83,7 +115,10 @@ export function describeTruncation(expect: Expect, depth: number, place: Place):
       ? { cause: 'The input is empty', advice: "To allow any number of documents, use input: 'concat'." }
       : {
           cause: `The input ends inside ${inString ? 'a string' : depth > 0 ? open : 'a value'}`,
-          advice: 'Check that the file or the transfer is complete.',
+          advice: sentences(
+            'Check that the file or the transfer is complete.',
+            isOnBadLine(situation) ? skipping(situation) : undefined,
+          ),
         };
   return new InputError('TRUNCATED_INPUT', problem, place);
 }
@@ -110,6 +145,13 @@ function describeSyntax(scene: Scene): Problem {
   return { cause: `Expected ${EXPECTED[expect] ?? 'a value'} but found ${show(byte)}`, advice: adviseOn(scene) };
 }
 
+/** UTF-16 is detected, unless another encoding has been named. Its second byte is the first zero. */
+function zeros(scene: Scene): string | undefined {
+  if (scene.place.offset === 1) return "If the text is UTF-16, say so with encoding: 'utf-16le'.";
+  const advice = scene.depth === 0 ? tolerating(scene, 'text', 'To pass over them') : undefined;
+  return sentences('A log has zero bytes where it was truncated while it was open, or after a crash.', advice);
+}
+
 /** Guesses what the input really is. */
 function adviseOn(scene: Scene): string | undefined {
   const { expect, byte, lines } = scene;
@@ -118,7 +160,7 @@ function adviseOn(scene: Scene): string | undefined {
   if (found === '/') return comments(scene, 'comments');
   if (found === '\x1e') return "For a JSON text sequence (RFC 7464), use input: 'concat'.";
   if (found === "'") return 'Strings and names need double quotes.';
-  if (found === '\0') return "If the text is UTF-16, say so with encoding: 'utf-16le' or encoding: 'utf-16be'.";
+  if (found === '\0') return zeros(scene);
   if (atRoot && found === '<') {
     return 'This looks like HTML or XML, perhaps an error page. Check the status and the address.';
   }
@@ -133,7 +175,7 @@ function adviseOn(scene: Scene): string | undefined {
       ? "For several documents on a line, use input: 'concat'."
       : "This is a second document. For one on each line, use input: 'ndjson'; for any sequence, input: 'concat'.";
   }
-  if (expect === Expect.Document && /[:deir]/.test(found))
+  if (expect === Expect.Document && /[:deir]/.test(found) && scene.place.column === 1 && scene.place.line === 1)
     return sentences("For server-sent events, use input: 'sse'.", textAround(scene));
   if ((expect === Expect.Name && found === '}') || (expect === Expect.Value && found === ']')) {
     return comments(scene, 'trailing commas');

@@ -14,7 +14,7 @@ export interface Backpressure {
 
 /** Makes something of the events of each window. */
 export interface EventReader {
-  /** The most input that it can take at a time, if that is less than `WINDOW`. */
+  /** The most input that it can take in the next window, if that is less than `WINDOW`. */
   readonly windowBytes?: number;
   /** Whether `read` has more to do in this window. */
   readonly hasEvents: boolean;

@@ -14,7 +14,7 @@ import {
 import { LINE_FEED, SPACE } from '../support/ascii.js';
 import { NO_BYTES, NO_SLAB, slabOf } from '../support/bytes.js';
 import type { Place, SluiceError } from '../support/errors.js';
-import { describeFault, describeTruncation, LOOK_BACK } from './faults.js';
+import { describeFault, describeTruncation, LOOK_BACK, type Situation } from './faults.js';
 import { kernel, type Resident } from './kernel.js';
 import { type Machine, type Program, programOf } from './program.js';
 
@@ -60,6 +60,8 @@ export class Scanner implements Resident {
   readonly #tolerated: readonly string[];
   /** See the `Scene` of a fault. */
   #firstContinuation = Infinity;
+  /** The offset at which the last document has begun. */
+  #documentAt = 0;
   #depth = 0;
   #expect = Expect.Document;
   #tailBytes = LOOK_BACK;
@@ -107,6 +109,7 @@ export class Scanner implements Resident {
     this.#expect = report[Report.Expect]!;
 
     const { offset, line, column } = this.place;
+    if (report[Report.DocumentAt]! >= 0) this.#documentAt = offset + report[Report.DocumentAt]!;
     const lineFeeds = report[Report.LineFeeds]!;
     for (let at = report[Report.AsciiUntil]!; at < window.length && this.#firstContinuation === Infinity; at++) {
       if ((window[at]! & 0xc0) === 0x80) this.#firstContinuation = offset + at;
@@ -130,7 +133,7 @@ export class Scanner implements Resident {
     if (this.#depth === 0 && this.#expect === Expect.RestOfScalar) this.scan(ONE_SPACE);
     const mayBeEmpty = (this.#flags & (Flag.Concatenated | Flag.Lines)) !== 0;
     const whole = this.#expect === Expect.Nothing || (this.#expect === Expect.Document && mayBeEmpty);
-    this.fault = whole ? undefined : describeTruncation(this.#expect, this.#depth, place);
+    this.fault = whole ? undefined : describeTruncation(this.#situation(place));
     this.restart(place);
   }
 
@@ -195,20 +198,27 @@ export class Scanner implements Resident {
     this.#saved = undefined;
   }
 
-  #describeFault(): SluiceError {
-    const { bytes, report } = this.#kernel;
-    const at = report[Report.FaultAt]!;
-    return describeFault({
-      fault: report[Report.Fault]!,
+  #situation(place: Place): Situation {
+    return {
       expect: this.#expect,
       depth: this.#depth,
       lines: (this.#flags & Flag.Lines) !== 0,
       isSingle: (this.#flags & (Flag.Lines | Flag.Concatenated)) === 0,
       tolerated: this.#tolerated,
+      documentAt: this.#documentAt,
+      place,
+    };
+  }
+
+  #describeFault(): SluiceError {
+    const { bytes, report } = this.#kernel;
+    const at = report[Report.FaultAt]!;
+    return describeFault({
+      fault: report[Report.Fault]!,
+      ...this.#situation(this.placeAt(at)),
       firstContinuation: this.#firstContinuation,
       byte: bytes[INPUT + at]!,
       before: bytes.slice(INPUT + at - LOOK_BACK, INPUT + at),
-      place: this.placeAt(at),
     });
   }
 }

@@ -6,6 +6,7 @@ import {
   readdirSync,
   readFileSync,
   renameSync,
+  rmSync,
   statSync,
   utimesSync,
   writeFileSync,
@@ -15,6 +16,7 @@ import { dirname } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { afterEach, expect, test, vi } from 'vitest';
 import { filesIn } from '../../lib/files/index.js';
+import { SIZES } from '../../lib/indexing/builder.js';
 import { logOf, outcomeOf, saved, TINY, warnings } from '../support/files.js';
 import { COMMAND, start } from '../support/processes.js';
 
@@ -60,6 +62,7 @@ test('what a file has gained is scanned, and then added behind the sealed segmen
 
 test('many small appends leave few segments', async () => {
   const { path, log } = await indexed('', { ...TINY, sizes: { ...TINY.sizes, segmentBytes: 1e6 } });
+  warnings();
   for (let n = 0; n < 60; n++) {
     appendFileSync(path, logOf(1, n));
     await log.index();
@@ -155,7 +158,7 @@ test.each(['ENOSPC', 'EROFS'])('%s leaves the old index, and nothing else', asyn
   if (code === 'EROFS') refusals.create = true;
   else
     vi.spyOn(Object.getPrototypeOf(handle), 'write').mockRejectedValue(Object.assign(new Error('no space'), { code }));
-  await expect(log.index()).rejects.toMatchObject({ code, file: path });
+  await expect(log.index()).rejects.toMatchObject({ code, file: `${path}.sluice` });
   expect([beside(), readFileSync(`${path}.sluice`).equals(before)]).toEqual([['data', 'data.sluice'], true]);
 });
 
@@ -170,6 +173,45 @@ test('a builder that is killed leaves the old index, and the next clears up', as
   writeFileSync(path, logOf(1));
   await filesIn([path], TINY).index();
   expect(beside()).toEqual(['data', 'data.sluice']);
+});
+
+test.each(['SIGINT', 'SIGTERM'])('%s removes the draft, and still ends the command', async (signal) => {
+  const path = saved(logOf(1000).repeat(1500));
+  const child = start(process.execPath, [COMMAND, '--index', path]);
+  await vi.waitFor(() => expect(readdirSync(dirname(path))).toHaveLength(2), { interval: 2, timeout: 20_000 });
+  child.kill(signal);
+  expect([await once(child, 'exit'), readdirSync(dirname(path))]).toEqual([[null, signal], ['data']]);
+});
+
+/** It differs from the log of as many records in one that lies between the samples. */
+const edited = (count) => logOf(count).replace('"n":1111,', '"n":-111,');
+
+test('a file that is deleted and written again is not taken to have grown', async () => {
+  const [{ path, find }, seen] = [await indexed(logOf(20_000), { ...TINY, sizes: SIZES }), warnings()];
+  rmSync(path);
+  writeFileSync(path, edited(20_001));
+  expect([await find(-111), seen]).toEqual([1, [expect.stringContaining('has changed')]]);
+});
+
+test('building again verifies the part that it keeps', async () => {
+  const { path, log, find } = await indexed(logOf(20_000), { ...TINY, sizes: { ...SIZES, segmentBytes: 1e5 } });
+  writeFileSync(path, edited(20_001));
+  await log.index();
+  expect(await find(-111)).toBe(1);
+});
+
+test('our own files are neither read nor indexed', async () => {
+  const { path, beside } = await indexed(logOf(2));
+  const everything = filesIn([path, `${path}.sluice`], TINY);
+  await everything.index();
+  expect([await everything.count('$'), beside()]).toEqual([2, ['data', 'data.sluice']]);
+  await expect(filesIn([`${path}.sluice`], TINY).count('$')).rejects.toThrow(/This is an index/);
+});
+
+test.each(['', '\n'])('a file of one line gets a warning', async (end) => {
+  const seen = warnings();
+  await indexed(`[1,2]${end}`);
+  expect(seen).toEqual([expect.stringContaining('the file is one line')]);
 });
 
 test('an index of version 1 is used', async () => {

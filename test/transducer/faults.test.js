@@ -69,6 +69,6 @@ test('the cases meet every hint that an error leads with', () => {
   const source = readFileSync(new URL('../../lib/transducer/faults.ts', import.meta.url), 'utf8');
   const met = CASES.flatMap(([text]) => ['json', 'ndjson'].flatMap((input) => follow(text, { input }).hints));
   const unmet = source.match(HINT).filter((hint) => !met.includes(hint));
-  // These stand behind an "or", or are for UTF-16 that begins with no ASCII.
-  expect(unmet).toEqual(["input: 'jsonc'", "encoding: 'utf-16le'", "encoding: 'utf-16be'"]);
+  // These stand behind an "or", or are for UTF-16 under another encoding's name.
+  expect(unmet).toEqual(["input: 'jsonc'", "encoding: 'utf-16le'"]);
 });

@@ -52,6 +52,8 @@ export class Blanker implements Stage {
   #depth = 0;
   /** The line has had text, in which two slashes are likelier to be an address than a comment. */
   #isInText = false;
+  /** The last byte was text, and part of a word or the end of a subscript. */
+  #isAfterWord = false;
 
   constructor(next: Stage, held: Budget, blanking: Blanking) {
     this.#next = next;
@@ -69,6 +71,7 @@ export class Blanker implements Stage {
     this.#isAfterOpener = false;
     this.#depth = 0;
     this.#isInText = false;
+    this.#isAfterWord = false;
     this.#next.restart(place);
   }
 
@@ -111,6 +114,7 @@ export class Blanker implements Stage {
         else if (byte === BACKSLASH) state = State.Escape;
       } else if (state === State.Code) {
         if (byte !== SPACE && byte !== TAB && byte !== CARRIAGE_RETURN) state = this.#code(bytes, at);
+        else this.#isAfterWord = false;
       } else if (state === State.Escape) {
         state = State.String;
       } else if (state === State.Slash) {
@@ -131,11 +135,15 @@ export class Blanker implements Stage {
     const byte = bytes[at]!;
     const isOpener = (byte | CASE_BIT) === OPEN_BRACE;
     if (byte === SLASH && comments && (this.#depth > 0 || !this.#isInText)) return State.Slash;
-    if (text && this.#depth === 0 && !(lines ? byte === OPEN_BRACE : isOpener)) {
+    // A bracket straight behind a word is a subscript, as in `row["id"]`.
+    const mayBeArray = !lines && !this.#isAfterWord;
+    if (text && this.#depth === 0 && !(byte === OPEN_BRACE || (isOpener && mayBeArray))) {
+      this.#isAfterWord = isWordByte(byte);
       this.#isInText ||= byte !== RECORD_SEPARATOR;
       bytes[at] = SPACE;
       return State.Code;
     }
+    this.#isAfterWord = false;
     const isCloser = (byte | CASE_BIT) === CLOSE_BRACE;
     if (isCloser && this.#comma >= 0) bytes[this.#comma] = SPACE;
     this.#comma = comments && byte === COMMA && !this.#isAfterOpener ? at : -1;
@@ -153,10 +161,15 @@ export class Blanker implements Stage {
 
   #endLine(): void {
     this.#isInText = false;
+    this.#isAfterWord = false;
     if (!this.#blanking.lines) return;
     this.#depth = 0;
     this.#comma = -1;
   }
+}
+
+function isWordByte(byte: number): boolean {
+  return /[\w\])]/.test(String.fromCharCode(byte));
 }
 
 function afterCommentByte(state: State, byte: number): State {

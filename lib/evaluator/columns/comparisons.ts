@@ -9,7 +9,7 @@ import { isEqual, type Value } from '../../algebra/values.js';
 import { QUOTE } from '../../support/ascii.js';
 import { encode } from '../../support/bytes.js';
 import type { Context } from '../context.js';
-import { isNumberAt, isString, numberIn, scalarAt } from '../tape/scalars.js';
+import { isNumberAt, isString, numberAt, scalarAt } from '../tape/scalars.js';
 import { type Column, Selection } from './batch.js';
 import type { Locate, Narrow, Values } from './operators.js';
 
@@ -103,7 +103,7 @@ function narrowNumbers(
   for (let i = 0; i < count; i++) {
     const node = nodes[rows[i]!]!;
     if (node < 0 || !isNumberAt(tape, node) || !context.hasEnded(node)) continue;
-    const number = numberIn(tape.text.bytes, tape.from(node), tape.to(node));
+    const number = numberAt(tape, node);
     if (number < value ? below : number > value ? above : equal) passed.add(rows[i]!);
   }
   return passed;

@@ -1,10 +1,8 @@
 import { Filter } from '../columns/filter.js';
 import { Stage } from '../order/queue.js';
 import type { Parts } from '../parts.js';
+import { MAX_CONFIRMING_BYTES } from '../tape/repeats.js';
 import { type Compaction, Keep } from './compaction.js';
-
-/** The most text of one member that is kept only to confirm a decision. */
-const MAX_CONFIRMING_BYTES = 4096;
 
 /** Marks the nodes and the text that a result may still need. */
 export class Liveness {
@@ -43,7 +41,6 @@ export class Liveness {
     // By depth, along the way to the node at hand: the depth of the innermost node that is undecided, and of the
     // innermost that awaits confirmation; and whether only names lead from the latter.
     const [undecided, assumed, isNamed] = [[-1], [-1], [false]];
-    let isPartial = false;
     for (let node = root; node < tape.size; ) {
       const depth = tape.depth(node);
       const isLive = marks[node] !== 0;
@@ -62,14 +59,11 @@ export class Liveness {
       const text = context.keepsText(node) ? Keep.Text : 0;
       if (undecided[depth + 1]! >= owner) {
         compaction.mark(node, text);
-      } else if (assumed[depth + 1]! >= owner) {
-        const isSmall = text === 0 || tape.to(node) - tape.from(node) <= MAX_CONFIRMING_BYTES;
-        if (isNamed[depth + 1]) compaction.mark(node, isSmall ? text : 0);
-        isPartial ||= !isNamed[depth + 1] || !isSmall;
+      } else if (assumed[depth + 1]! >= owner && isNamed[depth + 1]) {
+        compaction.mark(node, tape.to(node) - tape.from(node) <= MAX_CONFIRMING_BYTES ? text : 0);
       }
       node++;
     }
-    if (isPartial) predicates.markPartial();
   }
 
   /** See `Role.witnesses`. Redaction keeps them all, since it looks at each for repeated names. */

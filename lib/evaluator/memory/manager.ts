@@ -17,8 +17,11 @@ const FEWEST_BYTES = 16384;
  */
 export class MemoryManager {
   readonly largeBytes: number;
-  /** Limits are checked between windows, so a window has to be small beside them. */
-  readonly windowBytes: number;
+  /**
+   * Large nodes are decided only at multiples of this offset, the *checkpoints*, so that the chunks make no difference.
+   * No window is longer, since limits are checked between windows.
+   */
+  readonly #period: number;
   readonly #parts: Parts;
   readonly #dispatcher: Dispatcher;
   readonly #compaction: Compaction;
@@ -31,8 +34,8 @@ export class MemoryManager {
 
   constructor(parts: Parts, dispatcher: Dispatcher) {
     const { maxHeldBytes, maxIndexBytes } = parts.context.resources.limits;
-    this.largeBytes = Math.min(LARGE_NODE_BYTES, maxHeldBytes, maxIndexBytes / ROW_BYTES);
-    this.windowBytes = Math.max(Math.min(WINDOW, Math.floor(this.largeBytes / 4)), 1);
+    this.largeBytes = Math.min(LARGE_NODE_BYTES, Math.min(maxHeldBytes, maxIndexBytes / ROW_BYTES) * 0.75);
+    this.#period = Math.max(Math.min(WINDOW, Math.floor(this.largeBytes / 4)), 1);
     this.#parts = parts;
     this.#dispatcher = dispatcher;
     this.#compaction = new Compaction(parts.context);
@@ -48,14 +51,21 @@ export class MemoryManager {
     return text > this.#mostText || index > this.#mostIndex || text + index > this.#mostInAll;
   }
 
-  /** Returns whether a compaction is due. If it is, this decides large nodes early, so that they need not stay. */
+  /** The most input that the window at `offset` may have. */
+  roomAt(offset: number): number {
+    const { tape } = this.#parts.context;
+    const checkpoint = offset - (offset % this.#period) + this.#period;
+    return tape.current !== NONE && checkpoint - tape.start(0) > this.largeBytes ? checkpoint - offset : this.#period;
+  }
+
+  /** At a checkpoint, this decides large nodes early, so that they need not stay. Returns whether a compaction is due. */
   prepare(offset: number): boolean {
-    if (!this.isDue) return false;
     const { context, predicates } = this.#parts;
     const { tape } = context;
-    for (let node = tape.current; node !== NONE; node = tape.parent(node)) {
+    for (let node = offset % this.#period === 0 ? tape.current : NONE; node !== NONE; node = tape.parent(node)) {
       if (offset - tape.start(node) > this.largeBytes && predicates.isUndecided(node)) predicates.assume(node);
     }
+    if (!this.isDue) return false;
     this.#dispatcher.prune();
     return true;
   }

@@ -123,6 +123,8 @@ export class Dispatcher {
       if (this.#advance(queue.node(0), queue.branch(0), queue.stage(0))) {
         if (sink.isFull || this.#backpressure.blocked) return false;
       } else if (this.#isSalvaging) {
+        const { mayNest, query } = context.plan.branches[queue.branch(0)]!;
+        if (mayNest) this.#parts.enclosing.giveUp(query, queue.node(0));
         queue.shift();
       } else {
         this.#isAsleep = true;

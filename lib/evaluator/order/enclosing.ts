@@ -36,10 +36,13 @@ export class EnclosingMatches {
     this.#lasts[query] = tape.start(node);
     if (this.admitsAll) return true;
     if (this.#isInside(query, node)) return admitsInner(this.#nested);
-    this.#starts[query] = tape.start(node);
-    this.#ends[query] = tape.isOpen(node) ? Infinity : tape.end(node);
-    this.#openCount += Number(tape.isOpen(node));
+    this.#enclose(query, node);
     return true;
+  }
+
+  /** It will never be known whether this node is a result, and so whether those inside it are outermost. */
+  giveUp(query: number, node: number): void {
+    if (this.#nested === 'outermost' && !this.#isInside(query, node)) this.#enclose(query, node);
   }
 
   /** For the set of all results in a candidate. */
@@ -68,6 +71,13 @@ export class EnclosingMatches {
   restart(): void {
     this.#ends.fill(0);
     this.#lasts.fill(-1);
+  }
+
+  #enclose(query: number, node: number): void {
+    const tape = this.#tape;
+    this.#starts[query] = tape.start(node);
+    this.#ends[query] = tape.isOpen(node) ? Infinity : tape.end(node);
+    this.#openCount += Number(tape.isOpen(node));
   }
 
   #isInside(query: number, node: number): boolean {

@@ -87,7 +87,8 @@ export class RowSink extends Sink {
   }
 
   #write(node: number, row: number): void {
-    const { tape, labels } = this.context;
+    const { tape, labels, resources } = this.context;
+    const { filled } = resources;
     const writer = this.#writer;
     const fields = this.#fields;
     writer.begin(0, tape.start(node), labels.pathOf(node));
@@ -95,16 +96,20 @@ export class RowSink extends Sink {
       const field = fields[i]!;
       const found = field.locate ? field.nodes[row]! : NONE;
       if (found !== NONE) writer.cell(i, tape.text, tape.from(found), tape.to(found));
-      else if (!field.locate) this.#writeValue(i, field.values[row]);
+      else if (field.locate || !this.#writeValue(i, field.values[row])) continue;
+      filled[i] = 1;
     }
     writer.end(tape.end(node), 1);
   }
 
-  #writeValue(field: number, value: Value): void {
+  /** Returns false if there is no value. */
+  #writeValue(field: number, value: Value): boolean {
     const out = this.#computed;
     if (value instanceof Container) value.writeTo(out);
     else out.appendText(jsonOf(value) ?? '');
-    if (out.length > 0) this.#writer.cell(field, out, 0, out.length);
+    if (out.length === 0) return false;
+    this.#writer.cell(field, out, 0, out.length);
     out.clear();
+    return true;
   }
 }

@@ -1,5 +1,7 @@
 // JSON lets a name repeat, and readers differ on which member counts.
 
+import type { Expression } from '../../algebra/algebra.js';
+import { leavesOf, nodesIn, stepsIn } from '../../algebra/properties.js';
 import { isSame } from '../../support/bytes.js';
 import { inputFault, type Unplaced } from '../../support/errors.js';
 import type { Context } from '../context.js';
@@ -14,17 +16,38 @@ export function refuseDifference(context: Context, name: string, first: number, 
   });
 }
 
-/** A name that a path asks for, and that an object in the subtree has twice. */
-export function repeatIn({ tape, plan }: Context, root: number): string | undefined {
-  const seen = new Set<number>();
-  for (let node = root + 1; node < tape.next(root); node++) {
-    const { name } = tape.role(node);
-    if (name === 0) continue;
-    const key = tape.parent(node) * (plan.names.size + 1) + name;
-    if (seen.has(key)) return [...plan.names.keys()][name - 1];
-    seen.add(key);
+/** The most text of one member that is kept only to confirm a decision. */
+export const MAX_CONFIRMING_BYTES = 4096;
+
+/**
+ * A name that a test reads and that comes twice in the subtree, and whether all that the test reads is sure to be still on
+ * the tape. It looks only at nodes that are reached by names, which are always kept, so the answer does not depend on
+ * when the tape was compacted.
+ */
+export function repeatIn(context: Context, root: number, test: Expression) {
+  const { tape, plan } = context;
+  const steps = nodesIn(test).flatMap(({ from, path }) => (from ? [] : stepsIn(path)));
+  const names = new Map(steps.flatMap((step) => ('name' in step ? [[plan.names.get(step.name)!, step.name]] : [])));
+  const readsElements = steps.some(({ kind }) => kind === 'elements');
+  const readsStructure = (each: Expression) => leavesOf(each).some(([, need]) => need === 'structure');
+  let isAllKept = !readsStructure(test);
+  isAllKept &&= !steps.some((step) => step.kind === 'children' || (step.kind === 'test' && readsStructure(step.test)));
+  const readsText = leavesOf(test).some(([, need]) => need === 'text');
+  let name: string | undefined;
+  const reached = [root];
+  for (const parent of reached) {
+    const isLarge =
+      (parent !== root || readsText) &&
+      context.keepsText(parent) &&
+      tape.end(parent) - tape.start(parent) > MAX_CONFIRMING_BYTES;
+    if (isLarge || (readsElements && tape.isArray(parent))) isAllKept = false;
+    const seen = new Set<number>();
+    for (const child of tape.children(parent).filter((each) => names.has(tape.name(each)))) {
+      if (seen.size === seen.add(tape.name(child)).size) name ??= names.get(tape.name(child));
+      reached.push(child);
+    }
   }
-  return undefined;
+  return name === undefined ? undefined : { name, isAllKept };
 }
 
 export function overturned(name: string): Unplaced {

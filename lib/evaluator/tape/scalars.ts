@@ -4,6 +4,8 @@ import { parseNumber, type Scalar } from '../../algebra/scalars.js';
 import type { JsonType } from '../../algebra/values.js';
 import { BACKSLASH, DOT, LETTER_N, LETTER_T, MINUS, NINE, QUOTE, ZERO } from '../../support/ascii.js';
 import { decode, unescapeJson } from '../../support/bytes.js';
+import { LimitError, Unplaced } from '../../support/errors.js';
+import type { Limits } from '../../support/limits.js';
 import type { Tape } from './tape.js';
 
 /** So many digits are an exact double, and so is their quotient by a power of ten, once rounded. */
@@ -12,7 +14,7 @@ const EXACT_DIGITS = 15;
 export function scalarAt(tape: Tape, node: number): Scalar {
   const first = tape.firstByte(node);
   if (first === QUOTE) return unescapeJson(decode(tape.text.bytes, tape.from(node) + 1, tape.to(node) - 1));
-  if (first <= NINE) return numberIn(tape.text.bytes, tape.from(node), tape.to(node));
+  if (first <= NINE) return numberAt(tape, node);
   return first === LETTER_N ? null : first === LETTER_T;
 }
 
@@ -40,17 +42,30 @@ export function isString(tape: Tape, node: number, text: string, utf8: Uint8Arra
   return true;
 }
 
-export function numberIn(bytes: Uint8Array, from: number, to: number): number | bigint {
-  if (to - from > EXACT_DIGITS) return parseNumber(decode(bytes, from, to));
+export function numberAt(tape: Tape, node: number): number | bigint {
+  const from = tape.from(node);
+  const to = tape.to(node);
+  return shortNumberIn(tape.text.bytes, from, to) ?? longNumber(decode(tape.text.bytes, from, to), tape.limits);
+}
+
+/** Gives nothing for a number with an exponent or with many digits. */
+export function shortNumberIn(bytes: Uint8Array, from: number, to: number): number | undefined {
+  if (to - from > EXACT_DIGITS) return undefined;
   const isNegative = bytes[from] === MINUS;
   let digits = 0;
   let scale = 0;
   for (let at = isNegative ? from + 1 : from; at < to; at++) {
     const byte = bytes[at]!;
-    if (byte > NINE) return parseNumber(decode(bytes, from, to));
+    if (byte > NINE) return undefined;
     scale = byte === DOT ? 1 : scale * 10;
     if (byte !== DOT) digits = digits * 10 + byte - ZERO;
   }
   const size = scale > 0 ? digits / scale : digits;
   return isNegative ? -size : size;
+}
+
+function longNumber(text: string, { maxNumberLength }: Limits): number | bigint {
+  if (text.length <= maxNumberLength || Math.abs(Number(text)) <= Number.MAX_SAFE_INTEGER) return parseNumber(text);
+  const cause = `A number has more than ${maxNumberLength} characters`;
+  throw new Unplaced((place) => new LimitError('maxNumberLength', cause, place));
 }

@@ -11,6 +11,7 @@ import type { EvaluatorPlan } from '../../plan/plan.js';
 import type { Role } from '../../plan/roles.js';
 import { CASE_BIT, OPEN_BRACE, OPEN_BRACKET } from '../../support/ascii.js';
 import { ByteBuilder } from '../../support/bytes.js';
+import type { Limits } from '../../support/limits.js';
 import type { Scanner } from '../../transducer/scanner.js';
 
 // A member of an imported enum is looked up at each use, and these are on the hottest path.
@@ -40,6 +41,7 @@ export class Tape {
   current = NONE;
   /** The text that the kernel has captured. */
   readonly text = new ByteBuilder();
+  readonly limits: Limits;
 
   readonly #roles: readonly Role[];
   /** The rows that the limit on bookkeeping has room for. */
@@ -52,9 +54,10 @@ export class Tape {
   /** The last root that was looked for. It may be stale. */
   #root = 0;
 
-  constructor({ roles }: EvaluatorPlan, maxBytes: number) {
+  constructor({ roles }: EvaluatorPlan, limits: Limits) {
+    this.limits = limits;
     this.#roles = roles;
-    this.#mostRows = Math.ceil((maxBytes * 1.125) / ROW_BYTES) + WINDOW;
+    this.#mostRows = Math.ceil((limits.maxIndexBytes * 1.125) / ROW_BYTES) + WINDOW;
     this.#noteCount = roles.reduce((most, { predicates }) => Math.max(most, predicates.length), 0);
   }
 

@@ -47,6 +47,7 @@ class Parser {
   readonly #maxDepth: number;
   /** Enclosing expressions, plus the segments inside them that lead here. Parsing and evaluation recurse this deep. */
   #depth = 0;
+  #lastName: { readonly name: string; readonly end: number } | undefined;
 
   constructor(text: string, grammar: Grammar, { maxQueryLength, maxQueryDepth }: Limits) {
     if (text.length > maxQueryLength) {
@@ -61,19 +62,15 @@ class Parser {
     const lexer = this.#lexer;
     if (!lexer.eat('$')) lexer.expected('"$"', 'A query starts at the root, as in $.items[*].name.');
     const segments = this.#segments();
-    if (lexer.next !== '') {
-      lexer.expected(
-        '".", ".." or "["',
-        "A name with punctuation or spaces goes in brackets, as in $['content-type'].",
-      );
-    }
+    if (lexer.next !== '') lexer.expected('".", ".." or "["', this.#bracketAdvice());
     return { position: 0, kind: 'query', root: '$', parents: 0, segments };
   }
 
   expression(): Syntax {
     const lexer = this.#lexer;
     const expression = this.#logicalOr();
-    if (lexer.next !== '') lexer.expected('an operator', lexer.next === '=' ? 'Equality is written ==.' : undefined);
+    if (lexer.next !== '')
+      lexer.expected('an operator', lexer.sees(/=(?![=~<>])/y) ? 'Equality is written ==.' : undefined);
     return expression;
   }
 
@@ -84,6 +81,13 @@ class Parser {
     if (query && lexer.next === '') return query;
     lexer.position = 0;
     return this.expression();
+  }
+
+  /** For a name that has gone on where its shorthand ends. */
+  #bracketAdvice(): string | undefined {
+    const rest = this.#lexer.sees(/(?:[-:@#/+$][\w-]+| (?!(?:and|or|in)\b)[A-Za-z]\w*)+(?=$|[.[])/y);
+    if (!rest || this.#lastName?.end !== this.#lexer.position) return undefined;
+    return `A name with punctuation or spaces goes in brackets, as in $['${this.#lastName.name}${rest}'].`;
   }
 
   #segments(): Segment[] {
@@ -115,8 +119,15 @@ class Parser {
     const lexer = this.#lexer;
     const { position } = lexer;
     if (lexer.eat('*')) return { position, kind: 'wildcard' };
-    const name =
-      lexer.shorthandName() ?? lexer.expected('a name or "*"', "Other names and indices go in brackets: ['1st'], [0].");
+    const name = lexer.shorthandName();
+    if (name === undefined) {
+      const other = lexer.sees(/[\w@$#-]+/y);
+      return lexer.expected(
+        'a name or "*"',
+        other && `Write ${/^-?\d+$/.test(other) ? `[${other}]` : `['${other}']`} for .${other}.`,
+      );
+    }
+    this.#lastName = { name, end: lexer.position };
     const rest = this.#depth > 0 ? lexer.read(HYPHENATED) : undefined;
     if (rest)
       lexer.fail('A name with a hyphen goes in brackets', position, `Write ['${name}${rest}'] for .${name}${rest}.`);

@@ -1,22 +1,13 @@
-import {
-  ALWAYS,
-  all,
-  any,
-  ELEMENTS,
-  type Expression,
-  exists,
-  NEVER,
-  not,
-  ofType,
-  VALUE,
-} from '../../algebra/algebra.js';
+import { ALWAYS, all, any, ELEMENTS, type Expression, exists, NEVER, not, ofType } from '../../algebra/algebra.js';
 import type { Limits } from '../../support/limits.js';
 import { isDocument } from '../../support/objects.js';
-import { isRegExp, KeyPath } from './key-path.js';
+import { IS_DOCUMENT, isOperator, numberIn } from './extended.js';
+import { KeyPath } from './key-path.js';
 import { ELEMENT, type Subject, subjectAt } from './subject.js';
-import { equalTo, matching, ofBsonType, ofSize, ordered, scalarOf, withRemainder } from './values.js';
+import { ofBsonType } from './types.js';
+import { equalTo, isPattern, matching, ofSize, oneOf, ordered, scalarsOf, withRemainder } from './values.js';
 
-type Value = null | boolean | number | bigint | string | readonly Value[] | { readonly [name: string]: Value };
+type Value = null | boolean | number | bigint | string | Date | readonly Value[] | { readonly [name: string]: Value };
 
 interface Operators {
   readonly $eq?: Value;
@@ -49,12 +40,6 @@ const CONNECTIVES = new Map<string, (tests: Expression[]) => Expression>([
   ['$nor', (tests) => not(any(tests))],
 ]);
 
-/** What mongoexport writes for the types that JSON lacks. These are names, and no operators. */
-const WRAPPER =
-  /^\$(oid|date|number(Int|Long|Double|Decimal)|binary|uuid|timestamp|regularExpression|m(in|ax)Key|undefined|symbol|code|scope|dbPointer|ref|id|db)(\.|$)/;
-
-const isOperator = (key: string) => key.startsWith('$') && !WRAPPER.test(key);
-
 export function lowerFilter(filter: unknown, limits: Limits): Expression {
   return filterAt(filter, new KeyPath(limits, 'where'));
 }
@@ -79,7 +64,7 @@ function hasOperators(value: unknown): value is Readonly<Record<string, unknown>
 }
 
 function condition(subject: Subject, value: unknown, keyPath: KeyPath): Expression {
-  if (isRegExp(value)) return subject.orElement(matching(value, '', keyPath));
+  if (isPattern(value)) return subject.orElement(matching(value, '', keyPath));
   if (!hasOperators(value)) return equal(subject, value, keyPath);
   return all(Object.keys(value).map((key) => operator(subject, key, value, keyPath.into(key))));
 }
@@ -101,6 +86,7 @@ function operator(
     case '$eq':
       return equal(subject, value, keyPath);
     case '$ne':
+      if (isPattern(value)) keyPath.refuse('$ne does not take a pattern', 'Use $not.');
       return not(equal(subject, value, keyPath));
     case '$gt':
     case '$gte':
@@ -113,18 +99,21 @@ function operator(
       return among(subject, list(), keyPath);
     case '$nin':
       return not(among(subject, list(), keyPath));
-    case '$exists':
-      if (scalarOf(value) === undefined || typeof value === 'string') keyPath.expected('true or false', value);
-      return value ? subject.itself(ALWAYS) : not(subject.itself(ALWAYS));
+    case '$exists': {
+      const wanted = scalarsOf(value, keyPath)?.[0];
+      if (wanted === undefined || typeof wanted === 'string') keyPath.expected('true or false', value);
+      return wanted ? subject.itself(ALWAYS) : not(subject.itself(ALWAYS));
+    }
     case '$type':
+      if (Array.isArray(value) && value.length === 0) keyPath.expected('a type', value);
       return subject.orElement(any(Array.from([value].flat(), (type, i) => ofBsonType(type, keyPath.into(i)))));
     case '$all':
-      return list().length === 0
-        ? NEVER
-        : all(Array.from(list(), (part, i) => condition(subject, part, keyPath.into(i))));
-    case '$size':
-      if (!Number.isInteger(value) || (value as number) < 0) keyPath.expected('a whole number from 0', value);
-      return subject.itself(ofSize(value as number));
+      return allOf(subject, list(), keyPath);
+    case '$size': {
+      const size = numberIn(value, keyPath) ?? value;
+      if (!Number.isInteger(size) || (size as number) < 0) keyPath.expected('a whole number from 0', size);
+      return subject.itself(ofSize(size as number));
+    }
     case '$elemMatch':
       return subject.itself(exists([ELEMENTS], element(value, keyPath)));
     case '$regex':
@@ -134,7 +123,7 @@ function operator(
     case '$mod':
       return subject.orElement(withRemainder(value, keyPath));
     case '$not':
-      if (!isRegExp(value) && !hasOperators(value)) keyPath.expected('operators or a RegExp', value);
+      if (!isPattern(value) && !hasOperators(value)) keyPath.expected('operators or a RegExp', value);
       return not(condition(subject, value, keyPath));
     default:
       return keyPath.refuse(
@@ -145,22 +134,30 @@ function operator(
   }
 }
 
-/** Operators apply to the element itself, and a filter to one that is an object. */
+/** Operators apply to the element itself, and a filter to one that is an object or an array. */
 function element(value: unknown, keyPath: KeyPath): Expression {
   const isCondition = hasOperators(value) && !Object.keys(value).some((key) => CONNECTIVES.has(key));
-  return isCondition ? condition(ELEMENT, value, keyPath) : all([ofType('object'), filterAt(value, keyPath)]);
+  return isCondition
+    ? condition(ELEMENT, value, keyPath)
+    : all([filterAt(value, keyPath), any([ofType('array'), IS_DOCUMENT])]);
+}
+
+function allOf(subject: Subject, list: readonly unknown[], keyPath: KeyPath): Expression {
+  const isElemMatch = (part: unknown) => hasOperators(part) && Object.keys(part).join() === '$elemMatch';
+  if (list.some(hasOperators) && !list.every(isElemMatch)) keyPath.refuse('$all takes values, or only $elemMatch');
+  return list.length === 0 ? NEVER : all(Array.from(list, (part, i) => condition(subject, part, keyPath.into(i))));
 }
 
 function among(subject: Subject, list: readonly unknown[], keyPath: KeyPath): Expression {
   keyPath.count(list.length);
-  const scalars = Array.from(list, scalarOf);
-  const others = scalars.flatMap((scalar, i) => {
-    if (scalar !== undefined) return [];
+  const found = Array.from(list, (value) => scalarsOf(value, keyPath));
+  const others = found.flatMap((scalars, i) => {
+    if (scalars) return [];
     const [value, here] = [list[i], keyPath.into(i)];
     if (hasOperators(value)) here.refuse('An operator cannot stand in a list of values');
-    return isRegExp(value) ? matching(value, '', here) : equalTo(value, here);
+    return isPattern(value) ? matching(value, '', here) : equalTo(value, here);
   });
-  const values = new Set(scalars.filter((scalar) => scalar !== undefined));
-  const test = subject.orElement(any([{ kind: 'among', operands: [VALUE], values }, ...others]));
-  return values.has(null) ? any([test, subject.isMissing()]) : test;
+  const scalars = found.flatMap((each) => each ?? []);
+  const test = subject.orElement(any([oneOf(scalars), ...others]));
+  return scalars.includes(null) ? any([test, subject.isMissing()]) : test;
 }

@@ -50,8 +50,7 @@ export class KeyPath {
 
   /** For a value that has no counterpart in JSON, or is not what belongs here. */
   expected(what: string, value: unknown): never {
-    const advice = value instanceof Date ? 'Give it as the input spells it, such as date.toISOString().' : undefined;
-    return this.refuse(`Expected ${what} but found ${describe(value)}`, advice);
+    return this.refuse(`Expected ${what} but found ${describe(value)}`);
   }
 
   get #root(): string {
@@ -66,6 +65,10 @@ export class KeyPath {
 
 export function isRegExp(value: unknown): value is RegExp {
   return Object.prototype.toString.call(value) === '[object RegExp]';
+}
+
+export function isDate(value: unknown): value is Date {
+  return Object.prototype.toString.call(value) === '[object Date]';
 }
 
 function describe(value: unknown): string {

@@ -1,6 +1,7 @@
 import { ELEMENTS, ofType, type Path, type Pruning, type Step } from '../../algebra/algebra.js';
 import type { Limits } from '../../support/limits.js';
 import { isDocument } from '../../support/objects.js';
+import { isOperator } from './extended.js';
 import { KeyPath } from './key-path.js';
 
 /** A MongoDB projection: dotted paths, all with 1 or all with 0. `_id` stays unless it has 0. */
@@ -46,8 +47,9 @@ function entriesOf(projection: Readonly<Record<string, unknown>>, before: readon
   return Object.entries(projection).flatMap(([key, value]) => {
     const keyPath: KeyPath = parent.into(key);
     const names = [...before, ...key.split('.')];
-    const operator = names.find((name) => /^\$(slice|elemMatch|meta)?$/.test(name));
+    const operator = names.find(isOperator);
     if (operator) keyPath.refuse(`The operator ${operator} is not supported in a projection`);
+    if (names.includes('')) keyPath.refuse('A path of a projection cannot have an empty name');
     if (isDocument(value) && Object.keys(value).length > 0) return entriesOf(value, names, keyPath);
     if (typeof value !== 'number' && typeof value !== 'boolean') keyPath.expected('1 or 0', value);
     return [{ names, isKept: Boolean(value), keyPath }];

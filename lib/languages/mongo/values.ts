@@ -2,7 +2,6 @@
 
 import {
   all,
-  any,
   compare,
   constant,
   type Expression,
@@ -15,77 +14,85 @@ import {
   satisfies,
   VALUE,
 } from '../../algebra/algebra.js';
-import type { Scalar } from '../../algebra/scalars.js';
+import { fromDouble, fromInteger, isNumeric, type Scalar } from '../../algebra/scalars.js';
 import { sliceOfIndex } from '../../algebra/slices.js';
-import type { JsonType } from '../../algebra/values.js';
 import { FUNCTIONS } from '../../functions/index.js';
 import { isDocument } from '../../support/objects.js';
 import { compileRegExp } from '../patterns/javascript.js';
+import { asDate, asDateText, asNumber, IS_NAN, member, numberIn, timeIn, wrapperOf } from './extended.js';
 import { isRegExp, type KeyPath } from './key-path.js';
 
 export type Order = '$gt' | '$gte' | '$lt' | '$lte';
 
-const isInt = (value: Scalar) => typeof value === 'number' && (value | 0) === value;
-const isWhole = (value: Scalar) => typeof value === 'bigint' || Number.isInteger(value);
-const satisfying = (predicate: (value: Scalar) => boolean): Expression => satisfies(VALUE, predicate);
+/**
+ * The scalars that a value of a filter stands for, ascending, or nothing for any other value. A large double stands for
+ * its exact value and for the shorter digits that JSON writes it in.
+ */
+export function scalarsOf(given: unknown, keyPath: KeyPath): Scalar[] | undefined {
+  const value = numberIn(given, keyPath) ?? given;
+  if (typeof value === 'bigint') return [fromInteger(value)];
+  if (value === null || typeof value === 'string' || typeof value === 'boolean') return [value];
+  if (typeof value !== 'number' || Number.isNaN(value)) return undefined;
+  if (!Number.isInteger(value) || Number.isSafeInteger(value)) return [value];
+  return [BigInt(value), fromDouble(value)!].sort((a, b) => (a < b ? -1 : 1));
+}
 
-/** By alias and by number. JSON has one kind of number, so the BSON types of numbers go by value. */
-const TYPES: readonly (readonly [string, number | undefined, Expression])[] = [
-  ['double', 1, satisfying((value) => typeof value === 'number' && !isWhole(value))],
-  ['int', 16, satisfying(isInt)],
-  ['long', 18, satisfying((value) => isWhole(value) && !isInt(value))],
-  ['bool', 8, ofType('boolean')],
-  ...Object.entries({ string: 2, object: 3, array: 4, null: 10, number: undefined }).map(
-    ([name, number]) => [name, number, ofType(name as JsonType)] as const,
-  ),
-];
-
-/** Returns undefined for anything else. */
-export function scalarOf(value: unknown): Scalar | undefined {
-  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
-  if (typeof value !== 'number')
-    return value === null || typeof value === 'string' || typeof value === 'boolean' ? value : undefined;
-  return Number.isNaN(value)
-    ? undefined
-    : Number.isInteger(value) && !Number.isSafeInteger(value)
-      ? BigInt(value)
-      : value;
+export function oneOf(scalars: readonly Scalar[]): Expression {
+  const values = new Set(scalars);
+  const testOf = (operand: Expression): Expression =>
+    values.size === 1
+      ? compare('equal', operand, constant(scalars[0]))
+      : { kind: 'among', operands: [operand], values };
+  return scalars.some(isNumeric) ? asNumber(testOf) : testOf(VALUE);
 }
 
 export function equalTo(value: unknown, keyPath: KeyPath): Expression {
-  const scalar = scalarOf(value);
-  if (scalar !== undefined) return compare('equal', VALUE, constant(scalar));
+  const scalars = scalarsOf(value, keyPath);
+  if (scalars) return oneOf(scalars);
+  if (Number.isNaN(numberIn(value, keyPath))) return IS_NAN;
+  const time = timeIn(value, keyPath);
+  if (time !== undefined) return asDate((each) => compare('equal', each, constant(time)), Number(time), Number(time));
   const at = (step: Step, key: string | number, part: unknown) => exists([step], equalTo(part, keyPath.into(key)));
   if (Array.isArray(value)) {
     const elements = Array.from(value, (part, i) => at({ kind: 'elements', slice: sliceOfIndex(i) }, i, part));
     return all([ofSize(value.length), ...elements]);
   }
   if (!isDocument(value)) keyPath.expected('a JSON value', value);
-  const members = Object.entries(value).map(([name, part]) => at({ kind: 'last', name }, name, part));
+  const members = Object.entries(value).map(([name, part]) => at(member(name), name, part));
   return all([ofType('object'), ...members, hasOnly(Object.keys(value))]);
 }
 
-/** Within one type. A wrapper such as `{ $date }` is ordered by its only member. */
+/** Within one type. */
 export function ordered(order: Order, value: unknown, keyPath: KeyPath): Expression {
-  const [scalar, isInclusive, isUpward] = [scalarOf(value), order.endsWith('e'), order.startsWith('$g')];
-  if (typeof scalar === 'boolean' || scalar === null) {
-    const beyond = scalar === !isUpward ? [isUpward] : [];
-    return any([...beyond, ...(isInclusive ? [scalar] : [])].map((each) => equalTo(each, keyPath)));
-  }
-  if (scalar !== undefined) {
+  const [isInclusive, isUpward] = [order.endsWith('e'), order.startsWith('$g')];
+  const beyond = (bound: Scalar) => (operand: Expression) => {
     const kind = isInclusive ? 'lessOrEqual' : 'less';
-    return isUpward ? compare(kind, constant(scalar), VALUE) : compare(kind, VALUE, constant(scalar));
+    return isUpward ? compare(kind, constant(bound), operand) : compare(kind, operand, constant(bound));
+  };
+  const scalar = scalarsOf(value, keyPath)?.at(isUpward === isInclusive ? 0 : -1);
+  if (typeof scalar === 'boolean' || scalar === null) {
+    return oneOf([...(scalar === !isUpward ? [isUpward] : []), ...(isInclusive ? [scalar] : [])]);
   }
-  const [name, more] = isDocument(value) ? Object.keys(value) : [];
-  if (name === undefined || more !== undefined) keyPath.expected('a scalar, or an object with one member', value);
-  const part = (value as Record<string, unknown>)[name];
-  return all([exists([{ kind: 'last', name }], ordered(order, part, keyPath.into(name))), hasOnly([name])]);
+  if (scalar !== undefined) return isNumeric(scalar) ? asNumber(beyond(scalar)) : beyond(scalar)(VALUE);
+  if (Number.isNaN(numberIn(value, keyPath))) return isInclusive ? IS_NAN : NEVER;
+  const time = timeIn(value, keyPath);
+  if (time !== undefined) return asDate(beyond(time), ...(isUpward ? [Number(time)] : [undefined, Number(time)]));
+  const [name, text] = wrapperOf(value) ?? [];
+  if (name === '$date') return asDateText(beyond(text as string));
+  if (name && typeof text === 'string') return all([exists([member(name)], beyond(text)(VALUE)), hasOnly([name])]);
+  if (!isDocument(value) && !Array.isArray(value)) keyPath.expected('a scalar or a date', value);
+  return keyPath.refuse('Ordering by an object or an array is not supported', 'Compare one member, by a dotted path.');
 }
 
-export function matching(pattern: unknown, options: unknown, keyPath: KeyPath): Expression {
-  if (typeof pattern !== 'string' && !isRegExp(pattern)) keyPath.expected('a string or a RegExp', pattern);
+/** A `RegExp`, or a `{ $regularExpression }`. */
+export function isPattern(value: unknown): boolean {
+  return isRegExp(value) || wrapperOf(value)?.[0] === '$regularExpression';
+}
+
+export function matching(given: unknown, options: unknown, keyPath: KeyPath): Expression {
+  const [text, own] = isRegExp(given) ? [given.source, given.flags.replace(/[gd]/g, '')] : partsOf(given, keyPath);
   if (typeof options !== 'string') keyPath.expected('a string in $options', options);
-  const [text, flags] = typeof pattern === 'string' ? [pattern, options] : [pattern.source, pattern.flags + options];
+  const flags = own + options;
   const source = compileRegExp(text, flags, keyPath.limits, (cause) => keyPath.refuse(cause));
   keyPath.count(source.ops.length);
   return { kind: 'pattern', operands: [VALUE], source, whole: false };
@@ -96,24 +103,24 @@ export function ofSize(size: number): Expression {
   return all([ofType('array'), compare('equal', length, constant(size))]);
 }
 
-export function ofBsonType(type: unknown, keyPath: KeyPath): Expression {
-  const found = TYPES.find(([alias, number]) => type === alias || (number !== undefined && type === number));
-  const shown =
-    typeof type === 'string' || typeof type === 'number' ? JSON.stringify(type) : keyPath.expected('a type', type);
-  return (
-    found?.[2] ??
-    keyPath.refuse(`JSON has no type ${shown}`, `The types are ${TYPES.map(([alias]) => alias).join(', ')}.`)
-  );
+function partsOf(given: unknown, keyPath: KeyPath): [text: string, flags: string] {
+  if (typeof given === 'string') return [given, ''];
+  if (!isPattern(given)) keyPath.expected('a string or a RegExp', given);
+  const { pattern, options = '' } = Object(wrapperOf(given)![1]);
+  if (typeof pattern === 'string' && typeof options === 'string') return [pattern, options];
+  return keyPath.refuse('$regularExpression takes a pattern and options, which are strings');
 }
 
 /** All three numbers are cut off at their points first. */
 export function withRemainder(given: unknown, keyPath: KeyPath): Expression {
-  const [divisor, remainder] = Array.isArray(given) && given.length === 2 ? given.map(wholePartOf) : [];
+  const pair = Array.isArray(given) && given.length === 2 ? given : [];
+  const [divisor, remainder] = pair.map((each) => wholePartOf(numberIn(each, keyPath) ?? each));
   if (!divisor || remainder === undefined) keyPath.refuse('$mod takes a divisor that is not 0, and a remainder');
-  return satisfying((value) => {
+  const holds = (value: Scalar) => {
     const whole = wholePartOf(value);
     return whole !== undefined && whole % divisor === remainder;
-  });
+  };
+  return asNumber((number) => satisfies(number, holds));
 }
 
 function wholePartOf(value: unknown): bigint | undefined {

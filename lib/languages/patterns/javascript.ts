@@ -5,12 +5,13 @@ import { CharacterSet, type Range } from '../../algebra/characters.js';
 import { type Anchor, Pattern, type Regex, sizeOf } from '../../algebra/pattern.js';
 import { LimitError } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
+import { END, fromPcre, START } from './pcre.js';
 
 const GROUP = /\((?:\?:|\?<[^=!][^>]*>|(?!\?))/y;
 const LOOKAROUND = /\(\?<?[=!]/y;
 const BACKREFERENCE = /\\(?:[1-9]|k<)/y;
 const QUANTIFIER = /(?:([*+?])|\{(\d+)(,(\d*))?\})\??/y;
-const ANCHOR = /[$^]|\\[bB]/y;
+const ANCHOR = /[$^]|\\[bB]|\(\?<?!\[\^\]\)/y;
 const CLASS = /\[(?:[^\\\]]|\\.)*\]/sy;
 const ESCAPE = /\\(?:x[\da-fA-F]{2}|u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w|u[\da-fA-F]{4}|c[a-zA-Z]|0[0-7]{0,2})/y;
 const UNICODE_ESCAPE = /\\[pPu]\{[^}]*\}/y;
@@ -22,17 +23,20 @@ const STAYS_ASCII = /(?![KSks])[ -~]/;
 
 /** `refuse` throws for what is wrong with the pattern. It is read by code point wherever it is valid so. */
 export function compileRegExp(
-  source: string,
-  flags: string,
+  given: string,
+  givenFlags: string,
   limits: Limits,
   refuse: (cause: string) => never,
 ): Pattern {
   const tooLarge = () =>
     new LimitError('maxPatternSize', `A pattern needs more than ${limits.maxPatternSize} instructions`);
-  if (source.length > limits.maxPatternSize) throw tooLarge();
-  const unknown = /[^imsugd]/.exec(flags)?.[0];
-  if (unknown) refuse(`The flag ${JSON.stringify(unknown)} is not supported. A pattern may have i, m and s`);
-  const mode = ['u', ''].find((each) => isValid(source, each)) ?? refuse('This is not a valid regular expression');
+  if (given.length > limits.maxPatternSize) throw tooLarge();
+  const [source, flags] = fromPcre(given, givenFlags, refuse);
+  const unknown = /[^imsu]/.exec(flags)?.[0];
+  if (unknown) refuse(`The flag ${JSON.stringify(unknown)} is not supported. A pattern may have i, m, s and x`);
+  // Without `u`, these escapes would be plain letters.
+  const modes = /\\[pPu]\{/.test(source) ? ['u'] : ['u', ''];
+  const mode = modes.find((each) => isValid(source, each)) ?? refuse('This is not a valid regular expression');
   const regex = new Parser(source, flags, mode, limits.maxQueryDepth, refuse).branches(0);
   if (sizeOf(regex) > limits.maxPatternSize) throw tooLarge();
   return new Pattern(regex);
@@ -65,7 +69,7 @@ class Parser {
     const [start, end] = flags.includes('m') ? (['lineStart', 'lineEnd'] as const) : (['start', 'end'] as const);
     this.#source = source;
     this.#atomFlags = mode + [...'is'].filter((flag) => flags.includes(flag)).join('');
-    this.#anchors = { '^': start, $: end, '\\b': 'boundary', '\\B': 'noBoundary' };
+    this.#anchors = { '^': start, $: end, '\\b': 'boundary', '\\B': 'noBoundary', [START]: 'start', [END]: 'end' };
     this.#maxDepth = maxDepth;
     this.#refuse = refuse;
   }
@@ -91,13 +95,13 @@ class Parser {
   }
 
   #atom(depth: number): Regex {
+    const anchor = this.#read(ANCHOR)?.[0];
+    if (anchor) return { kind: this.#anchors[anchor]! };
     if (this.#read(LOOKAROUND)) this.#refuse('A lookaround cannot run in linear time');
     if (this.#read(BACKREFERENCE)) this.#refuse('A backreference cannot run in linear time');
     if (this.#read(GROUP)) return this.branches(depth + 1);
     if (this.#read(/\(/y)) this.#refuse('Flags cannot be set inside a pattern');
     if (this.#read(/\\c(?![a-zA-Z])/y)) this.#refuse('\\c needs a letter behind it');
-    const anchor = this.#read(ANCHOR)?.[0];
-    if (anchor) return { kind: this.#anchors[anchor]! };
     const braced = this.#atomFlags.includes('u') ? this.#read(UNICODE_ESCAPE) : undefined;
     const [text] = braced ?? this.#read(CLASS) ?? this.#read(ESCAPE) ?? this.#read(CHARACTER)!;
     return { kind: 'character', set: this.#setOf(text!), caseless: STAYS_ASCII.exec(literalOf(text!))?.[0] };

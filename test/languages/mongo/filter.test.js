@@ -130,15 +130,23 @@ test.each([
   [{ $expr: {} }, /\$expr/],
   [{ a: { $near: 1 } }, /\$near/],
   [{ a: { $gt: 1, b: 1 } }, /"b" stands among operators/],
-  [{ $or: [{ a: new Date(0) }] }, /a Date.*\n {2}where\.\$or\[0\]\.a\n/s],
+  [{ $or: [{ a: new Map() }] }, /a Map.*\n {2}where\.\$or\[0\]\.a\n/s],
   [{ a: { $in: [() => 1] } }, /a function/],
   [{ a: { $in: [{ $gt: 1 }] } }, /cannot stand in a list/],
   [{ a: Number.NaN }, /NaN/],
   [{ a: { $not: 5 } }, /operators or a RegExp/],
-  [{ a: { $type: 'date' } }, /no type "date"/],
+  [{ a: { $type: 'binData' } }, /type "binData" is not supported/],
   [{ a: { $mod: [0, 0] } }, /divisor/],
   [{ a: { $options: 'i' } }, /needs a \$regex/],
-  [{ a: { $regex: 'a', $options: 'x' } }, /flag "x"/],
+  [{ a: { $regex: 'a', $options: 'g' } }, /flag "g"/],
+  [{ a: { $regex: 'a\\K' } }, /\\K is not supported/],
+  [{ a: { $regex: '[:alpha:]' } }, /inside brackets/],
+  [{ a: { $gt: { x: 1 } } }, /Ordering by an object/],
+  [{ a: { $ne: /x/ } }, /Use \$not/],
+  [{ a: { $all: [{ $gt: 1 }] } }, /only \$elemMatch/],
+  [{ a: { $type: [] } }, /an empty array/],
+  [{ a: { $numberLong: 'x' } }, /a number in a string/],
+  [{ a: new Date(Number.NaN) }, /invalid/],
   [{ a: { $regex: '(' } }, /not a valid/],
   [{ a: { $regex: '\\c' } }, /needs a letter/],
   [{ a: /a(?=b)/ }, /lookaround/],
@@ -164,4 +172,36 @@ test('size and depth have limits', () => {
     limitOf({ a: { $in: [1, 2, 3] } }, { maxFilterValues: 2 }),
     limitOf({ a: /(a{999}){999}/ }),
   ]).toEqual(['maxQueryDepth', 'maxQueryDepth', 'maxQueryLength', 'maxFilterValues', 'maxPatternSize']);
+});
+
+// MongoDB 8.3.7 gives these answers.
+test.each([
+  ['{"a":6.022e23}', { a: 6.022e23 }, true],
+  ['{"a":1152921504606846976}', { a: { $in: [2 ** 60] } }, true],
+  ['{"a":1e23}', { a: { $gt: 1e23 } }, false],
+  ['{"a":1e23}', { a: { $lte: 1e23 } }, true],
+  ['{"a":[[1,2]]}', { a: { $elemMatch: { 0: 1 } } }, true],
+  ['{"a":[[[1]]]}', { a: { $elemMatch: { 0: 1 } } }, true],
+  ['{"a":[[1,2]]}', { 'a.0': 1 }, false],
+  ['{"a":{"0":[1,2]}}', { 'a.0': 1 }, true],
+  ['{"a":[{"$numberDecimal":"2.50"}]}', { 'a.b': null }, false],
+])('%s with %o is %s', (record, where, expected) => {
+  expect(passes(record, where)).toBe(expected);
+});
+
+test.each([
+  ['\\Aab', 'ab', 'x\nab'],
+  ['ab\\z', 'ab', 'ab\n'],
+  ['ab\\Z', 'ab\n', 'ab\nc'],
+  ['\\Qa.(\\E+', 'a.((', 'ax('],
+  ['a\\hb', 'a\u00a0b', 'ahb'],
+  ['\\x{1F680}', '🚀', 'x'],
+  ['^[[:alpha:]_]+$', 'a_B', 'a:'],
+  ['^\\p{L}+\\@', 'é@', 'p{L}@'],
+  ['^\\pL', 'é', '1'],
+  ['[]a]', ']', 'b'],
+  ['(?ix) a b # comment', 'AB', 'a b'],
+])("PCRE's %s matches %j and not %j", ($regex, yes, no) => {
+  const where = { a: { $regex, $options: 'm' } };
+  expect([yes, no].map((a) => passes(JSON.stringify({ a }), where))).toEqual([true, false]);
 });
