@@ -49,7 +49,8 @@ async function start(name, threads) {
     return message instanceof Error ? Promise.reject(message) : message;
   }
   await answer();
-  const ask = (question, path, only, forMs) => child.send({ question, file: path, out, only, forMs }) && answer();
+  const ask = (question, path, only, forMs) =>
+    child.send({ asked: question, file: path, out, only, forMs }) && answer();
   return { name, threads, ask, stop: () => child.connected && child.disconnect(), ...CONTENDERS[name] };
 }
 
@@ -166,11 +167,11 @@ try {
     if (questions.some((name) => QUESTIONS[name].isSelective))
       aboutIndex = `${await buildIndex()} ${await outlineSpeed()}`;
     for (const name of questions) {
-      results[name] = await speedsOn(QUESTIONS[name], runners);
+      results[name] = await speedsOn(name, runners);
       for (const result of results[name].filter(
         (each) => !each.isSlow && (name === HEADLINE || each.name === INDEXED),
       )) {
-        result.first = await firstTime(QUESTIONS[name], result);
+        result.first = await firstTime(name, result);
       }
     }
   }

@@ -8,7 +8,7 @@ import { SOURCES, writeLines } from './files/data.js';
 import { MB } from './lib/corpus.js';
 import { isolated, printMachine, printTable, round } from './lib/measure.js';
 
-const JOBS = ['scan', 'index', 'an id', 'a time range', 'a rare string'];
+const JOBS = ['scan', 'by service', 'top ten users', 'index', 'an id', 'a time range', 'a rare string'];
 /** The first scans may find part of the file on the disk rather than in the cache. */
 const SCANS = 4;
 const sizes = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [1, 10];

@@ -1,9 +1,10 @@
 // Workers on any number of machines share the ranges of one archive, which each can read at the same path. A range is
-// acknowledged only once its result is stored, so a worker may die at any moment.
+// acknowledged only once its result is stored, so a worker may die at any moment. nats-totals.js combines the results.
 //   nats-server --jetstream
 //   node examples/nats-archive.js FILE [SERVER] [RANGE_BYTES]
 
 import { stat } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
 import { AckPolicy, jetstream, jetstreamManager } from '@nats-io/jetstream';
 import { connect, nanos } from '@nats-io/transport-node';
 import { files } from 'json-sluice/files';
@@ -35,10 +36,10 @@ console.log('ready');
 for await (const message of messages) {
   const range = message.json();
   const heartbeat = setInterval(() => message.working(), 500);
-  const failed = await archive
-    .count('$', { ...range, where: '@.status >= 500' })
-    .finally(() => clearInterval(heartbeat));
-  await client.publish('archive.counts', JSON.stringify({ ...range, failed }), { msgID: `count-${range.start}` });
+  const query = { ...range, group: ['status'], aggregate: { requests: 'count()', ms: 'sum(@.ms)' }, output: 'array' };
+  const rows = await buffer(archive.extract('$', query)).finally(() => clearInterval(heartbeat));
+  // If a range is done twice, the server keeps one result.
+  await client.publish('archive.rows', rows, { msgID: `rows-${range.start}` });
   message.ack();
   console.log(`done ${range.start}`);
 }

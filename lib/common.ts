@@ -11,6 +11,7 @@ export type {
   RecordOptions,
   SelectOptions,
   StreamOptions,
+  WindowOptions,
 } from './engine/options.js';
 export { compile } from './engine/query.js';
 export type { Paths, Query, QueryInput } from './engine/query-types.js';

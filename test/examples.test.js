@@ -34,3 +34,12 @@ test.each([
 ])('%s', async (name, lines) => {
   expect(await node([`examples/${name}.js`])).toEqual({ status: 0, stdout: `${lines.join('\n')}\n`, stderr: '' });
 });
+
+test('count-events counts every event, in more than one window', async () => {
+  const rows = (await node(['examples/count-events.js'])).stdout
+    .trimEnd()
+    .split('\n')
+    .map((line) => line.split(' '));
+  expect(rows.reduce((sum, [, , events]) => sum + Number(events), 0)).toBe(30);
+  expect(new Set(rows.map(([window]) => window)).size).toBeGreaterThan(1);
+});

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 const LIB = new URL('../lib/', import.meta.url);
 /** Imports point down this list. */
 const LAYERS =
-  'cli http files indexing streams survey engine evaluator plan transducer kernel automaton languages functions algebra support'.split(
+  'cli http files indexing streams survey engine summaries evaluator plan transducer kernel automaton languages functions algebra support'.split(
     ' ',
   );
 const ENTRIES = [
@@ -64,7 +64,7 @@ test('no file leads back to itself', () => {
 });
 
 test('from the evaluator down, nothing knows a language', () => {
-  const below = files.filter((file) => /^(evaluator|plan|transducer|automaton|indexing|survey)\//.test(file));
+  const below = files.filter((file) => /^(summaries|evaluator|plan|transducer|automaton|indexing|survey)\//.test(file));
   expect(below.flatMap(importsOf).filter((file) => file.startsWith('languages/'))).toEqual([]);
 });
 

@@ -32,6 +32,17 @@ for (const { value } of selectSync('', compile('$', { fields: ['id'] }))) value.
 for await (const row of values<{ id: string }>('', '$', { fields: { id: '@.id' } })) row.id satisfies string;
 for await (const row of values('', '$', { fields: { n: '@.n * $rate' }, variables: { rate: 2 } }))
   row.n satisfies unknown;
+for await (const row of values('', '$', { group: ['k'], sort: '-count' })) {
+  [row.k, row.count] satisfies unknown[];
+  // @ts-expect-error: there is no key of that name
+  row.n satisfies unknown;
+}
+for (const { value } of selectSync('', '$', { aggregate: { n: 'count()' }, window: { size: '1s' } })) {
+  [value.n, value.window] satisfies unknown[];
+  // @ts-expect-error: aggregate takes the place of count
+  value.count satisfies unknown;
+}
+for await (const row of files('a').values(compile('$', { group: { k: '@.k' } }))) row.k satisfies unknown;
 const filter: Filter = { 'a.b': { $gte: 1n, $not: /x/ }, $or: [{ c: null }, { d: { $elemMatch: { e: [1] } } }] };
 values('', jpath('/a/@short', { matchers: { short: (label) => label.length < 6 } }), { where: filter });
 values('', '$', { where: jpath('/a'), projection: { a: 1, _id: 0 } });

@@ -17,12 +17,13 @@ const spell = (tests, subject, literal, search) =>
     operator === '~' ? search(subject(path), literal(value)) : `${subject(path)} ${operator} ${literal(value)}`,
   );
 const call = (name) => (subject, pattern) => `${name}(${subject}, ${pattern})`;
-const typesOf = ({ tests, fields }) => ({
+const typesOf = ({ tests = [], fields, types }) => ({
+  ...types,
   ...Object.fromEntries(tests.map(([path, , value]) => [path, typeof value === 'string' ? 'text' : 'integer'])),
   ...fields,
 });
 
-export const whereOf = ({ tests }) =>
+export const whereOf = ({ tests = [] }) =>
   spell(tests, (path) => `@.${path}`, JSON.stringify, call('search')).join(' && ') || undefined;
 
 function sluice(options) {
@@ -31,6 +32,8 @@ function sluice(options) {
     if (options.index && !isSelective) return [];
     const all = { input: 'ndjson', index: false, where: whereOf(question), ...options };
     const [source, columns] = [files(file, { threads }), fields && Object.keys(fields)];
+    const grouped = { ...all, ...question.options, output: 'csv' };
+    if (question.sql) return [() => pipeline(source.extract(question.query ?? '$', grouped), createWriteStream(out))];
     return [
       columns
         ? () => pipeline(source.extract('$', { ...all, fields: columns, output: 'csv' }), createWriteStream(out))
@@ -50,7 +53,11 @@ function schemaOf(types, scalars, nest) {
   return [...groups].map(([name, inner]) => [name, scalars[inner] ?? `${nest}(${members(inner)})`]);
 }
 
-function select({ tests, fields }, column, from, before = []) {
+const DUCKDB = { unnest: 'unnest', part: (text, n) => `split_part(${text}, '/', ${n})` };
+const CLICKHOUSE = { unnest: 'arrayJoin', part: (text, n) => `splitByChar('/', ${text})[${n}]` };
+
+function select({ tests, fields, sql }, column, from, dialect, before = []) {
+  if (sql) return sql(column, from, dialect);
   const conditions = [...before, ...spell(tests, column, quoted, call('regexp_matches'))];
   const where = conditions.length > 0 ? `WHERE ${conditions.join(' AND ')}` : '';
   return `SELECT ${fields ? Object.keys(fields).map(column) : 'count(*)'} FROM ${from} ${where}`;
@@ -62,13 +69,19 @@ async function duckDb(threads) {
   const settings = { threads: `${threads}`, preserve_insertion_order: 'false', autoinstall_known_extensions: 'false' };
   const connection = await (await peer('@duckdb/node-api').DuckDBInstance.create(':memory:', settings)).connect();
   return (question, file, out) => {
-    const columns = schemaOf(typesOf(question), { text: 'VARCHAR', integer: 'BIGINT' }, 'STRUCT');
+    const columns = schemaOf(
+      typesOf(question),
+      { text: 'VARCHAR', integer: 'BIGINT', real: 'DOUBLE', calls: 'STRUCT("to" VARCHAR, ms DOUBLE)[]' },
+      'STRUCT',
+    );
     const parsed = `read_ndjson(${quoted(file)}, columns = {${columns.map(([name, type]) => `"${name}": '${type}'`)}})`;
-    const queries = [select(question, dotted, parsed)];
+    const queries = [select(question, dotted, parsed, DUCKDB)];
     if (question.literal) {
       const lines = `read_csv(${quoted(file)}, columns = {line: 'VARCHAR'}, delim = chr(1), quote = '', escape = '', auto_detect = false)`;
       queries.push(
-        select(question, (path) => `(line ->> '$.${path}')`, lines, [`contains(line, ${quoted(question.literal)})`]),
+        select(question, (path) => `(line ->> '$.${path}')`, lines, DUCKDB, [
+          `contains(line, ${quoted(question.literal)})`,
+        ]),
       );
     }
     return queries.map((query) => () => connection.run(`COPY (${query}) TO ${quoted(out)} (FORMAT csv, HEADER false)`));
@@ -80,15 +93,16 @@ async function clickHouse(threads) {
   process.once('disconnect', () => session.close());
   return (question, file, out) => {
     const types = typesOf(question);
+    const names = { text: 'String', integer: 'Int64', real: 'Float64', calls: 'Array(Tuple("to" String, ms Float64))' };
     const extracted = (path) =>
-      `JSONExtract${types[path] === 'text' ? 'String' : 'Int'}(line, ${path.split('.').map(quoted)})`;
-    const columns = schemaOf(types, { text: 'String', integer: 'Int64' }, 'Tuple').map(
-      ([name, type]) => `"${name}" ${type}`,
-    );
+      types[path] === 'calls'
+        ? `JSONExtract(line, ${quoted(path)}, '${names.calls}')`
+        : `JSONExtract${{ text: 'String', integer: 'Int', real: 'Float' }[types[path]]}(line, ${path.split('.').map(quoted)})`;
+    const columns = schemaOf(types, names, 'Tuple').map(([name, type]) => `"${name}" ${type}`);
     const before = question.literal ? [`position(line, ${quoted(question.literal)}) > 0`] : [];
     const queries = [
-      select(question, extracted, `file(${quoted(file)}, LineAsString)`, before),
-      select(question, dotted, `file(${quoted(file)}, JSONEachRow, '${columns}')`),
+      select(question, extracted, `file(${quoted(file)}, LineAsString)`, CLICKHOUSE, before),
+      select(question, dotted, `file(${quoted(file)}, JSONEachRow, '${columns}')`, CLICKHOUSE),
     ];
     // Small blocks stay in the cache.
     const settings = ['', ', max_block_size = 1024'].map(
@@ -117,6 +131,7 @@ async function ripgrep() {
 
 async function jq() {
   return ({ tests, fields }, file, out) => {
+    if (!tests) return [];
     const test = spell(
       tests,
       (path) => `.${path}?`,
@@ -135,6 +150,7 @@ function behindParse(load) {
   return async () => {
     const testFor = await load();
     return ({ tests, fields }, file, out) => {
+      if (!tests) return [];
       const conditions = tests.map(([path, operator, value]) => ({ [path]: { [MONGO_OPERATORS[operator]]: value } }));
       const passes = testFor(conditions.length > 1 ? { $and: conditions } : (conditions[0] ?? {}));
       const paths = Object.keys(fields ?? {}).map((path) => path.split('.'));

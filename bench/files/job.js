@@ -7,7 +7,12 @@ import { QUESTIONS } from './questions.js';
 
 const [job, file] = process.argv.slice(2);
 const count = (name, index) => files(file).count('$', { input: 'ndjson', where: whereOf(QUESTIONS[name]), index });
-const ONCE = { scan: () => count('failed requests', false), index: () => files(file).index() };
+const grouped = (name) => [name, () => files(file).count('$', { input: 'ndjson', ...QUESTIONS[name].options })];
+const ONCE = {
+  scan: () => count('failed requests', false),
+  ...Object.fromEntries(['by service', 'top ten users'].map(grouped)),
+  index: () => files(file).index(),
+};
 
 const [time] = await (job in ONCE ? bestTimes([ONCE[job]], 1) : bestTimes([() => count(job, true)], 20));
 console.log(JSON.stringify({ time, peak: peakMemory() }));

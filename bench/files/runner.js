@@ -3,6 +3,7 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { CONTENDERS } from './contenders.js';
+import { QUESTIONS } from './questions.js';
 
 const [name, threads] = process.argv.slice(2);
 const { setUp, hasHeader } = CONTENDERS[name];
@@ -14,7 +15,8 @@ function digestOf(out, skipped) {
   return rows.length === 1 ? rows[0] : `${rows.length} rows, ${rows.reduce((sum, row) => sum + crc32(row), 0)}`;
 }
 
-process.on('message', async ({ question, file, out, only, forMs = 0 }) => {
+process.on('message', async ({ asked, file, out, only, forMs = 0 }) => {
+  const question = QUESTIONS[asked];
   const results = [];
   for (const [way, answer] of waysFor(question, file, out).entries()) {
     if (only !== undefined && way !== only) continue;
@@ -27,7 +29,11 @@ process.on('message', async ({ question, file, out, only, forMs = 0 }) => {
       time = Math.min(time, performance.now() - start);
       spent += performance.now() - start;
     } while (spent < forMs);
-    results.push({ way, time, digest: only === undefined && digestOf(out, Number(!!(hasHeader && question.fields))) });
+    results.push({
+      way,
+      time,
+      digest: only === undefined && digestOf(out, Number(!!(hasHeader && (question.fields ?? question.sql)))),
+    });
   }
   process.send(results);
 });

@@ -5,7 +5,7 @@
 // a path may have a test as a step. Nothing here changes once it is made.
 
 import type { Limits } from '../support/limits.js';
-import type { AggregateFunction, ScalarFunction } from './functions.js';
+import type { AggregateFunction, Need, ScalarFunction } from './functions.js';
 import type { Pattern } from './pattern.js';
 import type { Scalar } from './scalars.js';
 import type { Slice } from './slices.js';
@@ -61,7 +61,9 @@ export type Leaf =
   /** The node at hand is an element that this slice selects. */
   | { readonly kind: 'at'; readonly slice: Slice }
   /** The path of the file that is being read. */
-  | { readonly kind: 'file' };
+  | { readonly kind: 'file' }
+  /** In a `Grouping`: the result of one of its aggregates. */
+  | { readonly kind: 'result'; readonly aggregate: number };
 
 export type Operation = { readonly operands: readonly Expression[] } & (
   | { readonly kind: 'not' | 'all' | 'any' | Comparison }
@@ -88,6 +90,9 @@ export interface Selection {
   /** What comes out in place of each match, by one of the two. */
   readonly fields?: readonly Field[] | undefined;
   readonly pruning?: Pruning | undefined;
+  /** What comes out of all matches together, and what that needs of each. */
+  readonly summary?: Summary | undefined;
+  readonly inputs?: readonly Field[] | undefined;
 }
 
 /**
@@ -104,6 +109,51 @@ export interface Pruning {
 export interface Field {
   readonly name: string;
   readonly expression: Expression;
+  /** What is read of its value. By default that is the text. */
+  readonly need?: Need | undefined;
+  /** Any other value is as good as none. */
+  readonly wantsNumber?: boolean | undefined;
+}
+
+// Below, an *input* is an index into `Selection.inputs`.
+
+export interface Summary {
+  readonly grouping: Grouping | undefined;
+  /** It is empty if the rows stay in the order of their arrival. */
+  readonly order: readonly SortKey[];
+}
+
+export interface SortKey {
+  /** With a grouping, a member of the row. Otherwise an input. */
+  readonly column: number;
+  readonly isDescending: boolean;
+}
+
+/** A row has the window if there is one, then the keys, and then the results. */
+export interface Grouping {
+  readonly names: readonly string[];
+  /** The keys are the first inputs. */
+  readonly keyCount: number;
+  readonly aggregates: readonly Aggregate[];
+  /** Their leaves are constants and the results of the aggregates. */
+  readonly results: readonly Expression[];
+  readonly window: Window | undefined;
+}
+
+export interface Aggregate {
+  readonly function: AggregateFunction;
+  readonly setting: Value;
+  readonly input: number;
+  /** The input is a list, and the aggregate takes each of its elements. */
+  readonly isList: boolean;
+}
+
+/** In milliseconds. */
+export interface Window {
+  readonly size: number;
+  readonly late: number;
+  /** The input that has each match's time. Without one, windows go by the clock. */
+  readonly time: number | undefined;
 }
 
 export const CHILDREN: Step = { kind: 'children' };

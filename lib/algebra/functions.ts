@@ -1,5 +1,6 @@
 // What the planner and the evaluator know of a function. The functions themselves are in lib/functions.
 
+import type { ByteBuilder } from '../support/bytes.js';
 import type { Value } from './values.js';
 
 /**
@@ -28,8 +29,10 @@ export interface ScalarFunction {
 
 /** Sums up many values. */
 export interface AggregateFunction {
-  /** What it reads of each value. It is unset if the result is one of the values. */
-  readonly reads?: Need;
+  /** What it reads of each value. */
+  readonly reads: Need;
+  /** It passes over all other values. */
+  readonly takesNumbers?: boolean;
   readonly result: ResultType;
   /** It takes a second argument, its *setting*, if this is given. That must be known at compile time. */
   readonly check?: ConstantCheck;
@@ -37,8 +40,16 @@ export interface AggregateFunction {
 }
 
 /** The states of one aggregate for many groups, which are numbered from 0. */
-export interface Accumulator {
+export interface Accumulator<State = unknown> {
   update(group: number, value: Exclude<Value, undefined>): void;
+  /** If it only tells values apart: `writeKey` appends the row's `keyTextOf`, and no value has to be made. */
+  updateByKey?(group: number, writeKey: (out: ByteBuilder, row: number) => void, row: number): void;
+  /** Takes on the `state` that later input has led to. `groups` has the number here of each group there. */
+  merge(state: State, groups: Int32Array): void;
   /** A group may have had no update. */
   result(group: number): Value;
+  /** As plain data, which can be sent to another thread. */
+  readonly state: State;
+  /** Roughly the memory that it takes. */
+  readonly bytes: number;
 }

@@ -63,7 +63,7 @@ export function leavesOf(expression: Expression, need: Need = 'scalar'): [Leaf, 
     return expression.operands.flatMap((operand, i) => leavesOf(operand, needOf(expression, i, need)));
   }
   const { kind } = expression;
-  if (kind === 'aggregate') return [[expression, expression.function.reads ?? need]];
+  if (kind === 'aggregate') return [[expression, expression.function.reads]];
   return [[expression, kind === 'value' || kind === 'list' ? need : 'presence']];
 }
 

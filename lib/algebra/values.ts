@@ -137,3 +137,8 @@ export function jsonOf(value: Value): string | undefined {
   value.writeTo(out);
   return decode(out.bytes, 0, out.length);
 }
+
+/** A text that is the same for values that are equal, and for no others. For a scalar it is JSON. */
+export function keyTextOf(value: Value): string {
+  return value instanceof Container ? value.key : (jsonOf(value) ?? String(value).replace('Infinity', '1e999'));
+}

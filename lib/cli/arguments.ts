@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { jpath } from '../engine/jpath.js';
-import type { DropOptions, ExtractOptions } from '../engine/options.js';
+import { type DropOptions, type ExtractOptions, TERMINAL_WIDTH } from '../engine/options.js';
 import type { QueryInput } from '../engine/query-types.js';
 import type { ReadOptions } from '../files/options.js';
 import { selectSync } from '../streams/sync.js';
 import { nearest } from '../support/warnings.js';
-import { fieldsOf } from './fields.js';
+import { fieldsOf, splitAt } from './fields.js';
 import { describe } from './messages.js';
 import { UsageError } from './usage-error.js';
 
@@ -19,6 +19,7 @@ export interface Request {
   readonly threads: number | undefined;
   readonly isCompact: boolean;
   readonly skipInvalid: boolean;
+  readonly skipBadFiles: boolean;
   /** Their values are the library's to check. */
   readonly options: ExtractOptions & DropOptions & ReadOptions;
 }
@@ -29,6 +30,12 @@ const FLAGS = {
   drop: { type: 'string', multiple: true },
   where: { type: 'string', short: 'w', multiple: true },
   field: { type: 'string', short: 'f', multiple: true },
+  group: { type: 'string', short: 'g', multiple: true },
+  aggregate: { type: 'string', short: 'a', multiple: true },
+  sort: { type: 'string', multiple: true },
+  window: { type: 'string' },
+  'window-time': { type: 'string' },
+  'window-late': { type: 'string' },
   projection: { type: 'string' },
   arg: { type: 'string', multiple: true },
   argjson: { type: 'string', multiple: true },
@@ -40,6 +47,8 @@ const FLAGS = {
   'raw-output': { type: 'boolean', short: 'r' },
   'join-output': { type: 'boolean', short: 'j' },
   'no-escape-formulas': { type: 'boolean' },
+  bom: { type: 'boolean' },
+  'no-header': { type: 'boolean' },
   paths: { type: 'boolean' },
   take: { type: 'string' },
   count: { type: 'boolean' },
@@ -51,6 +60,7 @@ const FLAGS = {
   input: { type: 'string', short: 'i' },
   encoding: { type: 'string' },
   'skip-invalid': { type: 'boolean' },
+  'skip-bad-files': { type: 'boolean' },
   validate: { type: 'string' },
   index: { type: 'boolean' },
   'no-index': { type: 'boolean' },
@@ -77,6 +87,7 @@ const SURVEY_FLAGS = {
     'input',
     'encoding',
     'skip-invalid',
+    'skip-bad-files',
     'tolerate',
     'start',
     'end',
@@ -85,14 +96,17 @@ const SURVEY_FLAGS = {
   ],
 };
 
-export function parseArguments(args: string[]): Request | 'help' | 'version' {
-  const { values: flags, positionals } = parseFlags(args);
+/** `terminalWidth` is that of the standard output, if it is a terminal. */
+export function parseArguments(args: string[], terminalWidth?: number): Request | 'help' | 'version' {
+  const { values: flags, positionals } = parseFlags(joinSort(args));
   if (flags.help) return 'help';
   if (flags.version) return 'version';
 
   const { keep, drop, where, field, projection, nested, encoding, validate, paths, take, limit } = flags;
   if (where && where.length > 1) throw new UsageError('--where is given twice. Join the tests with && or ||.');
-  const isShaped = where !== undefined || field !== undefined || projection !== undefined;
+  const isGrouped = (flags.group ?? flags.aggregate ?? flags.window) !== undefined;
+  const isTabular = ['csv', 'tsv', 'table'].includes(flags.output!);
+  const isShaped = isGrouped || (isTabular && !keep) || (where ?? field ?? projection ?? flags.sort) !== undefined;
   const implied = isShaped && !positionals[0]?.startsWith('$') ? '$' : undefined;
   const survey = flags.index ? 'index' : flags.outline ? 'outline' : undefined;
   const stray = survey && Object.keys(flags).find((flag) => flag !== survey && !SURVEY_FLAGS[survey].includes(flag));
@@ -109,7 +123,7 @@ export function parseArguments(args: string[]): Request | 'help' | 'version' {
   const query = named ?? (hasNone ? undefined : (implied ?? positionals.shift()));
   if (query === undefined && !keep && !drop && !survey) throw new UsageError('A query is missing.');
   if (query !== undefined && keep)
-    throw new UsageError('--keep cannot be combined with --query, --jpath, --where, --field or --projection.');
+    throw new UsageError('--keep cannot be combined with --query, --jpath, or a flag that acts on matches.');
   const forMatches = (['output', 'raw-output', 'join-output', 'paths', 'count'] as const).find(
     (flag) => flags[flag] !== undefined,
   );
@@ -119,13 +133,22 @@ export function parseArguments(args: string[]): Request | 'help' | 'version' {
 
   if (flags.replace !== undefined && !drop) throw new UsageError('--replace needs --drop, which says what to replace.');
   const skipInvalid = flags['skip-invalid'] ?? false;
+  const skipBadFiles = flags['skip-bad-files'] ?? false;
   const variables = variablesOf(flags.arg, flags.argjson);
+  const isForEyes = isGrouped && terminalWidth !== undefined && !flags['compact-output'];
   const options = {
     variables,
     mode: flags.mode ?? (flags.buffered ? 'buffered' : undefined),
     where: where?.[0]?.trimStart().startsWith('{') ? json('--where', where[0]) : where?.[0],
     projection: projection === undefined ? undefined : json('--projection', projection),
     fields: field && fieldsOf('--field', field, variables),
+    group: flags.group && fieldsOf('--group', flags.group, variables),
+    aggregate: flags.aggregate && fieldsOf('--aggregate', flags.aggregate, variables),
+    sort: flags.sort?.flatMap((list) => splitAt(',', list)).map((name) => name.trim()),
+    window: windowOf(flags.window, flags['window-time'], flags['window-late'], variables),
+    bom: flags.bom,
+    header: !flags['no-header'],
+    [TERMINAL_WIDTH]: terminalWidth,
     escapeFormulas: !flags['no-escape-formulas'],
     nested: nested ?? 'all',
     tolerate: flags.tolerate?.flatMap((list) => list.split(',')),
@@ -134,7 +157,9 @@ export function parseArguments(args: string[]): Request | 'help' | 'version' {
     validate,
     paths,
     input: flags.input ?? (skipInvalid ? 'ndjson' : 'concat'),
-    output: flags.output ?? (flags['join-output'] ? 'joined' : flags['raw-output'] ? 'text' : undefined),
+    output:
+      flags.output ??
+      (flags['join-output'] ? 'joined' : flags['raw-output'] ? 'text' : isForEyes ? 'table' : undefined),
     take: count(take),
     start: count(flags.start),
     end: count(flags.end),
@@ -144,7 +169,25 @@ export function parseArguments(args: string[]): Request | 'help' | 'version' {
   } as ExtractOptions;
   const action = survey ?? (flags.explain ? 'explain' : flags.count ? 'count' : 'run');
   const [threads, isCompact] = [count(flags.threads), flags['compact-output'] ?? false];
-  return { action, query, keep, drop, files: positionals, threads, isCompact, skipInvalid, options };
+  return { action, query, keep, drop, files: positionals, threads, isCompact, skipInvalid, skipBadFiles, options };
+}
+
+/** In `--sort -n`, the parser would take the name for a flag. */
+function joinSort(args: readonly string[]): string[] {
+  const end = args.includes('--') ? args.indexOf('--') : args.length;
+  const isJoined = (i: number) => i < end && args[i] === '--sort' && /^-[^-]/.test(args[i + 1] ?? '');
+  return args.flatMap((arg, i) => (isJoined(i) ? `--sort=${args[i + 1]}` : isJoined(i - 1) ? [] : arg));
+}
+
+function windowOf(
+  size: string | undefined,
+  time: string | undefined,
+  late: string | undefined,
+  variables: object,
+): unknown {
+  if (size !== undefined) return { size, late, time: time && fieldsOf('--window-time', [time], variables) };
+  if ((time ?? late) !== undefined) throw new UsageError('--window-time and --window-late need --window.');
+  return undefined;
 }
 
 function parseFlags(args: string[]) {

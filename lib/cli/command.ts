@@ -11,7 +11,7 @@ import { compile, compileQuery } from '../engine/query.js';
 import { UNSHAPED } from '../engine/shaping.js';
 import { removeDrafts } from '../files/draft.js';
 import { filesIn, scanOf } from '../files/index.js';
-import { type Job, jobFor, RUNS } from '../files/jobs.js';
+import { findsColumns, type Job, jobFor, RUNS } from '../files/jobs.js';
 import { type Manner, mannerOf } from '../files/options.js';
 import type { FileInput } from '../files/parts.js';
 import { outlineRun } from '../survey/outline.js';
@@ -28,6 +28,8 @@ import { UsageError } from './usage-error.js';
 
 const BAD_INPUT = 1;
 const BAD_USAGE = 2;
+/** For a terminal that does not say. */
+const DEFAULT_WIDTH = 80;
 
 /** Returns the exit status. */
 export async function run(args: string[]): Promise<number> {
@@ -41,7 +43,7 @@ export async function run(args: string[]): Promise<number> {
     return BAD_USAGE;
   }
   try {
-    const request = parseArguments(args);
+    const request = parseArguments(args, process.stdout.isTTY ? process.stdout.columns || DEFAULT_WIDTH : undefined);
     if (request === 'help') return print(HELP);
     if (request === 'version') return print(`${version()}\n`);
     return await new Command(request).run();
@@ -67,6 +69,7 @@ class Command {
   readonly #progress = new Progress(process.stderr);
   readonly #printer: Printer;
   readonly #sample = new Sample();
+  #hasSkippedFile = false;
 
   constructor(request: Request) {
     this.#request = request;
@@ -81,7 +84,7 @@ class Command {
     try {
       await this.#perform();
       await this.#printer.end();
-      return 0;
+      return this.#hasSkippedFile ? BAD_INPUT : 0;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === 'EPIPE') return 0;
       if (!('file' in (error as Error) || 'path' in (error as Error))) throw error;
@@ -95,10 +98,15 @@ class Command {
 
   async #perform(): Promise<void> {
     const request = this.#request;
-    const { action, files, skipInvalid } = request;
+    const { action, files, skipInvalid, skipBadFiles } = request;
     const onInvalid = skipInvalid ? (error: Error) => this.#report(error, 'Skipped a record. ') : undefined;
+    const skipFile = (error: Error) => {
+      this.#hasSkippedFile = true;
+      this.#report(error, 'Skipped the rest of the file. ');
+    };
+    const onFileError = skipBadFiles ? skipFile : undefined;
     const scan = <Out>(createJob: (options: RunOptions) => Job<Out>) =>
-      scanOf(this.#inputs, createJob, { ...request.options, onInvalid }, this.#manner).batches();
+      scanOf(this.#inputs, createJob, { ...request.options, onInvalid, onFileError }, this.#manner).batches();
 
     if (action === 'index') {
       for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
@@ -130,17 +138,20 @@ class Command {
     const { query } = this.#request;
     if (query === undefined || options.take === 0 || (matchCount > 0 && !filled.includes(0))) return [];
     const { selections, statements } = compileQuery(query, options);
+    const { fields = [], inputs = [] } = selections[0] ?? {};
+    // The last input of a sort may be the match itself, which has no name.
+    const empty = [...fields, ...inputs].filter(({ name }, i) => filled[i] === 0 && name !== '');
+    if (matchCount > 0 && empty.length === 0) return [];
     const outline = await this.#sample.outline(this.#inputs, options);
-    const notes = new Map<string | undefined, string>();
-    for (const [i, selection] of selections.entries()) {
-      const diagnosis = new Diagnosis(selection, statements[i]!.text, outline);
-      if (matchCount === 0) notes.set(diagnosis.ofNoMatch(), 'Nothing matched.');
-      for (const [field, { name, expression }] of (matchCount > 0 ? selection.fields! : []).entries()) {
-        const cause = filled[field] ? undefined : diagnosis.ofEmptyField(expression);
-        if (!notes.has(cause)) notes.set(cause, `The column ${JSON.stringify(name)} is empty.`);
-      }
-    }
-    return [...notes].flatMap(([cause, what]) => (cause ? `${what} ${cause}` : []));
+    const diagnoses = selections.map((each, i) => new Diagnosis(each, statements[i]!.text, outline));
+    // Aggregates give a row even for no match.
+    const mayHaveNoMatch = matchCount === 0 || !filled.includes(1);
+    const causes = mayHaveNoMatch ? diagnoses.flatMap((each) => each.ofNoMatch() ?? []) : [];
+    if (causes.length > 0 || matchCount === 0) return [...new Set(causes)].map((cause) => `Nothing matched. ${cause}`);
+    const byCause = new Map(empty.reverse().map((field) => [diagnoses[0]!.ofEmptyField(field), field.name]));
+    return [...byCause]
+      .reverse()
+      .flatMap(([cause, name]) => (cause ? `The column ${JSON.stringify(name)} has had no value. ${cause}` : []));
   }
 
   #note(text: string): void {
@@ -156,7 +167,9 @@ class Command {
 function jobOf({ action, query, keep, drop }: Request, options: RunOptions): Job<Uint8Array> {
   if (query === undefined) return { process: pruneRun(keep, drop, options) };
   const kind = action === 'count' ? 'count' : 'extract';
-  return drop ? { process: testThenDrop(query, drop, options, RUNS[kind]) } : jobFor(kind, query, options);
+  if (!drop) return jobFor(kind, query, options);
+  const process = testThenDrop(query, drop, options, RUNS[kind]);
+  return { process, findsColumns: kind === 'extract' && findsColumns(compileQuery(query, options), options) };
 }
 
 async function explanation({ query, keep, drop, files, options }: Request, manner: Manner): Promise<string> {

@@ -1,7 +1,7 @@
 // Says why a query has found nothing, or why a column is empty. It follows the query's necessary condition through the
 // outline of a sample. A condition that the sample could meet gets no note, since the test has then simply failed.
 
-import type { Expression, Path, Selection, Step } from '../algebra/algebra.js';
+import type { Expression, Field, Path, Selection, Step } from '../algebra/algebra.js';
 import { type Atom, type Necessary, necessaryFor, necessaryForTest } from '../algebra/necessary.js';
 import { extended } from '../algebra/notation.js';
 import { leavesOf } from '../algebra/properties.js';
@@ -50,11 +50,11 @@ export class Diagnosis {
     return atom && this.#explain(atom);
   }
 
-  ofEmptyField(expression: Expression): string | undefined {
+  ofEmptyField({ expression, wantsNumber }: Field): string | undefined {
     const { path: main } = this.#selection;
     const isArithmetic = expression.kind === 'call' && Object.values<unknown>(OPERATORS).includes(expression.function);
     const numbers: readonly Expression[] =
-      isArithmetic && expression.function.result === 'scalar' ? expression.operands : [];
+      isArithmetic && expression.function.result === 'scalar' ? expression.operands : wantsNumber ? [expression] : [];
     const parts = leavesOf(expression).flatMap(([leaf]): Atom[] => {
       if (!('nodes' in leaf) || leaf.nodes.from?.depth) return [];
       const path = [...(leaf.nodes.from?.anchor ?? main), ...leaf.nodes.path];

@@ -1,6 +1,6 @@
 // Reads the items of `--field`, such as `a, b.c, twice=@.n * 2`.
 
-import { FieldList, type FieldStatement } from '../engine/shaping.js';
+import { FieldList, type FieldStatement } from '../engine/field-statements.js';
 import { checkDotted } from '../languages/dotted.js';
 import { parseField } from '../languages/jsonpath/parser.js';
 import { DEFAULT_LIMITS } from '../support/limits.js';
@@ -13,8 +13,11 @@ const TOKEN = new RegExp(String.raw`(?<![\p{L}\d])(?:${STRING})|[=!<>]=|.`, 'gsu
 const QUERY = /(?:^|[\s(,!=<>&|+\-*/%])[@$](?:$|[\s.[^),=!<>+\-*/%])/;
 const VARIABLE = /(?<![.\p{L}\d])\$([\p{L}_][\p{L}\d_]*)/gu;
 
+/** The items of `--aggregate` are all expressions. */
 export function fieldsOf(flag: string, texts: readonly string[], variables: object): FieldList {
-  const fields = texts.flatMap((text) => splitAt(',', text)).map((item) => fieldOf(item.trim(), variables));
+  const fields = texts
+    .flatMap((text) => splitAt(',', text))
+    .map((item) => fieldOf(item.trim(), flag === '--aggregate' ? undefined : variables));
   const names = new Set<string>();
   for (const { name, text } of fields) {
     if (text === '') throw new UsageError(`${flag} has an empty item.`);
@@ -25,11 +28,11 @@ export function fieldsOf(flag: string, texts: readonly string[], variables: obje
 }
 
 /** An item without a name is named by its text. */
-function fieldOf(item: string, variables: object): FieldStatement {
+function fieldOf(item: string, variables: object | undefined): FieldStatement {
   const [before, ...after] = splitAt('=', item) as [string, ...string[]];
   const isNamed = before !== '' && after.length > 0;
   const [name, text] = isNamed ? [before.trim(), after.join('=').trim()] : [item, item];
-  const isDotted = !isExpression(text, variables);
+  const isDotted = variables !== undefined && !isExpression(text, variables);
   if (isDotted) checkDotted(text);
   return { name, text, isDotted };
 }
@@ -50,7 +53,7 @@ function isExpression(text: string, variables: object): boolean {
 }
 
 /** Splits outside brackets and quotes. Brackets that are never closed do not count. */
-function splitAt(separator: string, text: string): string[] {
+export function splitAt(separator: string, text: string): string[] {
   const parts = [''];
   let depth = 0;
   for (const [token] of text.matchAll(TOKEN)) {

@@ -2,6 +2,7 @@ const EXAMPLES = `Examples:
   json-sluice --outline users.json
   json-sluice '$.users[*].name' users.json
   json-sluice -w '@.status >= 500' -f time,user.id -o csv app.log.gz
+  json-sluice -g service -a 'n=count(), ms=avg(@.ms)' --sort -n logs/
   json-sluice -b '$.items[?@.price < 10]' shop.json
   json-sluice --drop '$..password' < users.json > public.json
 `;
@@ -19,13 +20,19 @@ export const HELP = `Usage: json-sluice [options] QUERY [FILE...]
 
 Runs JSONPath (RFC 9535) over files or standard input, and writes each match on
 a line as soon as it has arrived. The input may hold several documents, and may
-be compressed. A FILE of - is standard input.
+be compressed. A FILE may be a directory, a pattern, or - for standard input.
 
 What to write:
   -w, --where TEST        only the matches that pass, such as '@.status >= 500'
                           or MongoDB's '{"status": {"$gte": 500}}'
   -f, --field FIELDS      a row for each match: a.b,c or 'NAME=@.ms / 1000'.
                           With -w or -f, the query is $ by default
+  -g, --group FIELDS      a row for each distinct key, with its count
+  -a, --aggregate ITEMS   such as 'n=count(), p95=quantile(@.ms, 0.95)'
+      --sort NAMES        such as -n,service; a minus descends
+      --window SIZE       groups for each period, such as 10s, by the clock
+      --window-time TIME  by each match's own time instead
+      --window-late SIZE  how long such a window waits for late matches
       --arg NAME=TEXT     a string for $NAME in a test or a field
       --argjson NAME=JSON any value for $NAME; NAME=@FILE reads it from a file
       --projection JSON   each match pruned as by MongoDB, such as '{"a.b": 1}'
@@ -36,11 +43,13 @@ What to write:
                           and runs before --keep or --query
       --replace JSON      what each match of --drop becomes, such as '"***"'
   -o, --output FORMAT     ndjson (default), array, json-seq, sse, text, joined,
-                          csv or tsv
+                          csv, tsv or table
   -c, --compact-output    no indents or colours, even on a terminal
   -r, --raw-output        the same as --output text: strings without quotes
   -j, --join-output       the same as --output joined: nothing between matches
       --no-escape-formulas  in csv and tsv, no ' before a string such as =1+1
+      --bom               begin csv or tsv with a byte order mark, for Excel
+      --no-header         no names of columns
       --paths             each match as {"path":...,"value":...}
       --take N            stop after N matches
       --count             only the number of matches
@@ -59,6 +68,7 @@ How to read:
   -i, --input FORMAT      concat (default), json, ndjson, sse or jsonc
       --encoding LABEL    such as windows-1252; UTF-8 and UTF-16 are detected
       --skip-invalid      report bad records and go on; implies --input ndjson
+      --skip-bad-files    report a bad file and go on; the exit status is 1
       --tolerate A,B      nan, comments, bytes (invalid UTF-8), or text around
                           the JSON
       --validate WHAT     all (default), or matches to trust the input

@@ -22,11 +22,17 @@ export function describe(error: Error): string {
     .replace(/\b(mode|nested|input|encoding): '([\w-]+)'/g, '--$1 $2')
     .replace(/^(mode|nested|input|encoding|output|validate|take|tolerate|replace|threads|start|end) must/, '--$1 must')
     .replace(/\blimits\.(\w+)/, '--limit $1')
-    .replace(/^output: '(\w+)' needs fields/, '--output $1 needs --field')
+    .replace(/\boutput: '(\w+)'/, '--output $1')
+    .replace('with fields, or give', 'with --field, or give')
+    .replace(/^(sort has|window needs)/, '--$1')
+    .replace(
+      /^group, aggregate and window (.*) fields or projection/,
+      '--group, --aggregate and --window $1 --field or --projection',
+    )
     .replace(/fields: \{ (\w+): ('.*') \}/, '--field $1=$2')
     .replace(/\bin variables: \{ (.+?): … \}/, 'in --arg $1=…')
     .replace('A test in where', 'A test in --where')
-    .replace(/^where, fields and projection/, '--where, --field and --projection')
+    .replace(/^where, fields, projection/, '--where, --field, --projection')
     .replace(/^start and end/, '--start and --end')
     .replace('threads: 1', '--threads 1')
     .replace(/\btolerate: \['(\w+)'\]/g, '--tolerate $1')

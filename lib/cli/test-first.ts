@@ -56,7 +56,7 @@ export function testThenDrop<Out>(
 }
 
 /** Whether a marker in the place of one match can make no difference to what becomes of another. */
-function isSelfContained({ path, fields = [] }: Selection, dropped: readonly Selection[]): boolean {
+function isSelfContained({ path, fields = [], inputs = [] }: Selection, dropped: readonly Selection[]): boolean {
   const depth = spanOf(path);
   if (depth === undefined) return false;
   const steps = path.filter(({ kind }) => kind !== 'test');
@@ -68,7 +68,7 @@ function isSelfContained({ path, fields = [] }: Selection, dropped: readonly Sel
   const differs = (a: Path[number] | undefined, b: Path[number] | undefined) =>
     a !== undefined && b !== undefined && 'name' in a && (b.kind === 'elements' || ('name' in b && a.name !== b.name));
   const paths = [path, ...dropped.map((each) => each.path)];
-  const outer = [...paths, ...fields.map(({ expression }) => expression)]
+  const outer = [...paths, ...[...fields, ...inputs].map(({ expression }) => expression)]
     .flatMap(nodesIn)
     .flatMap(({ from }) => from ?? []);
   return (

@@ -4,6 +4,8 @@ import { createEvaluator, type Destination, flagsFor } from '../evaluator/index.
 import type { RowWriter } from '../evaluator/sinks/rows.js';
 import { Flag, MOST_SERIES_BYTES, SEPARATOR_SHIFT } from '../kernel/layout.js';
 import type { Plan } from '../plan/plan.js';
+import { summarizerFor } from '../summaries/index.js';
+import type { Summarizer } from '../summaries/summarizer.js';
 import { Budget } from '../support/limits.js';
 import { INVALID_RECORDS } from '../transducer/faults.js';
 import type { Listener, MatchWriter } from '../transducer/listener.js';
@@ -11,16 +13,19 @@ import type { Machine } from '../transducer/program.js';
 import { type Backpressure, Reader } from '../transducer/reader.js';
 import type { CompiledQuery } from './compiled-query.js';
 import { Evaluation, type Setup } from './evaluation.js';
-import { type EventFields, NO_FIELDS } from './input/events.js';
+import { Decoder } from './input/decoder.js';
+import { NO_FIELDS } from './input/events.js';
 import { frame, framingFlags } from './input/framing.js';
 import type { Stage } from './input/stage.js';
 import { ONE_OR_MORE, type Settings } from './options.js';
+import { Count } from './output/count.js';
 import { Nesting } from './output/nesting.js';
 import { DISCARD, type Output } from './output/output.js';
 import { DocumentOutput } from './output/rewriter.js';
-import { JsonRows } from './output/rows.js';
+import { asOneCell, JsonRows } from './output/rows.js';
+import { WholeMatches } from './output/whole-matches.js';
 import { compileQuery } from './query.js';
-import { Run } from './run.js';
+import { type Input, Run } from './run.js';
 
 const NO_QUERY = compileQuery({}, {});
 const NEVER_BLOCKED = { blocked: false };
@@ -33,64 +38,89 @@ export class Assembly {
   readonly compiled: CompiledQuery;
   readonly settings: Settings;
   readonly held: Budget;
-  /** With `events`, what the input tells the output. */
-  readonly event: EventFields | undefined;
-  readonly #resources: Resources;
+  readonly resources: Resources;
+  #summarizer: Summarizer | undefined;
 
   constructor(compiled: CompiledQuery, settings: Settings) {
-    const { limits } = compiled;
+    const { limits, selections } = compiled;
+    const { fields = [], inputs = [], summary } = selections[0] ?? {};
+    if (summary?.grouping && (settings.paths || settings.offsets || settings.events)) {
+      throw new TypeError('paths, offsets and events are about one match, and do not go with groups.');
+    }
     this.compiled = compiled;
     this.settings = settings;
-    this.event = settings.events ? { ...NO_FIELDS } : undefined;
     this.held = new Budget('maxHeldBytes', limits);
-    const filled = new Uint8Array(compiled.columns?.length ?? 0);
-    this.#resources = { limits, held: this.held, index: new Budget('maxIndexBytes', limits), filled };
+    this.resources = {
+      limits,
+      held: this.held,
+      index: new Budget('maxIndexBytes', limits),
+      event: settings.events ? { ...NO_FIELDS } : undefined,
+      filled: new Uint8Array(fields.length + inputs.length),
+    };
   }
 
-  list<Out>(output: Output<Out> & MatchWriter): Run<Out> {
-    const { nesting: nested, columns, names } = this.compiled;
-    if (columns) return this.tabulate(new JsonRows(columns, output), output);
-    const { paths } = this.settings;
+  /** `writer` is the output itself, or leads to it. */
+  list<Out>(writer: MatchWriter, output: Output<Out>): Run<Out> {
+    const { nesting: nested, columns, names, selections } = this.compiled;
+    if (columns) return this.tabulate(new JsonRows(columns, writer), output);
+    if (selections[0]?.summary) return this.tabulate(asOneCell(writer), output);
+    const { paths, recovers } = this.settings;
     const plan = this.compiled.plan('list');
-    if (plan.evaluator)
-      return this.run(this.#evaluate(plan, { kind: 'matches', writer: output, nested, paths }, output), output);
     const outermost = nested === 'outermost' && (names?.length ?? 1) === 1 ? Flag.Outermost : 0;
-    const flags = (paths ? Flag.Paths : 0) | outermost | this.#bulkFlags(output);
-    const listener = new Nesting(output, nested, this.held, this.#resources.index);
-    return this.run(stream(plan.machine, flags, listener, this.held), output);
+    const createReading = () => {
+      const own = recovers && !(output instanceof Count) ? new WholeMatches(writer, this.held) : writer;
+      if (plan.evaluator) return this.#evaluate(plan, { kind: 'matches', writer: own, nested, paths }, output);
+      const flags = (paths ? Flag.Paths : 0) | outermost | this.#bulkFlags(own);
+      return stream(plan.machine, flags, new Nesting(own, nested, this.held, this.resources.index), this.held);
+    };
+    return this.run(createReading, output);
   }
 
   tabulate<Out>(writer: RowWriter, output: Output<Out>): Run<Out> {
-    const destination = { kind: 'rows', writer, nested: this.compiled.nesting, paths: this.settings.paths } as const;
-    return this.run(this.#evaluate(this.compiled.plan('list'), destination, output), output);
+    const [{ nesting: nested, selections }, { paths, take }, { resources }] = [this.compiled, this.settings, this];
+    const summarizer = selections[0]!.summary && summarizerFor(selections[0]!, { writer, output, take, resources });
+    const destination: Destination = summarizer
+      ? { kind: 'summary', summarizer, nested, paths }
+      : { kind: 'rows', writer, nested, paths };
+    this.#summarizer = summarizer;
+    return this.run(() => this.#evaluate(this.compiled.plan('list'), destination, output), output);
   }
 
-  rewrite(kind: 'keep' | 'drop', listener: Listener, output: DocumentOutput): Run<Uint8Array> {
+  rewrite(kind: 'keep' | 'drop', createListener: () => Listener, output: DocumentOutput): Run<Uint8Array> {
     const plan = this.compiled.plan('union');
-    if (plan.evaluator) return this.run(this.#evaluate(plan, { kind, listener }, output), output, kind === 'drop');
     const flags = Flag.Records | Flag.Outermost | (kind === 'keep' ? Flag.Paths : Flag.CaptureAll);
-    return this.run(stream(plan.machine, flags, listener, this.held), output, kind === 'drop');
+    const createReading = () =>
+      plan.evaluator
+        ? this.#evaluate(plan, { kind, listener: createListener() }, output)
+        : stream(plan.machine, flags, createListener(), this.held);
+    return this.run(createReading, output, kind === 'drop');
   }
 
   #evaluate({ machine, evaluator }: Plan, destination: Destination, backpressure: Backpressure): Reading {
     return {
       machine,
       flags: flagsFor(evaluator!, destination),
-      createReader: (scanner) => createEvaluator(scanner, evaluator!, destination, backpressure, this.#resources),
+      createReader: (scanner) => createEvaluator(scanner, evaluator!, destination, backpressure, this.resources),
     };
   }
 
   /** Where only the text of the matches is wanted, the kernel spares the work for each. Benchmark: "tiny records". */
   #bulkFlags({ separator = 0, takesEnvelopes }: MatchWriter): number {
-    const { paths, offsets, take } = this.settings;
+    const { paths, offsets, take, events } = this.settings;
     const { names, limits, nesting, selections } = this.compiled;
-    if (names || offsets || this.event || take !== Infinity) return 0;
+    if (names || offsets || events || take !== Infinity) return 0;
     if (!paths) return limits.maxHeldBytes >= MOST_SERIES_BYTES ? separator << SEPARATOR_SHIFT : 0;
     const mayNest = nesting !== 'outermost' && spanOf(selections[0]!.path) === undefined;
     return takesEnvelopes && !mayNest ? Flag.Envelopes : 0;
   }
 
-  run<Out>(reading: Reading, output: Output<Out>, echoesText = false): Run<Out> {
+  /** A run reads anew behind a fault that it recovers from. */
+  run<Out>(createReading: () => Reading, output: Output<Out>, echoesText = false): Run<Out> {
+    const ends = { output, resources: this.resources, summarizer: this.#summarizer };
+    return new Run(() => this.#input(createReading(), output, echoesText), ends);
+  }
+
+  #input(reading: Reading, output: Output<unknown>, echoesText: boolean): Input {
     const { settings, held } = this;
     const { limits } = this.compiled;
     const prefilter = this.compiled.mayFailOnRejected ? 0 : Flag.Prefilter;
@@ -109,9 +139,9 @@ export class Assembly {
       createTrial: (wrap) => this.#trial(!echo, wrap),
       echo,
       echoesText,
-      event: this.event,
+      event: this.resources.event,
     });
-    return new Run(stage, settings.encoding, { evaluation, output, resources: this.#resources });
+    return { decoder: new Decoder(settings.encoding, stage), stage, evaluation };
   }
 
   get #tolerated(): readonly string[] {

@@ -2,7 +2,7 @@ import { NO_BYTES } from '../support/bytes.js';
 import type { Place } from '../support/errors.js';
 import type { Chunk } from './input/decoder.js';
 import { dropRun, keepRun } from './jobs.js';
-import { type RunOptions, WRITTEN } from './options.js';
+import { RECOVERS, type RunOptions, WRITTEN } from './options.js';
 import type { Paths } from './query-types.js';
 import type { MultiProcess } from './run.js';
 import { UNSHAPED } from './shaping.js';
@@ -16,7 +16,7 @@ export function afterDrop<Out>(
   if (paths === undefined) return job(options);
   const input = options.input === 'jsonc' ? 'json' : options.input;
   const second = job({ ...options, ...WRITTEN, input });
-  return chain(dropRun(paths, { ...options, ...UNSHAPED, take: undefined }), second);
+  return chain(dropRun(paths, { ...options, ...UNSHAPED, take: undefined, [RECOVERS]: false }), second);
 }
 
 /** `drop` and then `keep`, of which at least one is given. */
@@ -47,6 +47,10 @@ class Chain<Out> implements MultiProcess<Out> {
     return this.#second.done || this.#isOver;
   }
 
+  get deadline(): number | undefined {
+    return this.#first.deadline ?? this.#second.deadline;
+  }
+
   get place(): Place {
     return this.#first.place;
   }
@@ -72,8 +76,18 @@ class Chain<Out> implements MultiProcess<Out> {
     this.#second.setFile(path);
   }
 
-  write(chunk: Chunk): Iterable<readonly Out[]> {
-    return this.#relay(this.#first.write(chunk));
+  breakOff(): Iterable<readonly Out[]> {
+    return this.#second.breakOff();
+  }
+
+  recover(): void {
+    this.#first.recover();
+    this.#second.recover();
+  }
+
+  *write(chunk: Chunk): Generator<readonly Out[]> {
+    if (this.#second.deadline !== undefined) yield* this.#second.write(NO_BYTES);
+    yield* this.#relay(this.#first.write(chunk));
   }
 
   *endInput(): Generator<readonly Out[]> {
@@ -88,10 +102,15 @@ class Chain<Out> implements MultiProcess<Out> {
 
   *#relay(batches: Iterable<readonly Uint8Array[]>): Generator<readonly Out[]> {
     // With nothing to take from the start, the second process has yet to write its empty output.
-    for (const batch of this.done ? [[NO_BYTES]] : batches) {
-      if (batch.length === 0) yield [];
-      for (const bytes of batch) yield* this.#second.write(bytes);
-      if (this.done) return;
+    try {
+      for (const batch of this.done ? [[NO_BYTES]] : batches) {
+        if (batch.length === 0) yield [];
+        for (const bytes of batch) yield* this.#second.write(bytes);
+        if (this.done) return;
+      }
+    } catch (error) {
+      yield* this.#second.breakOff();
+      throw error;
     }
     if (!this.#first.done) return;
     yield* this.#second.end();

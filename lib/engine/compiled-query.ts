@@ -62,9 +62,9 @@ export class CompiledQuery implements Query {
     return this.nesting === 'error' && this.selections.some(({ path, where }) => where && spanOf(path) === undefined);
   }
 
-  /** The names of the fields. */
+  /** The names of a row's members, if the results are rows. */
   get columns(): readonly string[] | undefined {
-    return this.shaping.fields?.map(({ name }) => name);
+    return this.selections[0]?.summary?.grouping?.names ?? this.shaping.fields?.map(({ name }) => name);
   }
 
   plan(purpose: Purpose): Plan {
@@ -106,7 +106,7 @@ export function build(
 ): CompiledQuery {
   const { mode, limits, shaping, variables } = settled;
   if (names && isShaped(shaping))
-    throw new TypeError('where, fields and projection need a single query, not named ones.');
+    throw new TypeError('where, fields, projection, groups and sort need a single query, not named ones.');
   const plain = statements.map((statement) => selectionOf(statement, { limits, variables }, mode === 'low-latency'));
   const shaped = plain.map(({ meaning }, i) => lowerShaping(shaping, meaning, statements[i]!, { limits, variables }));
   const warnings = [...plain, ...shaped].flatMap((each) => each.warnings);

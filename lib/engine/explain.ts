@@ -4,6 +4,7 @@ import type { Nested } from '../transducer/nested.js';
 import type { Mode } from './options.js';
 import type { Shaping } from './shaping.js';
 import type { Statement } from './statement.js';
+import { isGrouped } from './summary-options.js';
 
 const INNER_MATCHES = {
   error: 'a match inside a match of the same query is an error',
@@ -26,7 +27,15 @@ export function explain({ statements, names, shaping, mode, nesting }: Subject, 
     `nested: ${nesting} (${INNER_MATCHES[nesting]})`,
     ...statements.flatMap(({ text }, i) => [
       `query${names ? ` ${JSON.stringify(names[i])}` : ''}: ${text}`,
-      ...[...shaping.where.map((where) => `where: ${where.text}`), ...explainQuery(plan, i)].map((line) => `  ${line}`),
+      ...[...shaping.where.map((where) => `where: ${where.text}`), ...explainQuery(plan, i), ...linesOn(shaping)].map(
+        (line) => `  ${line}`,
+      ),
     ]),
   ].join('\n');
+}
+
+function linesOn({ summary }: Shaping): string[] {
+  const until = summary?.window ? 'its window closes' : 'the input ends';
+  if (isGrouped(summary)) return [`holds: the keys and the states of each group, until ${until}`];
+  return summary ? [`holds: the results, or as many as take says, until ${until}`] : [];
 }

@@ -13,10 +13,13 @@
 
 import { Assembly } from './assembly.js';
 import { type RunOptions, settle } from './options.js';
+import { AlignedTable } from './output/aligned.js';
+import { Columns } from './output/columns.js';
 import { Count } from './output/count.js';
 import { Drop } from './output/drop.js';
 import { Extraction } from './output/extraction.js';
-import { isTable } from './output/formats.js';
+import { Flattener } from './output/flattener.js';
+import { isTable, TABLES, type TableName } from './output/formats.js';
 import { Keep } from './output/keep.js';
 import { DocumentOutput } from './output/rewriter.js';
 import { Table } from './output/table.js';
@@ -28,31 +31,44 @@ import type { Run } from './run.js';
 
 export function selectRun(query: QueryInput, options: RunOptions): Run<AnyMatch> {
   const assembly = new Assembly(compileQuery(query, options), settle(options));
-  const { compiled, settings, held, event } = assembly;
-  return assembly.list(new MatchOutput(compiled.names, settings, held, event));
+  const { compiled, settings, held, resources } = assembly;
+  const output = new MatchOutput(compiled.names, settings, held, resources);
+  return assembly.list(output, output);
 }
 
 export function extractRun(query: QueryInput, options: RunOptions): Run<Uint8Array> {
   const assembly = new Assembly(compileQuery(query, options), settle(options));
-  const { compiled, settings } = assembly;
-  const { output } = settings;
-  if (!isTable(output)) return assembly.list(new Extraction(compiled.names, output, settings, assembly.event));
-  if (settings.events) throw new TypeError(`events does not go with output: '${output}'.`);
-  if (!compiled.columns) throw new TypeError(`output: '${output}' needs fields, which become its columns.`);
-  const table = new Table(compiled.columns, output, settings);
-  return assembly.tabulate(table, table);
+  const { compiled, settings, resources } = assembly;
+  if (isTable(settings.output)) return tableRun(assembly, settings.output);
+  const output = new Extraction(compiled.names, settings.output, settings, resources.event);
+  return assembly.list(output, output);
+}
+
+function tableRun(assembly: Assembly, name: TableName): Run<Uint8Array> {
+  const { compiled, settings, held } = assembly;
+  if (settings.events || compiled.names) {
+    throw new TypeError(`${settings.events ? 'events does' : 'Named queries do'} not go with output: '${name}'.`);
+  }
+  const [dialect, grouping] = [TABLES[name], compiled.selections[0]!.summary?.grouping];
+  const firstResult = grouping && grouping.names.length - grouping.results.length;
+  const table = dialect ? new Table(dialect, settings) : new AlignedTable(settings, firstResult);
+  if (compiled.columns) return assembly.tabulate(Object.assign(table, { columns: compiled.columns }), table);
+  const { columns = new Columns(compiled.limits) } = settings;
+  return assembly.list(new Flattener(table, columns, held, columns === settings.columns && !columns.isFixed), table);
 }
 
 export function countRun(query: QueryInput, options: RunOptions): Run<Uint8Array> {
   const assembly = new Assembly(compileQuery(query, options), settle(options));
-  return assembly.list(new Count(assembly.settings.take));
+  const output = new Count(assembly.settings.take);
+  return assembly.list(output, output);
 }
 
 export function keepRun(paths: Paths, options: RunOptions): Run<Uint8Array> {
   refuseSecondPath(options);
   const settings = settle(options);
-  const output = new DocumentOutput(settings.take);
-  return new Assembly(compilePaths(paths, options), settings).rewrite('keep', new Keep(output, settings.input), output);
+  const assembly = new Assembly(compilePaths(paths, options), settings);
+  const output = new DocumentOutput(settings.take, settings.recovers, assembly.held);
+  return assembly.rewrite('keep', () => new Keep(output, settings.input), output);
 }
 
 export function dropRun(paths: Paths, options: RunOptions): Run<Uint8Array> {
@@ -62,6 +78,7 @@ export function dropRun(paths: Paths, options: RunOptions): Run<Uint8Array> {
   // Redaction assumes nothing: every byte is checked, and a name may repeat.
   const settings = { ...settle(options), trusted: false };
   if (settings.take !== Infinity) throw new TypeError('drop does not support take: it writes the whole document.');
-  const output = new DocumentOutput(Infinity);
-  return new Assembly(compiled, settings).rewrite('drop', new Drop(output, settings.input, options.replace), output);
+  const assembly = new Assembly(compiled, settings);
+  const output = new DocumentOutput(Infinity, settings.recovers, assembly.held);
+  return assembly.rewrite('drop', () => new Drop(output, settings.input, options.replace), output);
 }

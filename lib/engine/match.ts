@@ -1,5 +1,5 @@
 import type { Labels } from '../support/labels.js';
-import type { Fields } from './options.js';
+import type { Aggregates, Fields } from './options.js';
 import type { FieldsOf, NameOf, Query } from './query-types.js';
 
 /** A selected value. With named queries, `query` says which one selected it. */
@@ -21,8 +21,21 @@ export type Row<F extends Fields> = Fields extends F
   ? unknown
   : { [Name in F extends readonly string[] ? F[number] : keyof F]?: unknown };
 
+/** The members of the rows that `fields`, `group` and `aggregate` give. Each is `Fields` if it has not been given. */
+export type Members<F extends Fields, G extends Fields, A extends Aggregates> = [Fields, Aggregates] extends [G, A]
+  ? F
+  : readonly (NamesIn<G> | (Aggregates extends A ? 'count' : keyof A & string) | 'window')[];
+
+type NamesIn<G extends Fields> = Fields extends G ? never : G extends readonly string[] ? G[number] : keyof G & string;
+
+type MembersOf<Q, O> = Members<
+  O extends { fields: infer F extends Fields } ? F : FieldsOf<Q>,
+  O extends { group: infer G extends Fields } ? G : Fields,
+  O extends { aggregate: infer A extends Aggregates } ? A : Aggregates
+>;
+
 /** The `Match` that a query and its options give. */
-export type MatchOf<Q, O> = Match<NameOf<Q>, Row<O extends { fields: infer F extends Fields } ? F : FieldsOf<Q>>> &
+export type MatchOf<Q, O> = Match<NameOf<Q>, Row<MembersOf<Q, O>>> &
   (O extends { paths: true } ? { path: Labels } : unknown) &
   (O extends { events: true } ? { event: string } : unknown) &
   (O extends { offsets: true } ? { start: number; end: number } : unknown);

@@ -3,6 +3,7 @@ import type { InputError, LimitError } from '../support/errors.js';
 import { isCount, type Limits } from '../support/limits.js';
 import { nearest, warnOnce } from '../support/warnings.js';
 import type { Nested } from '../transducer/nested.js';
+import type { Columns } from './output/columns.js';
 import { FORMAT_NAMES, type FormatName } from './output/formats.js';
 
 export const MODES = ['low-latency', 'buffered', 'exact'] as const;
@@ -13,6 +14,12 @@ export const ONE_OR_MORE = Symbol('one document, or records');
 export const PART = Symbol('a part of the output');
 /** For a body that only looks like an event stream: an unknown field is an error, since no client would ignore it. */
 export const KNOWN_FIELDS_ONLY = Symbol('an event has only the fields of the standard');
+/** For a table without fields: its `Columns`. If they are not yet fixed, the run only adds to them. */
+export const COLUMNS = Symbol('the columns of a table');
+/** The run may go on with another input behind a fault, so it writes only whole matches and documents. */
+export const RECOVERS = Symbol('a fault does not end the output');
+/** The output goes to a terminal with so many columns. */
+export const TERMINAL_WIDTH = Symbol('the width of the terminal');
 const VALIDATIONS = ['all', 'matches'] as const;
 const TOLERANCES = ['nan', 'comments', 'bytes', 'text'] as const;
 const NUMBERS = ['number', 'bigint', 'string'] as const;
@@ -26,13 +33,36 @@ export type Numbers = (typeof NUMBERS)[number];
 export type Fields = readonly string[] | Readonly<Record<string, string>>;
 
 /** What to do with each match of a single query. */
-export interface RecordOptions<F extends Fields = Fields> {
+export interface RecordOptions<
+  F extends Fields = Fields,
+  G extends Fields = Fields,
+  A extends Aggregates = Aggregates,
+> {
   /** Only the matches that pass come out. An expression about `@`, a MongoDB filter, or a `jpath(…)`. */
   readonly where?: string | Filter | { explain(): string } | undefined;
   /** Each value becomes a row with these members. In an expression, `@` is the match. */
   readonly fields?: F | undefined;
   /** Each value is pruned as MongoDB's `find` would. */
   readonly projection?: Projection | undefined;
+  /** Given like `fields`. There is a row for each distinct key. Without `aggregate`, it ends with `count`. */
+  readonly group?: G | undefined;
+  /** Expressions over all matches of a group, such as `'sum(@.bytes) / count()'`. */
+  readonly aggregate?: A | undefined;
+  /** Groups by time, and gives each window's rows when it closes. */
+  readonly window?: WindowOptions | undefined;
+  /** Names of the row's members, or dotted paths into the match. A `-` in front descends. */
+  readonly sort?: string | readonly string[] | undefined;
+}
+
+export type Aggregates = Readonly<Record<string, string>>;
+
+/** A duration is a text such as `'10s'`, or milliseconds. */
+export interface WindowOptions {
+  readonly size: string | number;
+  /** An expression for each match's time. Without it, windows go by the clock. */
+  readonly time?: string | undefined;
+  /** How far past a window's end a match has to be in order to close it. Default: 0. */
+  readonly late?: string | number | undefined;
 }
 
 export interface CompileOptions {
@@ -61,7 +91,9 @@ export interface StreamOptions extends CompileOptions {
   readonly signal?: AbortSignal | undefined;
 }
 
-export interface SelectOptions<F extends Fields = Fields> extends StreamOptions, RecordOptions<F> {
+export interface SelectOptions<F extends Fields = Fields, G extends Fields = Fields, A extends Aggregates = Aggregates>
+  extends StreamOptions,
+    RecordOptions<F, G, A> {
   /** Adds `path` to each match. */
   readonly paths?: boolean | undefined;
   /** Adds `start` and `end` to each match. */
@@ -77,7 +109,8 @@ export interface DropOptions extends StreamOptions {
   readonly replace?: unknown;
 }
 
-export interface BatchOptions<F extends Fields = Fields> extends SelectOptions<F> {
+export interface BatchOptions<F extends Fields = Fields, G extends Fields = Fields, A extends Aggregates = Aggregates>
+  extends SelectOptions<F, G, A> {
   /** The values in each batch but the last. Default: as many as have arrived. */
   readonly size?: number | undefined;
 }
@@ -91,6 +124,10 @@ export interface ExtractOptions extends StreamOptions, RecordOptions {
   readonly events?: boolean | undefined;
   /** In CSV and TSV, puts a `'` before each string that a spreadsheet would run. Default: `true`. */
   readonly escapeFormulas?: boolean | undefined;
+  /** Begins CSV and TSV with a byte order mark, by which Excel knows UTF-8. Default: `false`. */
+  readonly bom?: boolean | undefined;
+  /** Begins a table with the names of its columns. Default: `true`. */
+  readonly header?: boolean | undefined;
 }
 
 /** Those that go with values and with text alike. */
@@ -109,6 +146,10 @@ export const COMMON_KEYS = [
   'where',
   'fields',
   'projection',
+  'group',
+  'aggregate',
+  'window',
+  'sort',
   'tolerate',
   'events',
   'replace',
@@ -121,11 +162,14 @@ const KEYS: readonly string[] = [
   'numbers',
   'output',
   'escapeFormulas',
+  'bom',
+  'header',
   'size',
   'start',
   'end',
   'index',
-] satisfies (keyof RunOptions | 'start' | 'end' | 'index')[];
+  'onFileError',
+] satisfies (keyof RunOptions | 'start' | 'end' | 'index' | 'onFileError')[];
 
 export function warnOfUnknownKeys(options: unknown): void {
   if (typeof options === 'string') warnOnce('The options must be an object. A string in their place is ignored.');
@@ -141,6 +185,9 @@ export interface RunOptions extends Omit<BatchOptions & ExtractOptions & DropOpt
   readonly input?: Input | undefined;
   readonly [PART]?: boolean;
   readonly [KNOWN_FIELDS_ONLY]?: boolean;
+  readonly [COLUMNS]?: Columns | undefined;
+  readonly [RECOVERS]?: boolean;
+  readonly [TERMINAL_WIDTH]?: number | undefined;
 }
 
 /** The options of a run, checked and with their defaults. */
@@ -167,6 +214,9 @@ export function settle(options: RunOptions) {
     input: input as Input,
     take,
     isPart: options[PART] === true,
+    columns: options[COLUMNS],
+    recovers: options[RECOVERS] === true,
+    terminalWidth: options[TERMINAL_WIDTH],
     knownFieldsOnly: options[KNOWN_FIELDS_ONLY] === true,
     onInvalid,
     encoding,
@@ -176,6 +226,8 @@ export function settle(options: RunOptions) {
     numbers: oneOf('numbers', options.numbers, NUMBERS) ?? 'number',
     output: oneOf('output', options.output, FORMAT_NAMES) ?? 'ndjson',
     escapeFormulas: oneOf('escapeFormulas', options.escapeFormulas, BOOLEANS) ?? true,
+    bom: oneOf('bom', options.bom, BOOLEANS) ?? false,
+    header: oneOf('header', options.header, BOOLEANS) ?? true,
   };
 }
 

@@ -23,7 +23,9 @@ export function compilePaths(paths: Paths, options: Options): CompiledQuery {
 
 function unshaped(compiled: CompiledQuery): CompiledQuery {
   if (!isShaped(compiled.shaping) && !compiled.selections.some(({ pruning }) => pruning)) return compiled;
-  throw new TypeError('where, fields, projection and a cut act on matches, and do not go with keep or drop.');
+  throw new TypeError(
+    'where, fields, projection, groups, sort and a cut act on matches, and do not go with keep or drop.',
+  );
 }
 
 export function refuseSecondPath(options: unknown): void {

@@ -4,7 +4,16 @@ import { NO_VARIABLES, variablesOf } from '../languages/jsonpath/variables.js';
 import { type Limits, resolveLimits } from '../support/limits.js';
 import { NESTED } from '../transducer/nested.js';
 import { build, CompiledQuery, type Settled } from './compiled-query.js';
-import { type CompileOptions, type Fields, MODES, oneOf, type RecordOptions, warnOfUnknownKeys } from './options.js';
+import type { Members } from './match.js';
+import {
+  type Aggregates,
+  type CompileOptions,
+  type Fields,
+  MODES,
+  oneOf,
+  type RecordOptions,
+  warnOfUnknownKeys,
+} from './options.js';
 import type { FieldsOf, NameOf, Query, QueryInput } from './query-types.js';
 import { isShaped, NO_SHAPING, shapingOf, whereOf } from './shaping.js';
 import { jsonPathStatement, type QueryStatement, type Statement } from './statement.js';
@@ -12,11 +21,13 @@ import { jsonPathStatement, type QueryStatement, type Statement } from './statem
 export type Options = CompileOptions & RecordOptions;
 
 /** Compiles RFC 9535 JSONPath. Throws a `QueryError` for a query that is invalid, or that the mode does not allow. */
-export function compile<const Q extends QueryInput, const F extends Fields = FieldsOf<Q>>(
-  query: Q,
-  options: CompileOptions & RecordOptions<F> = {},
-): Query<NameOf<Q>, F> {
-  return handleFor(compileQuery(query, options)) as Query<NameOf<Q>, F>;
+export function compile<
+  const Q extends QueryInput,
+  const F extends Fields = FieldsOf<Q>,
+  const G extends Fields = Fields,
+  const A extends Aggregates = Aggregates,
+>(query: Q, options: CompileOptions & RecordOptions<F, G, A> = {}): Query<NameOf<Q>, Members<F, G, A>> {
+  return handleFor(compileQuery(query, options)) as Query<NameOf<Q>, Members<F, G, A>>;
 }
 
 export function handleFor(compiled: CompiledQuery): Query {

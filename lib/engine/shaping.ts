@@ -1,13 +1,14 @@
-// `where`, `fields` and `projection`, from what a caller gives to the algebra.
+// The options that act on matches, from what a caller gives to the algebra.
 
-import { all, type Selection } from '../algebra/algebra.js';
-import { checkDotted, lowerDotted } from '../languages/dotted.js';
-import { lowerField } from '../languages/jsonpath/index.js';
+import { all, type Expression, type Selection } from '../algebra/algebra.js';
+import { lowerDotted } from '../languages/dotted.js';
+import { lowerAggregate, lowerField } from '../languages/jsonpath/index.js';
 import type { Scope } from '../languages/jsonpath/lower.js';
 import type { Lowered } from '../languages/lowered.js';
 import { lowerFilter, lowerProjection } from '../languages/mongo/index.js';
 import type { Limits } from '../support/limits.js';
-import type { Fields, RecordOptions } from './options.js';
+import { type FieldStatement, statementsOf } from './field-statements.js';
+import type { RecordOptions } from './options.js';
 import {
   isSameStatement,
   jsonPathStatement,
@@ -17,22 +18,13 @@ import {
   type Statement,
   testOf,
 } from './statement.js';
-
-export interface FieldStatement {
-  readonly name: string;
-  readonly text: string;
-  /** The text is a dotted path rather than an expression. */
-  readonly isDotted: boolean;
-}
-
-/** Fields as the command has them. It mixes the two kinds, and an object would put the names that are integers first. */
-export class FieldList {
-  readonly fields: readonly FieldStatement[];
-
-  constructor(fields: readonly FieldStatement[]) {
-    this.fields = fields;
-  }
-}
+import {
+  isGrouped,
+  type Lowerers,
+  lowerSummary,
+  type SummaryStatement,
+  summaryStatementOf,
+} from './summary-options.js';
 
 /** A copy of the options, which their owner cannot change. */
 export interface Shaping {
@@ -40,16 +32,25 @@ export interface Shaping {
   readonly where: readonly Statement[];
   readonly fields: readonly FieldStatement[] | undefined;
   readonly projection: MongoStatement | undefined;
+  readonly summary: SummaryStatement | undefined;
 }
 
-export function isShaped({ where, fields, projection }: Shaping): boolean {
-  return where.length > 0 || fields !== undefined || projection !== undefined;
+export function isShaped({ where, fields, projection, summary }: Shaping): boolean {
+  return where.length > 0 || (fields ?? projection ?? summary) !== undefined;
 }
 
-export const NO_SHAPING: Shaping = { where: [], fields: undefined, projection: undefined };
+export const NO_SHAPING: Shaping = { where: [], fields: undefined, projection: undefined, summary: undefined };
 
 /** For a run that comes before the one that these options are meant for. */
-export const UNSHAPED = { where: undefined, fields: undefined, projection: undefined };
+export const UNSHAPED = {
+  where: undefined,
+  fields: undefined,
+  projection: undefined,
+  group: undefined,
+  aggregate: undefined,
+  window: undefined,
+  sort: undefined,
+} satisfies Record<keyof RecordOptions, undefined>;
 
 export function whereOf(where: unknown, limits: Limits): Statement {
   if (typeof where === 'string') return jsonPathStatement(where);
@@ -62,22 +63,25 @@ export function whereOf(where: unknown, limits: Limits): Statement {
   return mongoStatement(where);
 }
 
-/** A call's `where` adds to a compiled query's, and the other two replace its own. Returns `base` if nothing changes. */
+/** A call's `where` adds to a compiled query's, and the other options replace its own. Returns `base` if nothing changes. */
 export function shapingOf(
   where: Statement | undefined,
-  { fields, projection }: RecordOptions,
+  options: RecordOptions,
   base: Shaping,
   limits: Limits,
 ): Shaping {
-  if (where === undefined && fields === undefined && projection === undefined) return base;
+  const { fields, projection } = options;
+  const summary = summaryStatementOf(options, base.summary);
+  if (where === undefined && fields === undefined && projection === undefined && summary === base.summary) return base;
   if (fields !== undefined && projection !== undefined)
     throw new TypeError('fields and projection cannot be combined.');
   if (projection !== undefined) lowerProjection(projection, limits);
   const isKept = fields === undefined && projection === undefined;
   const shaping = {
     where: !where || base.where.some((known) => isSameStatement(known, where)) ? base.where : [...base.where, where],
-    fields: isKept ? base.fields : fields === undefined ? undefined : statementsOf(fields),
+    fields: isKept ? base.fields : fields === undefined ? undefined : statementsOf('fields', fields),
     projection: isKept ? base.projection : projection === undefined ? undefined : mongoStatement(projection),
+    summary,
   };
   return isSameShaping(shaping, base) ? base : shaping;
 }
@@ -86,7 +90,9 @@ export function isSameShaping(a: Shaping, b: Shaping): boolean {
   const isSameWhere =
     a.where.length === b.where.length && a.where.every((each, i) => isSameStatement(each, b.where[i]));
   return (
-    isSameWhere && isSameStatement(a.projection, b.projection) && JSON.stringify(a.fields) === JSON.stringify(b.fields)
+    isSameWhere &&
+    isSameStatement(a.projection, b.projection) &&
+    JSON.stringify([a.fields, a.summary]) === JSON.stringify([b.fields, b.summary])
   );
 }
 
@@ -100,34 +106,24 @@ export function lowerShaping(
   if (selection.pruning && (shaping.fields ?? shaping.projection)) {
     throw new TypeError('A JPath query with a cut cannot be combined with fields or projection.');
   }
+  if (isGrouped(shaping.summary) && (selection.pruning ?? shaping.fields ?? shaping.projection)) {
+    throw new TypeError('group, aggregate and window make rows of their own, and do not go with fields or projection.');
+  }
   const [scope, { limits }] = [{ ...outer, match: selection.path }, outer];
   const tests = shaping.where.map((statement) => testOf(statement, scope));
   const shared = main.language === 'jsonpath' ? main.text : '$';
-  const fields = shaping.fields?.map(({ text, isDotted }) =>
-    isDotted ? { meaning: lowerDotted(text, limits), warnings: [] } : lowerField(text, shared, scope),
-  );
-  return {
-    meaning: {
-      ...selection,
-      where: tests.length > 0 ? all(tests.map(({ meaning }) => meaning)) : undefined,
-      fields: fields?.map(({ meaning }, i) => ({ name: shaping.fields![i]!.name, expression: meaning })),
-      pruning: selection.pruning ?? (shaping.projection && lowerProjection(shaping.projection.value, limits)),
-    },
-    warnings: [...tests, ...(fields ?? [])].flatMap(({ warnings }) => warnings),
+  const warnings = tests.flatMap((each) => each.warnings);
+  const noting = (lowered: Lowered<Expression>) => {
+    warnings.push(...lowered.warnings);
+    return lowered.meaning;
   };
-}
-
-function statementsOf(fields: Fields): readonly FieldStatement[] {
-  if (fields instanceof FieldList) return fields.fields;
-  const given: [string, string][] =
-    fields instanceof Map ? [...fields] : typeof fields === 'object' && fields ? Object.entries(fields) : [];
-  if (given.length === 0 || given.some((pair) => pair.some((text) => typeof text !== 'string'))) {
-    throw new TypeError("fields must be an array of dotted paths, as in ['user.id'], or an object of expressions.");
-  }
-  if (!Array.isArray(fields)) return given.map(([name, text]) => ({ name, text, isDotted: false }));
-  const seen = new Set<string>();
-  const twice = fields.find((path) => seen.size === seen.add(path).size);
-  if (twice !== undefined) throw new TypeError(`fields has ${JSON.stringify(twice)} twice.`);
-  for (const path of fields) checkDotted(path);
-  return fields.map((path) => ({ name: path, text: path, isDotted: true }));
+  const lower: Lowerers = {
+    field: ({ text, isDotted }) => (isDotted ? lowerDotted(text, limits) : noting(lowerField(text, shared, scope))),
+    aggregate: (text, onAggregate) => noting(lowerAggregate(text, scope, onAggregate)),
+  };
+  const where = tests.length > 0 ? all(tests.map(({ meaning }) => meaning)) : undefined;
+  const fields = shaping.fields?.map((each) => ({ name: each.name, expression: lower.field(each) }));
+  const pruning = selection.pruning ?? (shaping.projection && lowerProjection(shaping.projection.value, limits));
+  const summary = shaping.summary && lowerSummary(shaping.summary, fields, pruning !== undefined, lower);
+  return { meaning: { ...selection, where, fields, pruning, ...summary }, warnings };
 }

@@ -9,13 +9,19 @@ import { NONE, Tape } from './tape/tape.js';
 /** Whether a test holds. It is unknown while input that has yet to come could make a difference. */
 export type Truth = boolean | undefined;
 
-export interface Resources {
+/** Where the match at hand comes from. */
+export interface Origin {
+  /** The path of the file that is being read, if any is. */
+  file?: string | undefined;
+  /** With the option `events`: the fields of the server-sent event. */
+  readonly event?: { event: string; id: string | undefined } | undefined;
+}
+
+export interface Resources extends Origin {
   readonly limits: Limits;
   readonly held: Budget;
   readonly index: Budget;
-  /** The path of the file that is being read, if any is. */
-  file?: string | undefined;
-  /** By field, 1 once a row has had a value in it. */
+  /** By field and then by input, 1 once a row has had a value in it. */
   readonly filled: Uint8Array;
 }
 

@@ -32,7 +32,13 @@ import { type Sink, TextSink } from './sinks/sink.js';
 export type Destination =
   | { readonly kind: 'matches'; readonly writer: MatchWriter; readonly nested: Nested; readonly paths: boolean }
   | { readonly kind: 'rows'; readonly writer: RowWriter; readonly nested: Nested; readonly paths: boolean }
+  | { readonly kind: 'summary'; readonly summarizer: SinkFactory; readonly nested: Nested; readonly paths: boolean }
   | { readonly kind: 'keep' | 'drop'; readonly listener: Listener };
+
+/** See `Summarizer.createSink`. */
+interface SinkFactory {
+  createSink(compiler: Compiler, sinkFor: (writer: MatchWriter & RowWriter) => Sink): Sink;
+}
 
 /** What the kernel has to be told. */
 export function flagsFor(plan: EvaluatorPlan, destination: Destination): number {
@@ -77,7 +83,11 @@ function sinkFor(destination: Destination, context: Context, compiler: Compiler)
         ? new PruningSink(context, compiler.scope, pruning, destination.writer)
         : new TextSink(context, destination.writer);
     case 'rows':
-      return new RowSink(context, compiler, fields!, destination.writer);
+      return new RowSink(compiler, fields!, destination.writer);
+    case 'summary':
+      return destination.summarizer.createSink(compiler, (writer) =>
+        sinkFor({ ...destination, kind: fields ? 'rows' : 'matches', writer }, context, compiler),
+      );
     case 'keep':
       return new KeepSink(context, destination.listener);
     case 'drop':

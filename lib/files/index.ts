@@ -2,8 +2,9 @@
 // spans.ts), and pool.ts has the threads that read it (part.ts). build.ts writes an index.
 
 import { Readable } from 'node:stream';
-import type { MatchOf, Row } from '../engine/match.js';
+import type { MatchOf, Members, Row } from '../engine/match.js';
 import type {
+  Aggregates,
   BatchOptions,
   ExtractOptions,
   Fields,
@@ -11,17 +12,19 @@ import type {
   SelectOptions,
   StreamOptions,
 } from '../engine/options.js';
-import type { AnyMatch } from '../engine/output/values.js';
+import { COLUMNS, RECOVERS } from '../engine/options.js';
+import { Columns } from '../engine/output/columns.js';
 import { compileQuery } from '../engine/query.js';
 import type { Query, QueryInput } from '../engine/query-types.js';
 import { checkSize, regroup } from '../streams/groups.js';
 import { Items } from '../streams/items.js';
 import { decode } from '../support/bytes.js';
+import { resolveLimits } from '../support/limits.js';
 import { type OutlineRow, outlineRun } from '../survey/outline.js';
 import { buildIndex } from './build.js';
-import { withFile } from './errors.js';
+import { isAboutFile, withFile } from './errors.js';
 import { explainFile } from './explain.js';
-import { expand } from './inputs.js';
+import { canBeReadTwice, expand } from './inputs.js';
 import { type Job, jobFor, type Kind, necessaryForQuery, type OutputOf } from './jobs.js';
 import { checkReading, type FilesOptions, type Manner, mannerOf, pathsOf, type ReadOptions } from './options.js';
 import type { FileInput } from './parts.js';
@@ -31,19 +34,29 @@ type WithFile<O> = O extends { offsets: true } ? { file: string } : unknown;
 
 /** Files to query. Each call opens them anew. `input` is `'concat'` by default, and compressed files are inflated. */
 export interface Files {
-  values<T = unknown, const F extends Fields = Fields>(
+  values<
+    T = unknown,
+    const F extends Fields = Fields,
+    const G extends Fields = Fields,
+    const A extends Aggregates = Aggregates,
+  >(
     query: Query<string, F> | QueryInput,
-    options?: SelectOptions<F> & ReadOptions,
-  ): AsyncIterableIterator<T & Row<F>>;
+    options?: SelectOptions<F, G, A> & ReadOptions,
+  ): AsyncIterableIterator<T & Row<Members<F, G, A>>>;
   /** With `offsets`, a match has its `file` too. */
   matches<const Q extends QueryInput, const O extends SelectOptions & ReadOptions = SelectOptions>(
     query: Q,
     options?: O,
   ): AsyncIterableIterator<MatchOf<Q, O> & WithFile<O>>;
-  batches<T = unknown, const F extends Fields = Fields>(
+  batches<
+    T = unknown,
+    const F extends Fields = Fields,
+    const G extends Fields = Fields,
+    const A extends Aggregates = Aggregates,
+  >(
     query: Query<string, F> | QueryInput,
-    options?: BatchOptions<F> & ReadOptions,
-  ): AsyncIterableIterator<(T & Row<F>)[]>;
+    options?: BatchOptions<F, G, A> & ReadOptions,
+  ): AsyncIterableIterator<(T & Row<Members<F, G, A>>)[]>;
   extract(query: QueryInput, options?: ExtractOptions & ReadOptions): Readable;
   count(query: QueryInput, options?: SelectOptions & ReadOptions): Promise<number>;
   outline(options?: StreamOptions & ReadOptions): Promise<OutlineRow[]>;
@@ -75,12 +88,7 @@ export function filesIn(paths: readonly string[], manner: Manner): Files {
 
   return {
     values: (query, options) => iterate(run('select', query, options).batches(), options, ({ value }) => value),
-    matches(query, options) {
-      const scan = run('select', query, options);
-      return iterate(scan.batches(), options, (match: AnyMatch) =>
-        options?.offsets ? Object.assign(match, { file: scan.name }) : match,
-      );
-    },
+    matches: (query, options) => iterate(run('select', query, options).batches(), options, (match) => match),
     batches(query, options) {
       const size = checkSize(options?.size);
       return iterate(regroup(run('select', query, options).batches(), size), options, (group) => group);
@@ -115,15 +123,41 @@ export function scanOf<Out>(
   given: Options,
   manner: Manner,
 ): FileScan<Out> {
-  const { onInvalid } = given;
+  const { onInvalid, onFileError = manner.onFileError } = given;
   const options: Options = {
     ...given,
+    onFileError,
+    [RECOVERS]: onFileError !== undefined,
     input: given.input ?? 'concat',
     onInvalid: typeof onInvalid === 'function' ? (error) => onInvalid(withFile(error, scan.name)) : onInvalid,
   };
   checkReading(options, inputs.length);
-  const scan: FileScan<Out> = new FileScan(inputs, createJob(options), options, manner);
+  const job = createJob(options);
+  const prepare = async (found: readonly FileInput[]) => {
+    if (!job.findsColumns || !found.every(canBeReadTwice)) return undefined;
+    return createJob({ ...options, [COLUMNS]: await columnsIn(found, createJob, options, manner) });
+  };
+  const scan: FileScan<Out> = new FileScan(inputs, job, options, manner, prepare);
   return scan;
+}
+
+/** The first pass for a table without fields. The second meets every fault again, and reports it in its place. */
+async function columnsIn(
+  inputs: readonly FileInput[],
+  createJob: (options: Options) => Job<unknown>,
+  given: Options,
+  manner: Manner,
+): Promise<Columns> {
+  const columns = new Columns(resolveLimits(given.limits));
+  const quiet = { onInvalid: given.onInvalid && (() => {}), onFileError: given.onFileError && (() => {}) };
+  const options = { ...given, ...quiet, [COLUMNS]: columns };
+  try {
+    for await (const _ of new FileScan(inputs, createJob(options), options, manner).batches());
+  } catch (error) {
+    if (!isAboutFile(error)) throw error;
+  }
+  columns.isFixed = true;
+  return columns;
 }
 
 async function all<Out>(scan: FileScan<Out>): Promise<Out[]> {

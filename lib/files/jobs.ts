@@ -2,6 +2,7 @@ import { type Necessary, necessaryFor } from '../algebra/necessary.js';
 import type { CompiledQuery } from '../engine/compiled-query.js';
 import { countRun, extractRun, selectRun } from '../engine/jobs.js';
 import { PART, type RunOptions } from '../engine/options.js';
+import { isTable } from '../engine/output/formats.js';
 import { compileQuery } from '../engine/query.js';
 import type { QueryInput } from '../engine/query-types.js';
 import type { MultiProcess, Run } from '../engine/run.js';
@@ -18,6 +19,8 @@ export interface Job<Out> {
   readonly process: MultiProcess<Out>;
   /** Is shown the text of an input that can be read only once. */
   readonly onText?: (bytes: Uint8Array) => void;
+  /** It writes a table without fields, whose header is complete only if the input is read twice. */
+  readonly findsColumns?: boolean;
   /** If a record without a match gives nothing: what one has to have, and the limits that it must not pass. */
   readonly sought?: { readonly necessary: Necessary; readonly limits: Limits } | undefined;
   /** If a thread can do parts of it: what the thread is told, the runs that it makes of that, and who takes over. */
@@ -39,9 +42,14 @@ export function jobFor<K extends Kind>(kind: K, query: QueryInput, options: RunO
   const recipe = recipeFor(kind, compiled, options);
   return {
     process: run,
+    findsColumns: kind === 'extract' && findsColumns(compiled, options),
     sought: { necessary: necessaryForQuery(compiled), limits: compiled.limits },
     shared: recipe && { recipe, createPart: partRunsFor(kind, compiled, recipe.options), run },
   };
+}
+
+export function findsColumns({ columns }: CompiledQuery, { output = 'ndjson' }: RunOptions): boolean {
+  return isTable(output) && !columns;
 }
 
 export function partRunsFor(kind: Kind, compiled: CompiledQuery, options: RunOptions): () => Run<unknown> {
@@ -56,8 +64,11 @@ function recipeFor(kind: Kind, compiled: CompiledQuery, options: RunOptions): Re
   const { statements, names, mode, nested, limits, shaping, variables } = compiled;
   const { input, validate, take, encoding, paths, offsets, output, escapeFormulas, tolerate, events } = options;
   const isOwn = (statement: Statement) => statement.language === 'jpath' && !statement.isPortable;
-  // Joined output may have a character in two matches.
-  if (output === 'joined' || [...statements, ...shaping.where].some(isOwn)) return undefined;
+  // Joined output may have a character in two matches. A window, a header and the widths of columns go by earlier ones.
+  const isSequential = shaping.summary
+    ? shaping.summary.window !== undefined
+    : output === 'joined' || output === 'table' || findsColumns(compiled, options);
+  if (isSequential || [...statements, ...shaping.where].some(isOwn)) return undefined;
   const plain = <S extends Statement>(statement: S) => ({ ...statement, lower: undefined });
   return {
     kind,

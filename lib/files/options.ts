@@ -7,6 +7,8 @@ import { isCount } from '../support/limits.js';
 export interface FilesOptions {
   /** The most threads to scan with. Default: as many as pay, which is one for small files. */
   readonly threads?: number | undefined;
+  /** For each query on these files. See `ReadOptions`. */
+  readonly onFileError?: ReadOptions['onFileError'];
 }
 
 /** Among the options of a query on files. */
@@ -16,6 +18,8 @@ export interface ReadOptions {
   readonly end?: number | undefined;
   /** `false` reads all of a file that has an index. */
   readonly index?: boolean | undefined;
+  /** Gets the error of a file that cannot be read to its end. The matches before the fault count, and the next file is read. */
+  readonly onFileError?: ((error: Error & { readonly file: string }) => void) | undefined;
 }
 
 /** How files are worked through, whatever the query. */
@@ -24,6 +28,7 @@ export interface Manner {
   /** Of the part of a file that a thread takes at a time. */
   readonly partBytes: number;
   readonly sizes: Sizes;
+  readonly onFileError?: ReadOptions['onFileError'];
   readonly onProgress?: ((file: string, done: number, size: number) => void) | undefined;
 }
 
@@ -33,11 +38,11 @@ const MOST_THREADS_BY_DEFAULT = 8;
 /** A thread takes about as long to get up to speed as this much takes to scan. */
 const BYTES_PER_THREAD = 2 ** 27;
 
-export function mannerOf({ threads }: FilesOptions): Manner {
+export function mannerOf({ threads, onFileError }: FilesOptions): Manner {
   if (threads !== undefined && !(isCount(threads) && threads >= 1 && threads <= MAX_THREADS)) {
     throw new TypeError(`threads must be a whole number from 1 to ${MAX_THREADS}.`);
   }
-  return { threads, partBytes: 2 ** 22, sizes: SIZES };
+  return { threads, partBytes: 2 ** 22, sizes: SIZES, onFileError };
 }
 
 export function threadsFor({ threads }: Manner, bytes: number): number {
@@ -66,6 +71,7 @@ export function hasRange({ start, end }: ReadOptions): boolean {
 
 export function checkReading(options: RunOptions & ReadOptions, fileCount: number): void {
   oneOf('index', options.index, [true, false]);
+  if (typeof (options.onFileError ?? String) !== 'function') throw new TypeError('onFileError must be a function.');
   for (const name of ['start', 'end'] as const) {
     if (options[name] !== undefined && !isCount(options[name]))
       throw new TypeError(`${name} must be a whole number of bytes.`);

@@ -48,7 +48,13 @@ export class PartScanner {
       return unlessOfInput(error);
     }
     this.#idle = run;
-    return { pieces: harvest.pieces, matchCount: run.matchCount - matchesBefore, filled: run.filled, lineFeeds };
+    return {
+      pieces: harvest.pieces,
+      matchCount: run.matchCount - matchesBefore,
+      filled: run.filled,
+      state: run.takeState(),
+      lineFeeds,
+    };
   }
 }
 

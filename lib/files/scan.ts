@@ -3,9 +3,10 @@
 // output and errors cannot depend on the number of threads.
 
 import type { RunOptions } from '../engine/options.js';
+import { withAlarms } from '../streams/alarm.js';
 import { Pacer } from '../streams/pacer.js';
 import { DataFile, inflated } from './data-file.js';
-import { withFile } from './errors.js';
+import { isAboutFile, withFile } from './errors.js';
 import { expand } from './inputs.js';
 import type { Job } from './jobs.js';
 import { hasRange, type Manner, type ReadOptions, refuseRange, threadsFor } from './options.js';
@@ -18,6 +19,8 @@ import type { Scanned } from './tasks.js';
 /** For each thread, the parts that it may have been given, and those that may be done before their turn. */
 const TASKS_PER_THREAD = 3;
 const PARTS_PER_THREAD = 4;
+/** Opening a file and beginning to inflate it takes about as long as scanning this much. */
+const BYTES_PER_FILE = 2 ** 18;
 
 type Batches<Out> = AsyncGenerator<readonly Out[], void>;
 
@@ -35,13 +38,18 @@ type Item = { readonly name: string } & (
   | { readonly kind: 'fault'; readonly error: unknown }
 );
 
+/** Reads the inputs a first time if a job needs that, and then gives the job that is to run in its place. */
+export type Preparation<Out> = (inputs: readonly FileInput[]) => Promise<Job<Out> | undefined>;
+
 export class FileScan<Out> {
   /** The input that the last batch, or a fault, came from. */
   name = '';
-  readonly #job: Job<Out>;
+  #job: Job<Out>;
+  readonly #inputs: readonly FileInput[];
+  readonly #prepare: Preparation<Out> | undefined;
   readonly #options: RunOptions & ReadOptions;
   readonly #manner: Manner;
-  readonly #items: AsyncGenerator<Item, void>;
+  #items!: AsyncGenerator<Item, void>;
   readonly #ahead: Item[] = [];
   readonly #open = new Set<DataFile>();
   readonly #pacer = new Pacer();
@@ -49,21 +57,35 @@ export class FileScan<Out> {
   #pool: Pool | undefined;
   #threads = 1;
   #plannedBytes = 0;
+  /** The share of the inputs that has been planned. */
+  #plannedShare = 0;
   /** Of the file at hand: the line at which the last part ended, and whether all the rest of it has been read since. */
   #line = 1;
   #finished: Reading | undefined;
   /** The input at hand is a stream, a pipe or a device. */
   #isOnce = false;
 
-  constructor(inputs: readonly FileInput[], job: Job<Out>, options: RunOptions & ReadOptions, manner: Manner) {
+  constructor(
+    inputs: readonly FileInput[],
+    job: Job<Out>,
+    options: RunOptions & ReadOptions,
+    manner: Manner,
+    prepare?: Preparation<Out>,
+  ) {
+    this.#inputs = inputs;
+    this.#prepare = prepare;
     this.#job = job;
     this.#options = options;
     this.#manner = manner;
-    this.#items = this.#itemsOf(inputs);
   }
 
   /** Threads are stopped and files closed when this ends, in whatever way. */
   async *batches(): Batches<Out> {
+    const { onFileError } = this.#options;
+    const inputs = await expand(this.#inputs, onFileError as (error: unknown) => void);
+    if (inputs.length > 1 && hasRange(this.#options)) refuseRange();
+    this.#job = (await this.#prepare?.(inputs)) ?? this.#job;
+    this.#items = this.#itemsOf(inputs);
     const { process } = this.#job;
     let isComplete = false;
     try {
@@ -73,7 +95,17 @@ export class FileScan<Out> {
         this.name = item.name;
         this.#isOnce = item.kind !== 'part' || !item.reading.file.isSeekable;
         process.setFile(item.kind === 'stream' ? undefined : item.name);
-        yield* this.#take(item);
+        try {
+          yield* this.#take(item);
+        } catch (error) {
+          if (this.#options.signal?.aborted) throw error;
+          yield* this.#paced(process.breakOff());
+          if (!onFileError || !isAboutFile(error)) throw error;
+          onFileError(withFile(error as Error & { file: string }, this.name));
+          process.recover();
+          if (item.kind === 'part') this.#finished = item.reading;
+          if (item.kind === 'end') await this.#close(item.file);
+        }
       }
       isComplete = !process.done;
       yield* this.#paced(process.end());
@@ -86,14 +118,15 @@ export class FileScan<Out> {
   }
 
   async *#itemsOf(inputs: readonly FileInput[]): AsyncGenerator<Item, void> {
-    for (const input of await expand(inputs)) {
+    for (const [i, input] of inputs.entries()) {
+      this.#plannedShare = (i + 1) / inputs.length;
       const name = typeof input === 'string' ? input : input.name;
       try {
         if (typeof input === 'string') yield* this.#partsOf(input);
         else yield hasRange(this.#options) ? refuseRange() : { kind: 'stream', name, input };
       } catch (error) {
         yield { kind: 'fault', name, error };
-        return;
+        if (!this.#options.onFileError) return;
       }
     }
   }
@@ -102,10 +135,11 @@ export class FileScan<Out> {
     const file = await DataFile.open(name);
     this.#open.add(file);
     const reading = await readingOf(file, this.#job.sought, this.#options);
-    this.#plannedBytes += reading.bytes;
+    this.#plannedBytes += reading.bytes + BYTES_PER_FILE;
+    const expectedBytes = this.#plannedBytes / this.#plannedShare - BYTES_PER_FILE;
     const { partBytes } = this.#manner;
-    if (this.#job.shared && !this.#pool && this.#plannedBytes > partBytes) {
-      this.#threads = threadsFor(this.#manner, this.#plannedBytes);
+    if (this.#job.shared && !this.#pool && expectedBytes > partBytes) {
+      this.#threads = threadsFor(this.#manner, expectedBytes);
       if (this.#threads > 1) this.#pool = new Pool(this.#threads - 1, this.#job.shared.recipe);
     }
     for await (const spans of cut(reading, this.#pool ? partBytes : Infinity)) {
@@ -160,8 +194,12 @@ export class FileScan<Out> {
       if (item.kind === 'stream') item.input.close();
     }
     if (!process.done) yield* this.#paced(process.endInput());
+    if (item.kind === 'end') await this.#close(item.file);
+  }
+
+  async #close(file: DataFile): Promise<void> {
     this.#line = 1;
-    if (item.kind === 'end' && this.#open.delete(item.file)) await item.file.handle.close();
+    if (this.#open.delete(file)) await file.handle.close();
   }
 
   async *#read(reading: Reading, spans: readonly Span[] | undefined): Batches<Out> {
@@ -182,7 +220,7 @@ export class FileScan<Out> {
 
   async *#feed(chunks: AsyncIterable<Uint8Array>, reading?: Reading): Batches<Out> {
     const { process } = this.#job;
-    for await (const chunk of process.done ? [] : chunks) {
+    for await (const chunk of process.done ? [] : this.#isOnce ? alarmed(process, chunks) : chunks) {
       if (this.#isOnce) this.#job.onText?.(chunk);
       // Handing on a few results costs as much as scanning many kilobytes, so those of a span wait for an empty chunk.
       for (const batch of process.write(chunk, reading !== undefined && chunk.length > 0)) {
@@ -220,4 +258,15 @@ export class FileScan<Out> {
   #report({ file }: Reading, done: number): void {
     this.#manner.onProgress?.(file.path, done, file.size);
   }
+}
+
+/** A read that an alarm has overtaken may never end, so leaving does not wait for the source. */
+function alarmed(process: Job<unknown>['process'], chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+  const source = chunks[Symbol.asyncIterator]();
+  const next = withAlarms(process, () => source.next());
+  const leave = async () => {
+    source.return?.().catch(() => {});
+    return { done: true, value: undefined } as const;
+  };
+  return { [Symbol.asyncIterator]: () => ({ next: async () => next(), return: leave }) };
 }

@@ -11,7 +11,7 @@ const DURATION = /^(\d{1,9}(?:\.\d{1,9})?)(ms|s|m|h|d)$/;
 const TIME = /^\d{4}-\d\d-\d\d(?:[Tt ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:[Zz]|[+-]\d\d(?::?\d\d)?)?)?$/;
 const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 /** The furthest from 1970 that a `Date` reaches. */
-const MAX_TIME = 8.64e15;
+export const MAX_TIME = 8.64e15;
 const MAX_CACHED = 64;
 
 export const DURATION_ADVICE = "A duration is a number and ms, s, m, h or d, as in '500ms' or '10s'.";

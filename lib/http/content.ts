@@ -14,6 +14,7 @@ export const MEDIA_TYPES: Readonly<Record<FormatName, string>> = {
   sse: 'text/event-stream',
   text: 'text/plain',
   joined: 'text/plain',
+  table: 'text/plain',
   csv: 'text/csv',
   tsv: 'text/tab-separated-values',
 };

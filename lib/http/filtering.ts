@@ -25,6 +25,10 @@ export class Filtering implements Process<Chunk, Uint8Array> {
     return this.#process.done;
   }
 
+  get deadline(): number | undefined {
+    return this.#process.deadline;
+  }
+
   write(chunk: Chunk): Iterable<readonly Uint8Array[]> {
     this.#isEmpty &&= lengthOf(chunk) === 0;
     return this.#process.write(chunk);

@@ -19,6 +19,7 @@ import {
   type SelectOptions,
 } from '../engine/options.js';
 import type { Paths, QueryInput } from '../engine/query-types.js';
+import { resolveLimits } from '../support/limits.js';
 
 /** What a route does to the JSON that it receives and sends. */
 export interface RouteOptions {
@@ -61,6 +62,8 @@ const KEYS = {
     'keepParam',
     'output',
     'escapeFormulas',
+    'bom',
+    'header',
     ...COMMON_KEYS,
   ],
 };
@@ -85,17 +88,19 @@ export function refuseLoneTake({ take }: DropOptions, other: unknown): void {
  * the route's `select` or `extract`.
  */
 export function separate<O extends DropOptions & RecordOptions>(
-  { mode, nested, limits, variables, where, fields, projection, ...running }: O,
+  { mode, nested, limits, variables, where, fields, projection, group, aggregate, window, sort, ...running }: O,
   query: QueryInput | undefined,
   drop: Paths | undefined,
 ) {
   if (drop === undefined && running.replace !== undefined)
     throw new TypeError('replace needs drop, which says what to replace.');
-  if (query === undefined && (where ?? fields ?? projection) !== undefined) {
+  const shaping = { where, fields, projection, group, aggregate, window, sort };
+  if (query === undefined && Object.values(shaping).some((each) => each !== undefined)) {
     throw new TypeError(
-      "where, fields and projection act on the matches of a route's select or extract, and it has neither.",
+      "where, fields, projection, groups and sort act on the matches of a route's select or extract, and it has neither.",
     );
   }
-  const compiling: CompileOptions = { mode, nested, limits, variables };
-  return { compiling, listing: { ...compiling, where, fields, projection }, running };
+  const maxSummaryBytes = limits?.maxSummaryBytes ?? resolveLimits(limits).maxHeldBytes;
+  const compiling: CompileOptions = { mode, nested, limits: { ...limits, maxSummaryBytes }, variables };
+  return { compiling, listing: { ...compiling, ...shaping }, running };
 }

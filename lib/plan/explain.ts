@@ -26,7 +26,7 @@ function holdingsOf(branch: Branch, plan: EvaluatorPlan): string[] {
   const outer = [
     ...predicates.map(({ test }) => test),
     residual,
-    ...(fields ?? []).map(({ expression }) => expression),
+    ...[...(fields ?? []), ...(branch.inputs ?? [])].map(({ expression }) => expression),
   ].flatMap(outerNodesIn);
   const ancestor = (depth: number) =>
     extended(

@@ -25,7 +25,7 @@ const MAX_FINE_TRANSITIONS = 2 ** 18;
 
 export function planFor(selections: readonly Selection[], goal: Goal, limits: Limits): Plan {
   const streams = (each: Selection) =>
-    !(each.where ?? each.fields ?? each.pruning) &&
+    !(each.where ?? each.fields ?? each.pruning ?? each.inputs) &&
     each.path.every(goesByLabel) &&
     (!isList(each, goal) || each.path.every(isInOrder));
   if (selections.every(streams)) return { machine: streamingMachine(selections, goal, limits), evaluator: undefined };

@@ -41,7 +41,8 @@ export interface Branch extends Split {
   readonly where: number | undefined;
   readonly fields: readonly Field[] | undefined;
   readonly pruning: Pruning | undefined;
-  /** It has fields or a pruning, so a result is built from what is read in it, and not copied. */
+  readonly inputs: readonly Field[] | undefined;
+  /** It has one of those three, so a result is built from what is read in it, and not copied. */
   readonly isBuilt: boolean;
   /** For `explain`: the candidates, and what is read for them. */
   readonly text: string;

@@ -30,20 +30,22 @@ export class Planner {
     this.#reads = new Reads(isCoarse);
   }
 
-  add(query: number, source: number, { path, where, fields, pruning }: Selection, isList: boolean): void {
+  add(query: number, source: number, { path, where, fields, pruning, inputs }: Selection, isList: boolean): void {
     const reads = this.#reads;
     // Where no match can lie inside another, it makes no difference whether `nested` or `where` comes first.
     const mayNest = spanOf(path) === undefined;
     const whole: Path = where && !mayNest ? [...path, { kind: 'test', test: where }] : path;
-    const isBuilt = (fields ?? pruning) !== undefined;
-    const common = { query, source, isList, mayNest, fields, pruning, isBuilt };
+    const isBuilt = (fields ?? pruning ?? inputs) !== undefined;
+    const common = { query, source, isList, mayNest, fields, pruning, inputs, isBuilt };
     const compiled: Compiled = new Map();
     for (const split of this.#isCoarse ? [splitCoarsely(whole, isList)] : isList ? splitList(whole) : splitSet(whole)) {
       reads.log.clear();
       reads.ancestors = [reads.paths.root];
       const { candidate, predicates } = this.#compilePrefix(split.prefix, isList ? compiled : new Map());
       const result = this.#compileResidual(candidate, split.residual, isBuilt);
-      for (const { expression } of fields ?? []) reads.expression(expression, result, candidate, 'text');
+      for (const { expression, need = 'text' } of [...(fields ?? []), ...(inputs ?? [])]) {
+        reads.expression(expression, result, candidate, need);
+      }
       if (pruning) reads.pruning(pruning, result, candidate);
       const last = where && mayNest ? this.#addPredicate(where, result, candidate, undefined, 0) : undefined;
       reads.assign(candidate, {

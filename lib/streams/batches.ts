@@ -1,5 +1,6 @@
 import type { Chunk } from '../engine/input/decoder.js';
 import type { Process } from '../engine/run.js';
+import { withAlarms } from './alarm.js';
 import { Pacer } from './pacer.js';
 import type { Opened } from './sources.js';
 
@@ -10,6 +11,7 @@ export async function* batchesOf<Out>(
   signal: AbortSignal | undefined,
 ): AsyncGenerator<readonly Out[], void> {
   const pacer = new Pacer();
+  const next = withAlarms(process, () => source.next());
   let rejectRead: ((reason: unknown) => void) | undefined;
   const onAbort = () => {
     rejectRead?.(signal!.reason);
@@ -18,14 +20,14 @@ export async function* batchesOf<Out>(
   const read = () =>
     new Promise<IteratorResult<Chunk>>((resolve, reject) => {
       rejectRead = reject;
-      Promise.resolve(source.next()).then(resolve, reject);
+      Promise.resolve(next()).then(resolve, reject);
     });
 
   signal?.addEventListener('abort', onAbort, { once: true });
   try {
     for (let isOver = false; !isOver; ) {
       signal?.throwIfAborted();
-      const { done, value } = process.done ? { done: true, value: undefined } : await (signal ? read() : source.next());
+      const { done, value } = process.done ? { done: true, value: undefined } : await (signal ? read() : next());
       for (const batch of done ? process.end() : process.write(value!)) {
         if (batch.length > 0) yield batch;
         if (!pacer.isDue) continue;

@@ -1,6 +1,6 @@
 import { selectRun } from '../engine/jobs.js';
-import type { MatchOf, QueriesFor, Row, TypedMatch } from '../engine/match.js';
-import type { BatchOptions, Fields, SelectOptions } from '../engine/options.js';
+import type { MatchOf, Members, QueriesFor, Row, TypedMatch } from '../engine/match.js';
+import type { Aggregates, BatchOptions, Fields, SelectOptions } from '../engine/options.js';
 import type { AnyMatch } from '../engine/output/values.js';
 import type { Query, QueryInput } from '../engine/query-types.js';
 import { batchesOf } from './batches.js';
@@ -29,24 +29,34 @@ export function matches<const Q extends QueryInput, const O extends SelectOption
 }
 
 /** The values of the matches in a source. `T` is taken on trust. Leaving the loop closes the source. */
-export function values<T = unknown, const F extends Fields = Fields>(
+export function values<
+  T = unknown,
+  const F extends Fields = Fields,
+  const G extends Fields = Fields,
+  const A extends Aggregates = Aggregates,
+>(
   source: Source,
   query: Query<string, F> | QueryInput,
-  options: SelectOptions<F> = {},
-): AsyncIterableIterator<T & Row<F>> {
+  options: SelectOptions<F, G, A> = {},
+): AsyncIterableIterator<T & Row<Members<F, G, A>>> {
   const { opened, found } = begin(source, query, options);
-  return new Items(opened, found, options.signal, ({ value }) => value as T & Row<F>);
+  return new Items(opened, found, options.signal, ({ value }) => value as T & Row<Members<F, G, A>>);
 }
 
 /** The same values in arrays, none of them empty. Before an error, the last, short one comes out. */
-export function batches<T = unknown, const F extends Fields = Fields>(
+export function batches<
+  T = unknown,
+  const F extends Fields = Fields,
+  const G extends Fields = Fields,
+  const A extends Aggregates = Aggregates,
+>(
   source: Source,
   query: Query<string, F> | QueryInput,
-  options: BatchOptions<F> = {},
-): AsyncIterableIterator<(T & Row<F>)[]> {
+  options: BatchOptions<F, G, A> = {},
+): AsyncIterableIterator<(T & Row<Members<F, G, A>>)[]> {
   const size = checkSize(options.size);
   const { opened, found } = begin(source, query, options);
-  return new Items(opened, regroup(found, size), options.signal, (group) => group as (T & Row<F>)[]);
+  return new Items(opened, regroup(found, size), options.signal, (group) => group as (T & Row<Members<F, G, A>>)[]);
 }
 
 function begin(source: Source, query: QueryInput, options: SelectOptions) {

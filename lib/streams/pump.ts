@@ -1,5 +1,7 @@
 import { type Readable, Transform, type TransformCallback, type TransformOptions } from 'node:stream';
 import type { Process } from '../engine/run.js';
+import { NO_BYTES } from '../support/bytes.js';
+import { setAlarm } from './alarm.js';
 import { destinationsOf, dismiss, stopPipeline } from './dismiss.js';
 import { Pacer } from './pacer.js';
 
@@ -18,6 +20,7 @@ export class Pump<In, Out> extends Transform {
   #hasEnded = false;
   /** Waits for the output before it to be taken. */
   #failure: { error: Error; callback: TransformCallback } | undefined;
+  #alarm: ReturnType<typeof setAlarm>;
   readonly #sources = new Set<Readable>();
 
   constructor(process: Process<In, Out>, options: TransformOptions) {
@@ -43,6 +46,11 @@ export class Pump<In, Out> extends Transform {
     this.#start(this.#process.end(), callback);
   }
 
+  override _destroy(error: Error | null, callback: (error: Error | null) => void): void {
+    clearTimeout(this.#alarm);
+    callback(error);
+  }
+
   override _read(size: number): void {
     this.#isWanted = true;
     this.#drive();
@@ -56,6 +64,7 @@ export class Pump<In, Out> extends Transform {
   }
 
   #start(batches: Iterable<readonly Out[]>, callback: TransformCallback): void {
+    clearTimeout(this.#alarm);
     if (this.#hasEnded) {
       // Not at once, or an endless source that nothing could stop would starve the event loop.
       setImmediate(callback);
@@ -119,6 +128,7 @@ export class Pump<In, Out> extends Transform {
       // A source may be in the middle of the write that has led here.
       for (const source of this.#sources) process.nextTick(dismiss, source, this, () => this.end());
     }
+    if (!this.destroyed) this.#alarm = setAlarm(this.#process, () => this.writableEnded || this.write(NO_BYTES));
     callback();
   }
 

@@ -50,7 +50,7 @@ export function selectSync<const Q extends QueryInput, const O extends SelectOpt
     throw error;
   }
   if (slot) slot.run = run;
-  else if (isReusable(query, given)) idle.set(query, { options: { ...given }, run });
+  else if (!run.isFinished && isReusable(query, given)) idle.set(query, { options: { ...given }, run });
   return found as MatchOf<Q, O>[];
 }
 

@@ -1,4 +1,6 @@
 import type { Process } from '../engine/run.js';
+import { NO_BYTES } from '../support/bytes.js';
+import { setAlarm } from './alarm.js';
 import { Pacer } from './pacer.js';
 
 /**
@@ -25,6 +27,9 @@ class Ends<In, Out> {
   #isPulled = false;
   #onPull: (() => void) | undefined;
   #isOver = false;
+  #alarm: ReturnType<typeof setAlarm>;
+  /** The work that an alarm has begun. The stream's own writes wait only for each other. */
+  #ringing: Promise<void> | undefined;
 
   constructor(process: Process<In, Out>, signal: AbortSignal | undefined) {
     this.#process = process;
@@ -46,12 +51,24 @@ class Ends<In, Out> {
       start: (controller) => {
         this.#input = controller;
       },
-      write: (chunk) => this.#pass(process.write(chunk), false),
-      close: () => this.#pass(process.end(), true),
+      write: (chunk) => this.#inTurn(process.write(chunk), false),
+      close: () => this.#inTurn(process.end(), true),
       abort: (reason) => void this.#failWhenDrained(reason),
     });
     if (signal?.aborted) this.#abort();
     else signal?.addEventListener('abort', this.#abort);
+  }
+
+  async #inTurn(batches: Iterable<readonly Out[]>, isLast: boolean): Promise<void> {
+    if (this.#ringing) await this.#ringing;
+    clearTimeout(this.#alarm);
+    if (this.#isOver) return;
+    await this.#pass(batches, isLast);
+    if (this.#isOver) return;
+    this.#alarm = setAlarm(this.#process, () => {
+      // A failure reaches the reader, and through it the writer.
+      this.#ringing = this.#inTurn(this.#process.write(NO_BYTES as In), false).catch(() => {});
+    });
   }
 
   async #pass(batches: Iterable<readonly Out[]>, isLast: boolean): Promise<void> {
@@ -84,6 +101,7 @@ class Ends<In, Out> {
   }
 
   async #failWhenDrained(error: unknown): Promise<void> {
+    clearTimeout(this.#alarm);
     await this.#drained();
     this.#output.error(error);
     this.#stop(error);
@@ -96,6 +114,7 @@ class Ends<In, Out> {
 
   #stop(reason: unknown): void {
     this.#isOver = true;
+    clearTimeout(this.#alarm);
     this.#input.error(reason);
     this.#onPull?.();
     this.#signal?.removeEventListener('abort', this.#abort);

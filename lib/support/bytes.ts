@@ -64,7 +64,15 @@ export function copy(bytes: Uint8Array, from = 0, to = bytes.length): Uint8Array
 }
 
 export function isSame(a: Uint8Array, b: Uint8Array): boolean {
-  return a.length === b.length && a.every((byte, i) => byte === b[i]);
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
+
+/** Whether one of a word's four bytes is this one. Such a byte becomes zero, and then borrows from its top bit. */
+export function hasByte(word: number, byte: number): boolean {
+  const difference = word ^ Math.imul(byte, 0x01010101);
+  return ((difference - 0x01010101) & ~difference & 0x80808080) !== 0;
 }
 
 /** A growing run of bytes. */
@@ -101,6 +109,19 @@ export class ByteBuilder implements Slab {
     const shift = this.length - from;
     for (let at = from; at < to; at += WORD) out.setInt32(at + shift, view.getInt32(at, true), true);
     this.length = to + shift;
+  }
+
+  appendWord(word: number): void {
+    this.#reserve(WORD);
+    this.view.setInt32(this.length, word, true);
+    this.length += WORD;
+  }
+
+  /** Appends zeros up to a multiple of four bytes. */
+  padToWord(): void {
+    const length = (this.length + WORD - 1) & -WORD;
+    this.appendWord(0);
+    this.length = length;
   }
 
   appendText(text: string): void {

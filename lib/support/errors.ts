@@ -10,10 +10,12 @@ export type LimitName =
   | 'maxPatternSize'
   | 'maxPatternSteps'
   | 'maxFilterValues'
-  | 'maxNumberLength';
+  | 'maxNumberLength'
+  | 'maxSummaryBytes';
 
 export type QueryErrorCode = 'QUERY_SYNTAX' | 'QUERY_NOT_LOW_LATENCY';
-export type InputErrorCode = 'INVALID_JSON' | 'TRUNCATED_INPUT' | 'INVALID_ENCODING' | 'NESTED_MATCH' | 'REPEATED_NAME';
+export type InputErrorCode =
+  'INVALID_JSON' | 'TRUNCATED_INPUT' | 'INVALID_ENCODING' | 'NESTED_MATCH' | 'REPEATED_NAME' | 'NEW_COLUMN';
 export type HttpErrorCode = 'UNSUPPORTED_BODY' | 'REQUEST_ABORTED' | 'UNFILTERABLE_RESPONSE';
 export type ErrorCode =
   QueryErrorCode | InputErrorCode | HttpErrorCode | 'LIMIT_EXCEEDED' | 'WEBASSEMBLY_UNAVAILABLE' | 'THREAD_FAILED';

@@ -26,10 +26,13 @@ export interface Limits extends Readonly<Record<LimitName, number>> {
   readonly maxFilterValues: number;
   /** Characters of a number beyond 2^53 that an expression reads, since exact digits take more than linear time. Default: 10,000. */
   readonly maxNumberLength: number;
+  /** Groups, and rows that wait to be sorted. Default: 1 GiB, and in a route `maxHeldBytes`. */
+  readonly maxSummaryBytes: number;
 }
 
 /** A program that spells out every limit of 0.1.0 still has a complete set. */
-export type PublicLimits = Omit<Limits, 'maxPatternSteps' | 'maxFilterValues' | 'maxNumberLength'> & Partial<Limits>;
+export type PublicLimits = Omit<Limits, 'maxPatternSteps' | 'maxFilterValues' | 'maxNumberLength' | 'maxSummaryBytes'> &
+  Partial<Limits>;
 
 const MiB = 2 ** 20;
 
@@ -46,6 +49,7 @@ export const DEFAULT_LIMITS: Limits = {
   maxPatternSteps: 256,
   maxFilterValues: 1_000_000,
   maxNumberLength: 10_000,
+  maxSummaryBytes: 1024 * MiB,
 };
 
 const COMPILE_LIMITS = [
@@ -62,6 +66,7 @@ const CEILINGS: Partial<Limits> = {
   maxDepth: 2 ** 22, // the kernel's stack
   maxHeldBytes: 500 * MiB, // V8's longest string
   maxIndexBytes: 1024 * MiB, // V8's largest Map, at 64 bytes an entry
+  maxSummaryBytes: 4095 * MiB, // offsets of 32 bits
   maxTransitions: 2 ** 24, // V8's largest Map
   maxQueryLength: 2 ** 16, // the kernel's room for a name that a chunk boundary cuts
   maxQueryDepth: 256, // the call stack
@@ -121,6 +126,10 @@ export class Budget {
   /** What may still be charged. */
   get room(): number {
     return this.#limit - this.#used;
+  }
+
+  reset(): void {
+    this.#used = 0;
   }
 
   refund(bytes: number): void {

@@ -105,6 +105,9 @@ export function survey(options: RunOptions): { run: Run<OutlineRow>; root: PathN
   const assembly = new Assembly(compilePaths([], options), { ...settle(options), trusted: false });
   const output = new Outline(new Budget('maxIndexBytes', assembly.compiled.limits));
   const createReader = (scanner: Scanner) => new Surveyor(scanner, output.tree, assembly.held);
-  const run = assembly.run({ machine: surveyMachine(Capture.Nothing), flags: SURVEY_FLAGS, createReader }, output);
+  const run = assembly.run(
+    () => ({ machine: surveyMachine(Capture.Nothing), flags: SURVEY_FLAGS, createReader }),
+    output,
+  );
   return { run, root: output.tree.root };
 }

@@ -28,6 +28,13 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
   const route = (request, handler, options) => serve([['post', '/', { request }, handler]], options);
 
   describe('select', () => {
+    test('holds its groups to the limit on a body', async () => {
+      const url = await route({ ...ITEMS, group: { k: '@' } }, list);
+      expect((await post(url, '{"items":[1,1]}')).text).toBe('[{"k":1,"count":2}]');
+      const many = JSON.stringify({ items: Array.from({ length: 100_000 }, (_, k) => k) });
+      expect((await post(url, many)).status).toBe(413);
+    });
+
     test('computes with the variables of the route', async () => {
       const options = { ...ITEMS, where: '@ > $least', fields: { twice: '@ * 2' }, variables: { least: 1 } };
       const { text } = await post(await route(options, list), '{"items":[1,2]}');

@@ -4,7 +4,7 @@ import { jetstream, jetstreamManager } from '@nats-io/jetstream';
 import { connect } from '@nats-io/transport-node';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { saved } from '../support/files.js';
-import { folder, start } from '../support/processes.js';
+import { folder, node, start } from '../support/processes.js';
 
 const ORDERS = 3000;
 
@@ -79,7 +79,7 @@ test('workers share a consumer, and no record is lost when one is killed', async
 
 test('workers share the ranges of an archive, and none is lost when one is killed', async () => {
   const [RECORDS, RANGE_BYTES] = [60_000, 1009];
-  const text = Array.from({ length: RECORDS }, (_, n) => `{"n":${n},"status":${n % 3 ? 200 : 503}}\n`).join('');
+  const text = Array.from({ length: RECORDS }, (_, n) => `{"ms":${n},"status":${n % 3 ? 200 : 503}}\n`).join('');
   const [address, path] = [await startServer(), saved(text)];
   const victim = await startWorker('nats-archive', path, address, RANGE_BYTES);
   await vi.waitFor(() => expect(victim.done.length).toBeGreaterThan(10), { interval: 1, timeout: 20_000 });
@@ -96,20 +96,9 @@ test('workers share the ranges of an archive, and none is lost when one is kille
   );
 
   const ranges = Math.ceil(text.length / RANGE_BYTES);
-  const config = {
-    durable_name: 'check',
-    filter_subject: 'archive.counts',
-    ack_policy: 'explicit',
-    max_ack_pending: -1,
-  };
-  await manager.consumers.add('ARCHIVE', config);
-  const counts = new Map();
-  for await (const message of await (await jetstream(connection).consumers.get('ARCHIVE', 'check')).fetch({
-    max_messages: ranges,
-  })) {
-    counts.set(message.json().start, message.json().failed);
-  }
-  expect([counts.size, [...counts.values()].reduce((a, b) => a + b)]).toEqual([ranges, RECORDS / 3]);
+  expect((await node(['examples/nats-totals.js', address])).stdout).toBe(
+    '{"status":200,"requests":40000,"meanMs":30000}\n{"status":503,"requests":20000,"meanMs":29998.5}\n',
+  );
   expect(survivor.done.length).toBeGreaterThan(1);
   expect((await consumerInfo()).delivered.consumer_seq).toBeGreaterThan(ranges);
 });

@@ -13,8 +13,8 @@ export const FORMATS = {
   joined: (out) => new PlainText(out, true),
 } satisfies Record<string, (out: ByteBuilder) => Format>;
 
-/** The formats that have a cell for each field. */
-export const TABLES = { csv: CSV, tsv: TSV } satisfies Record<string, Dialect>;
+/** The formats that have a cell for each field. Aligned columns have no dialect. */
+export const TABLES = { csv: CSV, tsv: TSV, table: undefined } satisfies Record<string, Dialect | undefined>;
 
 export type TableName = keyof typeof TABLES;
 export type FormatName = keyof typeof FORMATS | TableName;

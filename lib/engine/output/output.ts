@@ -8,7 +8,12 @@ const BATCH_BYTES = 65536;
 /** Gathers what a run produces. */
 export abstract class Output<Out> implements Backpressure {
   matchCount = 0;
+  /** Is called before the output ends, well or badly, if something has been held back for it. */
+  onRelease: (() => void) | undefined;
   readonly #take: number;
+  /** Work that writes to the output, in order. The first `#worked` are done. */
+  readonly #backlog: Iterator<void>[] = [];
+  #worked = 0;
 
   constructor(take: number) {
     this.#take = take;
@@ -19,8 +24,31 @@ export abstract class Output<Out> implements Backpressure {
   }
 
   get blocked(): boolean {
-    return this.matchCount >= this.#take || this.size >= BATCH_BYTES;
+    return this.matchCount >= this.#take || this.size >= BATCH_BYTES || this.#backlog.length > 0;
   }
+
+  get hasBacklog(): boolean {
+    return this.#backlog.length > 0;
+  }
+
+  /** For any amount of output that is ready at once. The run reads no more input until the steps are all taken. */
+  defer(steps: Iterable<void>): void {
+    this.#backlog.push(steps[Symbol.iterator]());
+  }
+
+  /** Takes deferred steps until there is a batch. */
+  work(): void {
+    const backlog = this.#backlog;
+    while (this.#worked < backlog.length && this.size < BATCH_BYTES)
+      if (backlog[this.#worked]!.next().done) this.#worked++;
+    if (this.#worked === backlog.length) this.#worked = backlog.length = 0;
+  }
+
+  /** A set of rows is complete, and no more may follow for some time. */
+  endBlock(): void {}
+
+  /** The input has failed and another follows, so what has been written of an open document has to go. */
+  recover(): void {}
 
   /** See `Run.adopt`. */
   adopt(pieces: readonly unknown[], matchCount: number): readonly Out[] | undefined {

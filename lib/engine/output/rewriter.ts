@@ -1,7 +1,8 @@
 import { COMMA, LINE_FEED, RECORD_SEPARATOR } from '../../support/ascii.js';
+import type { Budget } from '../../support/limits.js';
 import { type Backlog, Listener } from '../../transducer/listener.js';
 import { type Input, ONE_OR_MORE } from '../options.js';
-import { ByteOutput } from './output.js';
+import { ByteOutput, NOTHING } from './output.js';
 
 /** What stands around each document of the output, so that it is framed as the input was. A line end may be left open. */
 const FRAMINGS: Readonly<Record<Input, { before: string; after: string | undefined }>> = {
@@ -20,6 +21,25 @@ export class DocumentOutput extends ByteOutput {
   /** A document has ended, and gets a line feed if one or another document follows it in the input. */
   isLineOpen = false;
 
+  /** For a run that recovers: the bytes of whole documents, which are all that is handed on. */
+  wholeBytes: number | undefined;
+  readonly #held: Budget;
+
+  constructor(take: number, recovers: boolean, held: Budget) {
+    super(take);
+    this.wholeBytes = recovers ? 0 : undefined;
+    this.#held = held;
+  }
+
+  protected override get size(): number {
+    if (this.wholeBytes !== undefined) this.#held.check(this.bytes.length - this.wholeBytes);
+    return this.wholeBytes ?? this.bytes.length;
+  }
+
+  override recover(): void {
+    this.bytes.length = this.wholeBytes ?? 0;
+  }
+
   endLine(): void {
     if (this.isLineOpen) this.bytes.push(LINE_FEED);
     this.isLineOpen = false;
@@ -27,6 +47,12 @@ export class DocumentOutput extends ByteOutput {
 
   /** A comma stays behind, since the member after it may be dropped. */
   override flush(): readonly Uint8Array[] {
+    if (this.wholeBytes !== undefined) {
+      const whole = this.bytes.bytes.slice(0, this.wholeBytes);
+      if (whole.length > 0) this.bytes.remove(0, whole.length);
+      this.wholeBytes = 0;
+      return whole.length > 0 ? [whole] : NOTHING;
+    }
     const hadComma = this.takeBackComma();
     const flushed = super.flush();
     if (hadComma) this.bytes.push(COMMA);
@@ -42,6 +68,7 @@ export class DocumentOutput extends ByteOutput {
 
   override finish(): void {
     this.onFinish?.();
+    this.wholeBytes = undefined;
   }
 }
 
@@ -66,6 +93,7 @@ export abstract class Rewriter extends Listener {
     const { after } = this.#framing;
     if (after === undefined) this.output.isLineOpen = true;
     else this.output.bytes.appendText(after);
+    if (this.output.wholeBytes !== undefined) this.output.wholeBytes = this.output.bytes.length;
     return undefined;
   }
 }

@@ -35,3 +35,12 @@ export class JsonRows implements RowWriter {
     this.#writer.end(offset, 1);
   }
 }
+
+/** For rows that are whole matches. */
+export function asOneCell(writer: MatchWriter): RowWriter {
+  return {
+    begin: (query, offset, nodePath) => writer.begin(query, offset, nodePath),
+    cell: (_field, source, from, to) => writer.text(source, from, to),
+    end: (offset, count) => writer.end(offset, count),
+  };
+}

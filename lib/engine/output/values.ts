@@ -1,9 +1,9 @@
+import type { Origin } from '../../evaluator/context.js';
 import { CLOSE_BRACKET, COMMA, OPEN_BRACKET } from '../../support/ascii.js';
 import { ByteBuilder, type Slab } from '../../support/bytes.js';
 import type { Labels } from '../../support/labels.js';
 import type { Budget } from '../../support/limits.js';
 import type { MatchWriter, NodePath } from '../../transducer/listener.js';
-import type { EventFields } from '../input/events.js';
 import type { Settings } from '../options.js';
 import { parseJson } from './numbers.js';
 import { NOTHING, Output } from './output.js';
@@ -16,6 +16,7 @@ export interface AnyMatch {
   end?: number;
   event?: string;
   id?: string;
+  file?: string;
 }
 
 /** A batch: an array of its values in the first `length` bytes of `json`, and whatever else its matches have. */
@@ -36,7 +37,8 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
   readonly #names: readonly string[] | undefined;
   readonly #settings: Settings;
   readonly #held: Budget;
-  readonly #event: EventFields | undefined;
+  readonly #event: Origin['event'];
+  readonly #origin: Origin;
   /** "[", each complete value with a comma behind it, and the value under way. */
   readonly #json = new ByteBuilder();
   /** Where the value under way begins. */
@@ -45,12 +47,13 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
   #current = NO_MATCH;
   #pathBytes = 0;
 
-  constructor(names: readonly string[] | undefined, settings: Settings, held: Budget, event: EventFields | undefined) {
+  constructor(names: readonly string[] | undefined, settings: Settings, held: Budget, origin: Origin) {
     super(settings.take);
     this.#names = names;
     this.#settings = settings;
     this.#held = held;
-    this.#event = event;
+    this.#event = origin.event;
+    this.#origin = origin;
     this.#json.push(OPEN_BRACKET);
   }
 
@@ -73,6 +76,7 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
 
   end(offset: number, count: number): void {
     if (this.#settings.offsets) this.#current.end = offset;
+    if (this.#settings.offsets && this.#origin.file !== undefined) this.#current.file = this.#origin.file;
     this.#held.refund(this.#json.length - this.#from);
     this.#json.push(COMMA);
     this.#from = this.#json.length;

@@ -11,6 +11,7 @@ import { encode } from '../../support/bytes.js';
 import type { Context } from '../context.js';
 import { isNumberAt, isString, numberAt, scalarAt } from '../tape/scalars.js';
 import { type Column, Selection } from './batch.js';
+import type { Matcher } from './matcher.js';
 import type { Locate, Narrow, Values } from './operators.js';
 
 interface Operands {
@@ -40,7 +41,7 @@ export function comparing(context: Context, compiler: Operands, test: Operation,
     }
   }
   const [a, b] = test.operands.map((operand) => compiler.values(operand, column)) as [Values, Values?];
-  const holds = valueTestOf(context, test);
+  const holds = valueTestOf(context.matcher, test);
   return (selection) => narrowValues(a(selection), b?.(selection), holds, selection, passed);
 }
 
@@ -63,7 +64,7 @@ function stringTestOf({ tape, matcher }: Context, test: Operation): ((node: numb
   return (node) => isString(tape, node, text, utf8);
 }
 
-function valueTestOf({ matcher }: Context, test: Operation): (a: Value, b: Value) => boolean {
+export function valueTestOf(matcher: Matcher, test: Operation): (a: Value, b: Value) => boolean {
   if (test.kind === 'among') return (value) => test.values.has(value as Scalar);
   if (test.kind !== 'pattern') return COMPARISONS[test.kind as Comparison];
   const { source, whole } = test;

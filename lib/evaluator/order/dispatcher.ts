@@ -41,9 +41,11 @@ export class Dispatcher {
     this.#parts = parts;
     this.#backpressure = backpressure;
     this.#compiled = branches.map((branch) => {
-      const { residual, fields = [], where } = branch;
+      const { residual, fields = [], inputs = [], where } = branch;
       const late = where !== undefined && residual.length > 0 ? [predicates[where]!.test] : [];
-      const outer = [residual, ...late, ...fields.map(({ expression }) => expression)].flatMap(outerNodesIn);
+      const outer = [residual, ...late, ...[...fields, ...inputs].map(({ expression }) => expression)].flatMap(
+        outerNodesIn,
+      );
       const tests = [...branch.predicates, ...(where === undefined ? [] : [where])];
       return {
         hasArrived: parts.references.arrivalOf(outer),

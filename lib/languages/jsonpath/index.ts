@@ -4,11 +4,12 @@
 import type { Expression, Path } from '../../algebra/algebra.js';
 import { QueryError } from '../../support/errors.js';
 import type { Lowered } from '../lowered.js';
+import { AggregateLowering, type Argument } from './aggregates.js';
 import { isSingular, type ParsedQuery, type Segment } from './ast.js';
 import { translated } from './dialects.js';
 import { checkLowLatency } from './low-latency.js';
 import { Lowering, type Scope } from './lower.js';
-import { parseField, parseQuery, parseTest } from './parser.js';
+import { parseAggregate, parseField, parseQuery, parseTest } from './parser.js';
 
 export function lowerQuery(text: string, scope: Scope, mustStream: boolean): Lowered<Path> {
   const query = parsing(text, '$', (each) => parseQuery(each, scope.limits));
@@ -32,6 +33,17 @@ export function lowerField(text: string, main: string, scope: Scope): Lowered<Ex
   const shared = field.root === '$' ? countShared(text, field, parseQuery(main, scope.limits)) : 0;
   const isValue = field.segments.slice(shared).every(isSingular);
   return { meaning: { kind: isValue ? 'value' : 'list', nodes: lowering.nodes(field, isValue, shared) }, warnings };
+}
+
+/** `onAggregate` gets each outermost aggregate, and returns the number of its result. */
+export function lowerAggregate(
+  text: string,
+  scope: Scope,
+  onAggregate: (argument: Argument) => number,
+): Lowered<Expression> {
+  const lowering = new AggregateLowering(text, scope, onAggregate);
+  const meaning = lowering.value(parsing(text, '@', (each) => parseAggregate(each, scope.limits)));
+  return { meaning, warnings: lowering.warnings };
 }
 
 /** The leading segments that a field from `$` shares with the main query mean the match's own ancestors. */

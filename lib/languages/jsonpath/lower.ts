@@ -11,6 +11,7 @@ import {
   type Nodes,
   type Path,
 } from '../../algebra/algebra.js';
+import type { AggregateFunction } from '../../algebra/functions.js';
 import { goesByLabel, spanOf } from '../../algebra/properties.js';
 import { parseNumber } from '../../algebra/scalars.js';
 import { sliceOfIndex } from '../../algebra/slices.js';
@@ -37,13 +38,14 @@ type Of<Kind> = Syntax & { kind: Kind };
 
 export class Lowering {
   /** What is valid, but cannot be meant. */
-  readonly warnings: QueryError[] = [];
+  readonly warnings: QueryError[];
   readonly #text: string;
   readonly #scope: Scope;
   /** How many filters lie around the part at hand. */
   #filters = 0;
 
-  constructor(text: string, scope: Scope) {
+  constructor(text: string, scope: Scope, warnings: QueryError[] = []) {
+    this.warnings = warnings;
     this.#text = text;
     this.#scope = scope;
   }
@@ -138,7 +140,7 @@ export class Lowering {
     const [left, right] = operands as [Expression, Expression];
     if (operator === 'in') {
       if (right.kind === 'constant' && !(right.value instanceof Container && right.value.isArray)) {
-        this.#refuse(parts[1]!, {
+        this.refuse(parts[1]!, {
           cause: 'An array is needed behind in',
           advice: 'To look in a string, use search().',
         });
@@ -172,8 +174,7 @@ export class Lowering {
     }
     const aggregate = AGGREGATES[name];
     if (aggregate) {
-      const setting = args[1] && this.#known(args[1]);
-      this.#check(args[1]!, aggregate.check?.(setting, 1));
+      const setting = args[1] && this.setting(aggregate, args[1]);
       return { kind: 'aggregate', function: aggregate, nodes: this.nodes(query, false), setting };
     }
     const definition = FUNCTIONS[name]!;
@@ -183,6 +184,12 @@ export class Lowering {
       return operand;
     });
     return call(definition, operands);
+  }
+
+  protected setting({ check }: AggregateFunction, argument: Syntax): Value {
+    const setting = this.#known(argument);
+    this.#check(argument, check?.(setting, 1));
+    return setting;
   }
 
   #pattern(subject: Syntax, pattern: Syntax, whole: boolean): Expression {
@@ -206,7 +213,7 @@ export class Lowering {
       const other = nearest(syntax.name, [...variables.keys()]);
       const advice = `Give it as in variables: { ${syntax.name}: … }, or write $.${syntax.name} for a member.`;
       const cause = `There is no variable $${syntax.name}`;
-      this.#refuse(syntax, { cause, advice: other === undefined ? advice : `The nearest is $${other}. ${advice}` });
+      this.refuse(syntax, { cause, advice: other === undefined ? advice : `The nearest is $${other}. ${advice}` });
     }
     return syntax.segments.reduce((value: Value, { selectors: [selector] }) => {
       if (!(value instanceof Container)) return undefined;
@@ -219,33 +226,32 @@ export class Lowering {
   #known(syntax: Syntax): Value {
     const expression = this.value(syntax);
     if (expression.kind === 'constant' && expression.value !== undefined) return expression.value;
-    return this.#refuse(syntax, { cause: 'A literal or a variable is needed here' });
+    return this.refuse(syntax, { cause: 'A literal or a variable is needed here' });
   }
 
   #depthOfAncestor(query: ParsedQuery): number {
     const spans = this.#scope.match!.map((step) => spanOf([step]));
     const depth = spans.reduce((sum: number, span) => sum + (span ?? 0), 0);
-    if (this.#filters > 0)
-      this.#refuse(query, { cause: '@^ is the parent of the match, and cannot stand in a filter' });
+    if (this.#filters > 0) this.refuse(query, { cause: '@^ is the parent of the match, and cannot stand in a filter' });
     if (spans.some((span) => span === undefined || span > 1)) {
       const advice = 'Spell out the way to the matches, without a descendant segment.';
-      this.#refuse(query, { cause: '@^ needs a query whose matches all lie at one depth', advice });
+      this.refuse(query, { cause: '@^ needs a query whose matches all lie at one depth', advice });
     }
     if (query.parents > depth) {
-      this.#refuse(query, { cause: `A match of this query has ${depth} ${depth === 1 ? 'ancestor' : 'ancestors'}` });
+      this.refuse(query, { cause: `A match of this query has ${depth} ${depth === 1 ? 'ancestor' : 'ancestors'}` });
     }
     return depth - query.parents;
   }
 
   #check(argument: Syntax, advice: string | undefined): void {
-    if (advice) this.#refuse(argument, { cause: 'This argument is not valid', advice });
+    if (advice) this.refuse(argument, { cause: 'This argument is not valid', advice });
   }
 
   #warn({ position }: Syntax, problem: Problem): void {
     this.warnings.push(new QueryError(this.#text, position, problem));
   }
 
-  #refuse({ position }: Syntax, problem: Problem): never {
+  protected refuse({ position }: Syntax, problem: Problem): never {
     throw new QueryError(this.#text, position, problem);
   }
 }

@@ -40,6 +40,12 @@ export function parseField(text: string, limits: Limits): Syntax {
   return field;
 }
 
+export function parseAggregate(text: string, limits: Limits): Syntax {
+  const aggregate = new Parser(text, 'expression', limits).expression();
+  checkTypes(text, 'expression', aggregate, aggregate.kind === 'query' ? 'nodes' : 'value', true);
+  return aggregate;
+}
+
 /** Recursive descent, a method for each rule of the RFC's appendix A. What may stand where is up to `checkTypes`. */
 class Parser {
   readonly #lexer: Lexer;

@@ -33,6 +33,10 @@ for (const [name, { check, result }] of Object.entries(AGGREGATES)) {
 
 export const FUNCTION_NAMES = [...SIGNATURES.keys()];
 
+export function isAggregate(name: string): boolean {
+  return name === 'count' || name === 'list' || Object.hasOwn(AGGREGATES, name);
+}
+
 export function signatureOf(name: string): Signature | undefined {
   return SIGNATURES.get(name);
 }

@@ -2,7 +2,7 @@
 
 import { type Problem, QueryError } from '../../support/errors.js';
 import { type Grammar, isSingular, type Segment, type Syntax } from './ast.js';
-import { type Signature, signatureOf, type Type } from './signatures.js';
+import { isAggregate, type Signature, signatureOf, type Type } from './signatures.js';
 
 const MISMATCHES: Readonly<Record<Type, Problem>> = {
   value: {
@@ -15,7 +15,9 @@ const MISMATCHES: Readonly<Record<Type, Problem>> = {
 
 const COUNTS = ['no arguments', 'one argument', 'two arguments', 'three arguments'];
 
-export function checkTypes(text: string, grammar: Grammar, whole: Syntax, type: Type): void {
+/** `isGrouped` if the outermost aggregate functions take any value of each match. */
+export function checkTypes(text: string, grammar: Grammar, whole: Syntax, type: Type, isGrouped = false): void {
+  let isOutermost = isGrouped;
   const checkSegments = (list: readonly Segment[]): void => {
     for (const selector of list.flatMap((segment) => segment.selectors)) {
       if (selector.kind === 'filter') check(selector.expression, 'logical');
@@ -29,11 +31,14 @@ export function checkTypes(text: string, grammar: Grammar, whole: Syntax, type: 
         checkSegments(syntax.segments);
         break;
       case 'call': {
-        const signature = signatureOf(syntax.name)!;
+        const [wasOutermost, isOverGroup] = [isOutermost, isOutermost && isAggregate(syntax.name)];
+        const signature = isOverGroup ? overGroup(syntax) : signatureOf(syntax.name)!;
         const expected = arityUnlessMet(signature, syntax.args.length);
         if (expected) throw new QueryError(text, syntax.position, { cause: `${syntax.name}() takes ${expected}` });
         const { parameters } = signature;
+        isOutermost &&= !isOverGroup;
         for (const [i, argument] of syntax.args.entries()) check(argument, parameters[i] ?? parameters.at(-1)!);
+        isOutermost = wasOutermost;
         break;
       }
       case 'comparison':
@@ -55,6 +60,12 @@ export function checkTypes(text: string, grammar: Grammar, whole: Syntax, type: 
   };
 
   check(whole, type);
+}
+
+function overGroup({ name, args: [first] }: Syntax & { kind: 'call' }): Signature {
+  const signature = signatureOf(name)!;
+  const parameters = signature.parameters.with(0, first?.kind === 'query' ? 'nodes' : 'value');
+  return { ...signature, parameters, last: name === 'count' ? 'optional' : undefined };
 }
 
 function arityUnlessMet({ parameters: { length }, last }: Signature, given: number): string | undefined {
