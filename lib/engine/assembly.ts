@@ -124,7 +124,11 @@ export class Assembly {
     const { settings, held } = this;
     const { limits } = this.compiled;
     const prefilter = this.compiled.mayFailOnRejected ? 0 : Flag.Prefilter;
-    const flags = reading.flags | framingFlags(settings) | (settings.trusted ? Flag.Trusted | prefilter : 0);
+    const flags =
+      reading.flags |
+      (settings.isUncached ? Flag.Uncached : 0) |
+      framingFlags(settings) |
+      (settings.trusted ? Flag.Trusted | prefilter : 0);
     const evaluation = new Evaluation({
       ...reading,
       flags,

@@ -20,6 +20,8 @@ export const COLUMNS = Symbol('the columns of a table');
 export const RECOVERS = Symbol('a fault does not end the output');
 /** The output goes to a terminal with so many columns. */
 export const TERMINAL_WIDTH = Symbol('the width of the terminal');
+/** For tests: see `Flag.Uncached`. */
+export const UNCACHED = Symbol('the kernel does without its cache');
 const VALIDATIONS = ['all', 'matches'] as const;
 const TOLERANCES = ['nan', 'comments', 'bytes', 'text'] as const;
 const NUMBERS = ['number', 'bigint', 'string'] as const;
@@ -187,6 +189,7 @@ export interface RunOptions extends Omit<BatchOptions & ExtractOptions & DropOpt
   readonly [KNOWN_FIELDS_ONLY]?: boolean;
   readonly [COLUMNS]?: Columns | undefined;
   readonly [RECOVERS]?: boolean;
+  readonly [UNCACHED]?: boolean;
   readonly [TERMINAL_WIDTH]?: number | undefined;
 }
 
@@ -215,6 +218,7 @@ export function settle(options: RunOptions) {
     take,
     isPart: options[PART] === true,
     columns: options[COLUMNS],
+    isUncached: options[UNCACHED] === true,
     recovers: options[RECOVERS] === true,
     terminalWidth: options[TERMINAL_WIDTH],
     knownFieldsOnly: options[KNOWN_FIELDS_ONLY] === true,

@@ -25,7 +25,7 @@ export function isBlank(byte: i32): bool {
 // @inline
 export function passBlanks(from: Address): Address {
   let at = from + 1;
-  if (byteAt(from) != SPACE) Call.mayHaveLines = true;
+  if (byteAt(from) == LINE_FEED) Call.lineFeeds++;
   if (byteAt(at) == SPACE) at += ctz(~(spacesAt(at) | (spacesAt(at + 16) << 16)));
   leaveOut(from, at);
   return at;

@@ -1,11 +1,12 @@
 // The transducer over bytes: AssemblyScript, compiled to WebAssembly with 128-bit SIMD.
 //
-// The host copies a *window* of input to INPUT and calls `scan`. The window is taken in *strips* small enough to stay
-// in the first-level cache, and each strip in three passes, the first two over *blocks* of 64 bytes:
+// The host copies a *window* of input to INPUT and calls `scan`. The window is one *strip*, unless trusted input is
+// skipped between several. Each strip takes three passes, the first two over *blocks* of 64 bytes:
 //
 //   stops.ts  finds the *stops*, where the text of a string may end
 //   utf8.ts   checks the encoding
-//   walk.ts   checks the grammar and steps the DFA. It has skim.ts check whatever the DFA need not see.
+//   walk.ts   checks the grammar and steps the DFA. Where the layout repeats, cache.ts does that for it, many
+//             bytes at a time. Where it does not, skim.ts checks whatever the DFA need not see.
 //
 // The walk leaves captured *text* (capture.ts) and *events* (events.ts). Where the DFA's matches are the results, each
 // match has events (matches.ts). Otherwise each node that the evaluator reads gets a row of its tape (nodes.ts).
@@ -19,6 +20,7 @@
 import { CLOSE_BRACE, SPACE } from '../support/ascii';
 import { chooseBlanks } from './blanks';
 import { buildByteClasses } from './byte-classes';
+import { prepareCache } from './cache';
 import { beginStrip, captureUpTo, resetText, textLength } from './capture';
 import { emit, eventCount, rewindEvents } from './events';
 import { fastForward } from './fast-forward';
@@ -38,8 +40,9 @@ import {
   NAME_PUNCTUATION,
   Report,
   StateField,
+  WINDOW,
 } from './layout';
-import { countLines } from './lines';
+import { countLines, reportLines } from './lines';
 import { BLOCK, buildSplats, splat } from './masks';
 import { resetMatches } from './matches';
 import { hashOf } from './names';
@@ -66,9 +69,10 @@ import { addStop, findStops } from './stops';
 import { endOfUtf8 } from './utf8';
 import { walk } from './walk';
 
-const STRIP = 16384;
 /** While skipping pays, strips are short, so that the next skip begins sooner. Otherwise they double. */
 const SHORT_STRIP = 64;
+/** In a shorter strip, entering the cache costs more than it saves. */
+const CACHED_STRIP = 4096;
 /** In bytes skipped: what a strip costs, and the most that counts towards later ones. */
 const STRIP_COST = 192;
 const MOST_CREDIT = 1024;
@@ -89,6 +93,7 @@ export function hashName(length: i32): u32 {
 export function configure(
   flags: i32,
   program: Address,
+  programNumber: i32,
   start: i32,
   longestRawName: i32,
   literal: i32,
@@ -96,6 +101,7 @@ export function configure(
 ): void {
   Call.flags = flags;
   Call.program = program;
+  Call.programNumber = programNumber;
   Call.start = start;
   Call.longestRawName = longestRawName;
   Call.deepest = changetype<Address>(frameAt(maxDepth));
@@ -118,16 +124,17 @@ export function scan(length: i32, isFirst: bool, node: i32, text: i32, offset: f
   resetMatches();
   resetNodes(node, text, offset);
   resetText();
+  Call.lineFeeds = 0;
   Call.mayHaveLines = false;
 
-  let size = has(Flag.Trusted) ? SHORT_STRIP : STRIP;
+  let size = has(Flag.Trusted) ? SHORT_STRIP : WINDOW;
   let credit = MOST_CREDIT;
   for (let at = INPUT; at < end && !failed(); ) {
     if (has(Flag.Trusted)) {
       const isBetweenLines = Call.literal != 0 && cursor().expect == Expect.Document;
       const resume = isBetweenLines ? prefilter(at, end) : fastForward(at, end);
       credit = min(max(credit, 0) + resume - at, MOST_CREDIT) - STRIP_COST;
-      size = credit >= 0 ? SHORT_STRIP : min(size * 2, STRIP);
+      size = credit >= 0 ? SHORT_STRIP : min(size * 2, WINDOW);
       at = resume;
     }
     // The prefilter can only begin where a line does.
@@ -135,8 +142,7 @@ export function scan(length: i32, isFirst: bool, node: i32, text: i32, offset: f
     if (at < end) at = scanStrip(at, limit);
   }
 
-  report(Report.LineFeeds, 0);
-  if (Call.mayHaveLines) countLines(end);
+  reportLines(end, Call.mayHaveLines || failed() ? countLines(end) : Call.lineFeeds);
   if (!failed()) carryOver(length);
   report(Report.Events, eventCount());
   reportNodes();
@@ -159,6 +165,8 @@ function scanStrip(base: Address, end: Address): Address {
   const limit = endOfUtf8(listEnd, end);
   addStop(limit);
   beginStrip(base);
+  const mayReplay = !has(Flag.Uncached) && (!has(Flag.Trusted) || end - base >= CACHED_STRIP);
+  Call.replayFrom = mayReplay && prepareCache(end - base) ? base : i32.MAX_VALUE;
 
   const displaced = byteAt(limit);
   store<u8>(limit, 0);

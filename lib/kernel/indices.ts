@@ -43,3 +43,10 @@ function countUpTo(key: i64, keys: Address, stride: i32, count: i32): i32 {
   }
   return low;
 }
+
+/** From this index on, all lead to the same state. */
+export function firstUniformIndex(state: i32): i64 {
+  const last =
+    Call.program + fieldOf(state, StateField.Classes) + (fieldOf(state, StateField.ClassCount) - 1) * ClassField.Size;
+  return load<i32>(last + ClassField.PhaseCount) == 0 ? load<i64>(last + ClassField.From) : i64.MAX_VALUE;
+}

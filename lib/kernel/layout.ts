@@ -46,8 +46,11 @@ export const EVENT_BYTES = 16;
 export const NODES = EVENTS + (WINDOW + 4) * 4 * EVENT_BYTES;
 export const HALF_ROW_BYTES = 32;
 export const WIDE_NODES = NODES + WINDOW * HALF_ROW_BYTES;
+/** See cache.ts. */
+export const CACHE = WIDE_NODES + WINDOW * HALF_ROW_BYTES;
+export const CACHE_BYTES = 1 << 21;
 /** A frame for the root and one for each open container. The host puts programs behind it. */
-export const STACK = WIDE_NODES + WINDOW * HALF_ROW_BYTES;
+export const STACK = CACHE + CACHE_BYTES;
 export const FRAME_BYTES = 48;
 
 /** The options of a scan, as bits. */
@@ -72,6 +75,8 @@ export enum Flag {
   Envelopes = 256,
   /** With `Trusted` and `Lines`: a line that lacks the program's literal may be passed over. */
   Prefilter = 512,
+  /** The walk does without the cache of the layout, so that tests can hold the two against each other. */
+  Uncached = 1024,
 }
 
 /**

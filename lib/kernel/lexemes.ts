@@ -3,6 +3,7 @@
 // The walk keeps a zero byte at the strip's limit, so the quick checks fail there without a test of their own.
 
 import {
+  BACKSLASH,
   CASE_BIT,
   DOT,
   LETTER_E,
@@ -19,6 +20,7 @@ import { ByteClass, is } from './byte-classes';
 import { Expect, Fault } from './layout';
 import { splat } from './masks';
 import { Address, byteAt, cursor, fail } from './state';
+import { nextStop } from './stops';
 
 /** Named for what was read last. A literal's state is the letters still due, lowest byte first. */
 export enum Lexeme {
@@ -105,6 +107,18 @@ export function endOfEscape(at: Address): Address {
   const letter = byteAt(at + 1);
   if (letter != LETTER_U) return is(ByteClass.ShortEscape, letter) ? at + 2 : 0;
   return isHexPair(at + 2) && isHexPair(at + 4) ? at + 6 : 0;
+}
+
+/** From a stop in a string to the first that does not begin a valid escape. */
+// @inline
+export function passEscapes(from: Address): Address {
+  let at = from;
+  while (byteAt(at) == BACKSLASH) {
+    const end = endOfEscape(at);
+    if (end == 0) break;
+    at = nextStop(end);
+  }
+  return at;
 }
 
 // @inline

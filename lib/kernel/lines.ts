@@ -1,4 +1,4 @@
-// Errors name a line and a column, so the lines of every window are counted, whatever is skipped.
+// Errors name a line and a column, so lines are counted: by the walk as it passes them, or here if input is skipped.
 
 import { LINE_FEED } from '../support/ascii';
 import { INPUT, Report } from './layout';
@@ -9,9 +9,8 @@ import { Address, offsetOf, report } from './state';
 const STRETCH = 63 * BLOCK;
 
 /** The block behind `end` must hold no line feed. */
-export function countLines(end: Address): void {
+export function countLines(end: Address): i32 {
   let count = 0;
-  let lastStretchEnd: Address = 0;
   for (let stretch = INPUT; stretch < end; stretch += STRETCH) {
     const limit = min(stretch + STRETCH, end);
     let lanes = splat(0);
@@ -20,14 +19,16 @@ export function countLines(end: Address): void {
       const secondHalf = i8x16.add(lineFeedsAt(block + 32), lineFeedsAt(block + 48));
       lanes = i8x16.sub(lanes, i8x16.add(firstHalf, secondHalf));
     }
-    if (!v128.any_true(lanes)) continue;
     count += sumOf(lanes);
-    lastStretchEnd = limit;
   }
+  return count;
+}
+
+export function reportLines(end: Address, count: i32): void {
   report(Report.LineFeeds, count);
   if (count == 0) return;
 
-  let at = lastStretchEnd - 16;
+  let at = end - 16;
   while (!v128.any_true(lineFeedsAt(at))) at -= 16;
   report(Report.LineStart, offsetOf(at) + 32 - clz(i8x16.bitmask(lineFeedsAt(at))));
 }

@@ -60,7 +60,7 @@ function headOf(name: Address, length: i32): u64 {
 }
 
 // @inline
-function isSame(a: Address, b: Address, length: i32): bool {
+export function isSame(a: Address, b: Address, length: i32): bool {
   for (let at = 0; at < length; at += 16) {
     const same = sameBytes(a + at, b + at);
     if (same < 16) return at + same >= length;

@@ -55,7 +55,11 @@ export function reportNodes(): void {
 export function beginNode(parent: Frame, target: i32, at: Address): void {
   const byte = byteAt(at);
   const isContainer = (byte | CASE_BIT) == OPEN_BRACE;
-  if (!isContainer && (target & ACCEPTING) == 0) return;
+  if (isContainer || target & ACCEPTING) addRow(parent, target, at, byte, isContainer);
+}
+
+// @inline
+function addRow(parent: Frame, target: i32, at: Address, byte: i32, isContainer: bool): void {
   const row = rowOf(next);
   const isElement = parent.closer == CLOSE_BRACKET;
   const label = isElement ? f64(parent.index) : f64(cursor().nameLength);
@@ -81,6 +85,13 @@ export function beginNode(parent: Frame, target: i32, at: Address): void {
   lastStart = at;
   if (fieldOf(target, StateField.Clauses) != 0) met = 0;
   cursor().captures += i32(isCaptured(target, isContainer));
+}
+
+/** The same for a scalar in an accepting state, which ends before `end`. */
+// @inline
+export function addScalarNode(parent: Frame, target: i32, at: Address, end: Address): void {
+  addRow(parent, target, at, byteAt(at), false);
+  endNode(target, end, false);
 }
 
 /** A value in a live state ends before `end`. */

@@ -7,11 +7,11 @@
 // processor then goes on while a number or an indentation is still being measured. Conditions stand one to an `if`,
 // since V8 makes a value of `&&` and `||` before it branches. Benchmarks: "failed requests", "one field, indented".
 
-import { BACKSLASH, CASE_BIT, CLOSE_BRACE, COLON, COMMA, OPEN_BRACE, QUOTE, SPACE } from '../support/ascii';
+import { CASE_BIT, CLOSE_BRACE, COLON, COMMA, OPEN_BRACE, QUOTE, SPACE } from '../support/ascii';
 import { isBlank, passBlanks } from './blanks';
 import { leaveOut } from './capture';
 import { Expect, Skip, StateField } from './layout';
-import { endOfEscape, endOfScalar } from './lexemes';
+import { endOfScalar, passEscapes } from './lexemes';
 import { filterOf, mayBeKnown } from './names';
 import { Address, above, below, byteAt, Call, cursor, DEAD, Frame, fieldOf } from './state';
 import { nextStop, stopsFrom } from './stops';
@@ -122,18 +122,6 @@ export function skim(from: Address, floor: Frame): Address {
   // So far, an element has been expected as if it were a name.
   if (closer == CLOSE_BRACE) return handOver(frame, cursor().expect, child);
   return handOver(frame, cursor().expect == Expect.FirstName ? Expect.FirstElement : Expect.Value, child);
-}
-
-/** From a stop in a string to the first that does not begin a valid escape. */
-// @inline
-function passEscapes(from: Address): Address {
-  let at = from;
-  while (byteAt(at) == BACKSLASH) {
-    const end = endOfEscape(at);
-    if (end == 0) break;
-    at = nextStop(end);
-  }
-  return at;
 }
 
 /** In such a state nothing has an event but what its one name leads to, and indices do not count. */

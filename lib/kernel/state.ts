@@ -77,10 +77,14 @@ export class Call {
   static flags: i32;
   /** The program's address. */
   static program: Address;
+  /** No other program has ever had it. */
+  static programNumber: i32;
   static start: i32;
+  /** The walk tries the cache at a separator from this address on. */
+  static replayFrom: Address;
   /** The frame that may have none above it. */
   static deepest: Address;
-  /** The frame at which the last skim has stopped. */
+  /** The frame at which the last skim or replay has stopped. */
   static top: Address;
   /** The offset in the program of a `NameField` with the literal of the prefilter, or 0. */
   static literal: i32;
@@ -88,7 +92,9 @@ export class Call {
   static longestRawName: i32;
   /** A value's beginning and end are reported if its state's reference has any of these bits. */
   static watched: i32;
-  /** False while the window so far is known to hold no control character. */
+  /** The line feeds that the walk has passed in this window. */
+  static lineFeeds: i32;
+  /** Fast-forwarding may have passed others, so they have to be counted anew. */
   static mayHaveLines: bool;
 }
 

@@ -21,6 +21,7 @@ import {
 } from '../support/ascii';
 import { isBlank, passBlanks } from './blanks';
 import { ByteClass, is } from './byte-classes';
+import { replay } from './cache';
 import { beginRecord, emit, endRecord } from './events';
 import { stepToNextElement } from './indices';
 import { ACCEPTING, EventKind, Expect, Fault, Flag, INPUT, Report, Skip, StateField } from './layout';
@@ -149,6 +150,10 @@ export function walk(base: Address, limit: Address): Address {
 
       case Expect.Separator: {
         expect = Expect.Separator;
+        if (at >= Call.replayFrom) {
+          at = replay(at, limit, frame);
+          frame = changetype<Frame>(Call.top);
+        }
         const closer = frame.closer;
         const byte = byteAt(at);
         if (byte == COMMA) {
@@ -157,8 +162,8 @@ export function walk(base: Address, limit: Address): Address {
             // The elements of a dead array are skimmed as members are.
             expect = Expect.Name;
             if (closer == CLOSE_BRACE) continue;
-            if (frame.state == DEAD) continue;
-            target = stepToNextElement(frame);
+            if (frame.state != DEAD) target = stepToNextElement(frame);
+            else if (isWorthSkimming(frame)) continue;
             expect = Expect.Value;
             continue;
           }
@@ -213,7 +218,7 @@ export function walk(base: Address, limit: Address): Address {
           expect = Expect.Value;
         } else if (byte == LINE_FEED && has(Flag.Lines)) {
           at++;
-          Call.mayHaveLines = true;
+          Call.lineFeeds++;
           expect = Expect.Document;
         } else if (byte == RECORD_SEPARATOR && has(Flag.Concatenated)) {
           at++;
@@ -247,9 +252,10 @@ function endValue(target: i32, end: Address, isContainer: bool): void {
   else endMatch(target, end, isContainer);
 }
 
-/** It is not being fast-forwarded, and a name that its state does not know is no match. */
+/** The cache is not in use, the frame is not being fast-forwarded, and a name that its state does not know is no match. */
 // @inline
 function isWorthSkimming(frame: Frame): bool {
+  if (Call.replayFrom != i32.MAX_VALUE) return false;
   return frame.closer < SKIPPING && (fieldOf(frame.state, StateField.OtherName) & ACCEPTING) == 0;
 }
 

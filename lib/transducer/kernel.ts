@@ -10,6 +10,7 @@ interface Exports {
   configure(
     flags: number,
     program: number,
+    programNumber: number,
     start: number,
     longestRawName: number,
     literal: number,

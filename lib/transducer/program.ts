@@ -47,6 +47,8 @@ export interface PushedAtom {
 /** A machine as the kernel reads it. lib/kernel/layout.ts describes the image. */
 export interface Program {
   readonly image: Uint8Array;
+  /** The kernel's cache knows it by this. */
+  readonly number: number;
   /** A reference to the root's state. */
   readonly start: number;
   /** No name of the DFA can be written in more bytes. */
@@ -60,6 +62,7 @@ const LONGEST_CODE_UNIT = 6;
 const ATOM_KINDS = { number: AtomKind.Number, string: AtomKind.String, literal: AtomKind.Keyword };
 const UNREACHED_INDEX = 2 ** 62;
 
+let programCount = 0;
 const programs = new WeakMap<Machine, Program>();
 
 export function programOf(dfa: Machine): Program {
@@ -97,6 +100,7 @@ class Linker {
       this.#writeIndices(at, state.indices);
     }
     return {
+      number: ++programCount,
       literal: literal === undefined ? 0 : this.#intern(literal).offset,
       image: new Uint8Array(this.#view.buffer.slice(0, this.#size)),
       // Even a root that can lead to no match has events, since `keep` writes it.

@@ -186,8 +186,8 @@ export class Scanner implements Resident {
 
   #moveIn(address: number): void {
     const { bytes, exports } = this.#kernel;
-    const { start, longestRawName, literal } = this.#program;
-    exports.configure(this.#flags, address, start, longestRawName, literal, this.#maxDepth);
+    const { number, start, longestRawName, literal } = this.#program;
+    exports.configure(this.#flags, address, number, start, longestRawName, literal, this.#maxDepth);
     this.#address = address;
     this.#kernel.resident = this;
     if (!this.#saved) return;

@@ -5,6 +5,7 @@ import { isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import fc from 'fast-check';
 import { dropRun, extractRun, keepRun, selectRun } from '../../dist/engine/jobs.js';
+import { UNCACHED } from '../../dist/engine/options.js';
 import { compile, selectSync } from '../../dist/index.js';
 import { documents } from '../support/documents.js';
 import { anyQueries, lowLatencyQueries } from '../support/queries.js';
@@ -65,6 +66,7 @@ export async function check(dice) {
 
   const whole = outcome(selectRun(query, UTF_8), [bytes]);
   assert.deepEqual(outcome(selectRun(query, UTF_8), chunks), whole);
+  assert.deepEqual(outcome(selectRun(query, { ...UTF_8, [UNCACHED]: true }), chunks), whole);
   assert.equal(whole.error === undefined, isJson(bytes));
   if (!whole.error) await checkValid(bytes, chunks, query, whole.items);
 

@@ -2,9 +2,11 @@
 
 import { expect, test } from 'vitest';
 import { dropRun, extractRun } from '../../lib/engine/jobs.js';
+import { UNCACHED } from '../../lib/engine/options.js';
 import { selectSync } from '../../lib/index.js';
 
-const BATCH = 16384;
+const STRIP = 65536;
+const SKIMMED = { [UNCACHED]: true };
 const LENGTHS = Array.from({ length: 130 }, (_, i) => i + 1);
 
 const written = (run, text) => Buffer.concat([...run.whole(Buffer.from(text))].flat()).toString();
@@ -13,9 +15,11 @@ const compact = (text) => text.replace(/("(?:[^"\\]|\\.)*")|\s+/g, '$1');
 /** Checked, copied and searched. */
 function expectValid(value) {
   const text = `{"dead":${value},"id":1}`;
-  expect(selectSync(text, '$.id')).toEqual([{ value: 1 }]);
-  expect(written(extractRun('$', {}), text)).toBe(`${compact(text)}\n`);
-  expect(written(dropRun('$..id', {}), text)).toBe(`{"dead":${compact(value)}}`);
+  for (const options of [{}, SKIMMED]) {
+    expect(written(extractRun('$.id', options), text)).toBe('1\n');
+    expect(written(extractRun('$', options), text)).toBe(`${compact(text)}\n`);
+    expect(written(dropRun('$..id', options), text)).toBe(`{"dead":${compact(value)}}`);
+  }
 }
 
 test.each([
@@ -32,20 +36,23 @@ test.each([
 test.each(['.', '.e1', 'e', 'e+', '.5.', '-', 'x'])('a number of any length cannot end in %s', (ending) => {
   for (const length of LENGTHS) {
     const text = `{"dead":[${'7'.repeat(length)}${ending},"a"],"id":1}`;
-    expect(() => selectSync(text, '$.id')).toThrow(expect.objectContaining({ code: 'INVALID_JSON' }));
+    for (const options of [{}, SKIMMED])
+      expect(() => written(extractRun('$.id', options), text)).toThrow(
+        expect.objectContaining({ code: 'INVALID_JSON' }),
+      );
   }
 });
 
 test('a strip may end at any byte of nested containers', () => {
   const tail = '{"a": [ ], "b": [[1.5, "x\\ny"], {}], "c": {\n  "d": [true, {"e": false}]\n}}';
-  for (let before = 0; before < tail.length + 16; before++) expectValid(`["${'p'.repeat(BATCH - before)}",${tail}]`);
+  for (let before = 0; before < tail.length + 16; before++) expectValid(`["${'p'.repeat(STRIP - before)}",${tail}]`);
 });
 
 test('containers that are skimmed count towards maxDepth', () => {
   const nested = (depth) => `{"dead":${'[{"a":'.repeat(depth)}0${'}]'.repeat(depth)},"id":1}`;
   const limits = { maxDepth: 9 };
-  expect(selectSync(nested(4), '$..id', { limits })).toEqual([{ value: 1 }]);
-  expect(() => selectSync(nested(5), '$..id', { limits })).toThrow(
+  expect(selectSync(nested(4), '$..id', { limits, ...SKIMMED })).toEqual([{ value: 1 }]);
+  expect(() => selectSync(nested(5), '$..id', { limits, ...SKIMMED })).toThrow(
     expect.objectContaining({ limit: 'maxDepth', offset: 32 }),
   );
 });
