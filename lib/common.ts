@@ -15,6 +15,7 @@ export type {
 } from './engine/options.js';
 export { compile } from './engine/query.js';
 export type { Paths, Query, QueryInput } from './engine/query-types.js';
+export { type XpathOptions, xpath } from './engine/xpath.js';
 export type { Filter, Projection } from './languages/mongo/index.js';
 export { batches, matches, values } from './streams/iterate.js';
 export { outline } from './streams/outline.js';

@@ -15,9 +15,10 @@ function compileTypeScript() {
 
 process.chdir(dirname(import.meta.dirname));
 const kernel = await compileKernel();
+// Hexadecimal digits compress far better than Base64, since they keep to the boundaries of bytes.
 writeFileSync(
   'lib/transducer/binary.generated.ts',
-  `// Written by the build from lib/kernel.\nexport const BINARY: string = '${Buffer.from(kernel).toString('base64')}';\n`,
+  `// Written by the build from lib/kernel.\nexport const BINARY: string = '${Buffer.from(kernel).toString('hex')}';\n`,
 );
 rmSync('dist', { recursive: true, force: true });
 compileTypeScript();

@@ -4,7 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { jpath, selectSync } from '../lib/index.js';
+import { jpath, selectSync, xpath } from '../lib/index.js';
 import { COMMAND, execute, node, ROOT } from './support/processes.js';
 
 const PAGES = [
@@ -70,11 +70,11 @@ describe.each(PAGES)('%s', (page) => {
   });
 });
 
-test('the three languages agree on each row of their table', () => {
+test('the four languages agree on each row of their table', () => {
   const log = read('examples/data/requests.ndjson');
-  const table = read('docs/jpath.md').split('## The three languages')[1];
+  const table = read('docs/jpath.md').split('## The four languages')[1];
   for (const [what, ...cells] of rowsOf(table)) {
-    const wheres = [String, JSON.parse, jpath].flatMap((parse, i) => (cells[i] ? parse(cells[i]) : []));
+    const wheres = [String, JSON.parse, jpath, xpath].flatMap((parse, i) => (cells[i] ? parse(cells[i]) : []));
     const [first, ...others] = wheres.map((where) => selectSync(log, '$', { input: 'ndjson', where }));
     expect([what, first.length > 0 && first.length < 4]).toEqual([what, true]);
     for (const other of others) expect(other).toEqual(first);

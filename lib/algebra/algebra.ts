@@ -6,6 +6,7 @@
 
 import type { Limits } from '../support/limits.js';
 import type { AggregateFunction, Need, ScalarFunction } from './functions.js';
+import type { Navigator } from './navigation.js';
 import type { Pattern } from './pattern.js';
 import type { Scalar } from './scalars.js';
 import type { Slice } from './slices.js';
@@ -22,8 +23,8 @@ export type Step =
   | { readonly kind: 'test'; readonly test: Expression }
   /** Along each path in turn, repeats and all. */
   | { readonly kind: 'union'; readonly paths: readonly Path[] }
-  /** To the nodes that all of the paths lead to: to each once, in document order. */
-  | { readonly kind: 'intersection'; readonly paths: readonly Path[] }
+  /** To the nodes that all of the paths lead to, and that the navigation selects: to each once, in document order. */
+  | { readonly kind: 'intersection'; readonly paths: readonly Path[]; readonly navigation?: Navigation }
   /** Along the body any number of times: to each node once, in document order. */
   | { readonly kind: 'closure'; readonly body: Path };
 
@@ -43,6 +44,16 @@ export interface OuterReference {
 
 export type Expression = Leaf | Operation;
 
+/** The value of a term (navigation.ts). Its operands are leaves that cover what it reads, and are not evaluated. */
+export interface Navigation {
+  readonly kind: 'navigation';
+  readonly operands: readonly Expression[];
+  /** The context's position is the `ordinal` of the node at hand. */
+  readonly isOrdinal?: boolean;
+  /** Makes its evaluator for a stream's context. A term brings this along, so that other programs do without the code. */
+  bind(context: unknown): Navigator;
+}
+
 /** An expression that reads the input, or nothing at all. */
 export type Leaf =
   | { readonly kind: 'constant'; readonly value: Value }
@@ -60,6 +71,8 @@ export type Leaf =
   | { readonly kind: 'is'; readonly types: readonly JsonType[] }
   /** The node at hand is an element that this slice selects. */
   | { readonly kind: 'at'; readonly slice: Slice }
+  /** The position of the node at hand among all children of its parent, from 1. */
+  | { readonly kind: 'ordinal' }
   /** The path of the file that is being read. */
   | { readonly kind: 'file' }
   /** In a `Grouping`: the result of one of its aggregates. */
@@ -73,6 +86,7 @@ export type Operation = { readonly operands: readonly Expression[] } & (
   /** The pattern occurs in the first operand, or spans it if `whole`. A `PatternCompiler` gets the second operand. */
   | { readonly kind: 'pattern'; readonly source: Pattern | PatternCompiler; readonly whole: boolean }
   | { readonly kind: 'call'; readonly function: ScalarFunction }
+  | Navigation
 );
 
 export type Comparison = 'equal' | 'less' | 'lessOrEqual';
@@ -93,6 +107,8 @@ export interface Selection {
   /** What comes out of all matches together, and what that needs of each. */
   readonly summary?: Summary | undefined;
   readonly inputs?: readonly Field[] | undefined;
+  /** Each document gives one match: the first input's value at its root, the sum of those at its results, or their count. */
+  readonly scalar?: 'value' | 'sum' | 'count' | undefined;
 }
 
 /**

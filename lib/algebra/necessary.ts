@@ -33,7 +33,8 @@ const MAX_ALTERNATIVES = 1024;
 const NOTHING_NECESSARY: Necessary = { kind: 'all', parts: [] };
 
 /** What a document must have to give a result. */
-export function necessaryFor({ path, where }: Selection): Necessary {
+export function necessaryFor({ path, where, scalar }: Selection): Necessary {
+  if (scalar) return NOTHING_NECESSARY;
   return necessaryForPath(where ? [...path, { kind: 'test', test: where }] : path);
 }
 

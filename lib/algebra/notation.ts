@@ -25,6 +25,7 @@ function notationOf(step: Step): string {
       return '';
     case 'union':
     case 'intersection':
+      if (step.paths.length === 1) return extended('', step.paths[0]!);
       return `(${step.paths.map((path) => extended('', path)).join(step.kind === 'union' ? '|' : '&')})`;
     case 'closure':
       return isDescent(step) ? '..' : `(${extended('', step.body)})*`;

@@ -68,7 +68,8 @@ export function leavesOf(expression: Expression, need: Need = 'scalar'): [Leaf, 
 }
 
 function needOf(operation: Operation, operand: number, need: Need): Need {
-  if (operation.kind === 'either') return need;
+  if (operation.kind === 'either' || operation.kind === 'navigation')
+    return operation.kind === 'either' ? need : 'text';
   if (operation.kind === 'call') {
     const { parameters } = operation.function;
     const parameter = parameters[operand] ?? parameters.at(-1)!;
@@ -94,7 +95,7 @@ export function readsChildren(expression: Expression): boolean {
 
 /** Whether it looks at nothing in the input but the label of the node at hand. */
 export function readsOnlyLabel(expression: Expression): boolean {
-  return leavesOf(expression).every(([leaf]) => ['label', 'constant', 'file'].includes(leaf.kind));
+  return leavesOf(expression).every(([leaf]) => ['label', 'ordinal', 'constant', 'file'].includes(leaf.kind));
 }
 
 /**
@@ -117,9 +118,16 @@ export function stepsIn(path: Path): Step[] {
   });
 }
 
+export function expressionIn(step: Step): Expression | undefined {
+  return step.kind === 'test' ? step.test : step.kind === 'intersection' ? step.navigation : undefined;
+}
+
 /** All the paths that an expression follows, or the tests of a path do, however deep inside. */
 export function nodesIn(part: Path | Expression): Nodes[] {
-  if (!('kind' in part)) return stepsIn(part).flatMap((step) => (step.kind === 'test' ? nodesIn(step.test) : []));
+  if (!('kind' in part))
+    return stepsIn(part)
+      .flatMap((step) => expressionIn(step) ?? [])
+      .flatMap(nodesIn);
   return leavesOf(part).flatMap(([leaf]) => ('nodes' in leaf ? [leaf.nodes, ...nodesIn(leaf.nodes.path)] : []));
 }
 

@@ -3,6 +3,7 @@ import { parseArgs } from 'node:util';
 import { jpath } from '../engine/jpath.js';
 import { type DropOptions, type ExtractOptions, TERMINAL_WIDTH } from '../engine/options.js';
 import type { QueryInput } from '../engine/query-types.js';
+import { xpath } from '../engine/xpath.js';
 import type { ReadOptions } from '../files/options.js';
 import { selectSync } from '../streams/sync.js';
 import { nearest } from '../support/warnings.js';
@@ -40,6 +41,7 @@ const FLAGS = {
   arg: { type: 'string', multiple: true },
   argjson: { type: 'string', multiple: true },
   jpath: { type: 'string' },
+  xpath: { type: 'string' },
   output: { type: 'string', short: 'o' },
   'compact-output': { type: 'boolean', short: 'c' },
   replace: { type: 'string' },
@@ -114,16 +116,19 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
   if (flags.index && (positionals.length === 0 || positionals.includes('-')))
     throw new UsageError('--index needs files.');
   const hasNone = !isShaped && (keep || drop || survey);
-  if (flags.query && flags.jpath !== undefined) throw new UsageError('--query and --jpath cannot be combined.');
-  const named = flags.query
-    ? pairs('--query', flags.query)
-    : flags.jpath === undefined
-      ? undefined
-      : jpath(flags.jpath);
+  const [language, another] = (['query', 'jpath', 'xpath'] as const).filter((flag) => flags[flag] !== undefined);
+  if (another) throw new UsageError(`--${language} and --${another} cannot be combined.`);
+  const variables = variablesOf(flags.arg, flags.argjson);
+  const compilers = {
+    query: () => pairs('--query', flags.query!),
+    jpath: () => jpath(flags.jpath!),
+    xpath: () => xpath(flags.xpath!, { variables }),
+  };
+  const named = language && compilers[language]();
   const query = named ?? (hasNone ? undefined : (implied ?? positionals.shift()));
   if (query === undefined && !keep && !drop && !survey) throw new UsageError('A query is missing.');
   if (query !== undefined && keep)
-    throw new UsageError('--keep cannot be combined with --query, --jpath, or a flag that acts on matches.');
+    throw new UsageError('--keep cannot be combined with --query, --jpath, --xpath, or a flag that acts on matches.');
   const forMatches = (['output', 'raw-output', 'join-output', 'paths', 'count'] as const).find(
     (flag) => flags[flag] !== undefined,
   );
@@ -134,7 +139,6 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
   if (flags.replace !== undefined && !drop) throw new UsageError('--replace needs --drop, which says what to replace.');
   const skipInvalid = flags['skip-invalid'] ?? false;
   const skipBadFiles = flags['skip-bad-files'] ?? false;
-  const variables = variablesOf(flags.arg, flags.argjson);
   const isForEyes = isGrouped && terminalWidth !== undefined && !flags['compact-output'];
   const options = {
     variables,

@@ -37,6 +37,7 @@ What to write:
       --argjson NAME=JSON any value for $NAME; NAME=@FILE reads it from a file
       --projection JSON   each match pruned as by MongoDB, such as '{"a.b": 1}'
       --jpath QUERY       a query in JPath, in place of QUERY
+      --xpath QUERY       a query in XPath 1.0, in place of QUERY
   -q, --query NAME=QUERY  a named query; several run in one pass
       --keep QUERY        the documents with only the matches; may be repeated
       --drop QUERY        the documents without the matches; may be repeated,

@@ -40,7 +40,7 @@ export interface RecordOptions<
   G extends Fields = Fields,
   A extends Aggregates = Aggregates,
 > {
-  /** Only the matches that pass come out. An expression about `@`, a MongoDB filter, or a `jpath(…)`. */
+  /** Only the matches that pass come out. An expression about `@`, a MongoDB filter, a `jpath(…)` or an `xpath(…)`. */
   readonly where?: string | Filter | { explain(): string } | undefined;
   /** Each value becomes a row with these members. In an expression, `@` is the match. */
   readonly fields?: F | undefined;

@@ -22,6 +22,9 @@ export function compilePaths(paths: Paths, options: Options): CompiledQuery {
 }
 
 function unshaped(compiled: CompiledQuery): CompiledQuery {
+  if (compiled.selections.some(({ scalar }) => scalar)) {
+    throw new TypeError('keep and drop need an XPath query that selects nodes, and this one gives a value.');
+  }
   if (!isShaped(compiled.shaping) && !compiled.selections.some(({ pruning }) => pruning)) return compiled;
   throw new TypeError(
     'where, fields, projection, groups, sort and a cut act on matches, and do not go with keep or drop.',

@@ -16,7 +16,7 @@ import {
 } from './options.js';
 import type { FieldsOf, NameOf, Query, QueryInput } from './query-types.js';
 import { isShaped, NO_SHAPING, shapingOf, whereOf } from './shaping.js';
-import { jsonPathStatement, type QueryStatement, type Statement } from './statement.js';
+import { isOptional, jsonPathStatement, type QueryStatement, type Statement } from './statement.js';
 
 export type Options = CompileOptions & RecordOptions;
 
@@ -90,6 +90,8 @@ export function settleOptions(options: Options, defaults?: Settled): Settled {
 function statementOf(where: unknown, limits: Limits): Statement {
   if (!isCompiled(where)) return whereOf(where, limits);
   const { statements, shaping } = compileQuery(where, {});
-  if (statements[0]?.language === 'jpath' && !isShaped(shaping)) return statements[0];
-  throw new TypeError('A query that is given as where must come from jpath(), and have no where or fields of its own.');
+  if (statements[0] && isOptional(statements[0]) && !isShaped(shaping)) return statements[0];
+  throw new TypeError(
+    'A query that is given as where must come from jpath() or xpath(), and have no where or fields of its own.',
+  );
 }

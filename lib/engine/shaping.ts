@@ -56,7 +56,7 @@ export function whereOf(where: unknown, limits: Limits): Statement {
   if (typeof where === 'string') return jsonPathStatement(where);
   if (typeof where !== 'object') {
     throw new TypeError(
-      "where must be a string such as '@.status >= 500', a MongoDB filter, or the result of jpath().",
+      "where must be a string such as '@.status >= 500', a MongoDB filter, or the result of jpath() or xpath().",
     );
   }
   lowerFilter(where, limits);
@@ -105,6 +105,11 @@ export function lowerShaping(
 ): Lowered<Selection> {
   if (selection.pruning && (shaping.fields ?? shaping.projection)) {
     throw new TypeError('A JPath query with a cut cannot be combined with fields or projection.');
+  }
+  if (selection.scalar && isShaped(shaping)) {
+    throw new TypeError(
+      'This XPath query gives one value for each document, and no nodes for other options to act on.',
+    );
   }
   if (isGrouped(shaping.summary) && (selection.pruning ?? shaping.fields ?? shaping.projection)) {
     throw new TypeError('group, aggregate and window make rows of their own, and do not go with fields or projection.');

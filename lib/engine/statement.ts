@@ -1,25 +1,26 @@
 // What a caller has said, in one of the languages, before it is lowered under some limits.
 
-import { type Expression, exists, type Selection } from '../algebra/algebra.js';
+import type { Expression, Selection } from '../algebra/algebra.js';
 import { lowerQuery, lowerTest } from '../languages/jsonpath/index.js';
 import type { Scope } from '../languages/jsonpath/lower.js';
+import { isSameVariables, NO_VARIABLES, type Variables } from '../languages/jsonpath/variables.js';
 import type { Lowered } from '../languages/lowered.js';
 import { lowerFilter } from '../languages/mongo/index.js';
 import { isDate } from '../languages/mongo/key-path.js';
-import type { Limits } from '../support/limits.js';
 
 export interface JsonPathStatement {
   readonly language: 'jsonpath';
   readonly text: string;
 }
 
-/** It brings its own lowering, so that only a program that calls `jpath` has the parser. */
-export interface JpathStatement {
-  readonly language: 'jpath';
+/** It brings its own lowering, so that only a program that calls `jpath` or `xpath` has that language. */
+export interface OptionalStatement {
+  readonly language: 'jpath' | 'xpath';
   readonly text: string;
-  /** It calls no code of the caller's, so its text says all. */
+  readonly variables?: Variables;
+  /** It calls no code of the caller's, so its text and its variables say all. */
   readonly isPortable: boolean;
-  lower(limits: Limits): Selection;
+  readonly lowering: { query(scope: Scope): Selection; test(scope: Scope): Expression };
 }
 
 export interface MongoStatement {
@@ -29,7 +30,7 @@ export interface MongoStatement {
   readonly value: unknown;
 }
 
-export type QueryStatement = JsonPathStatement | JpathStatement;
+export type QueryStatement = JsonPathStatement | OptionalStatement;
 export type Statement = QueryStatement | MongoStatement;
 
 export function jsonPathStatement(text: string): JsonPathStatement {
@@ -42,22 +43,25 @@ export function mongoStatement(value: unknown): MongoStatement {
   return { language: 'mongo', text: show(copy), value: copy };
 }
 
+export function isOptional(statement: Statement): statement is OptionalStatement {
+  return statement.language === 'jpath' || statement.language === 'xpath';
+}
+
 export function isSameStatement(a: Statement | undefined, b: Statement | undefined): boolean {
-  const saysAll = (statement: Statement) => statement.language !== 'jpath' || statement.isPortable;
-  return a === b || (!!a && !!b && a.language === b.language && a.text === b.text && saysAll(a) && saysAll(b));
+  if (a === b || !a || !b || a.language !== b.language || a.text !== b.text) return a === b;
+  if (!isOptional(a) || !isOptional(b)) return true;
+  return a.isPortable && b.isPortable && isSameVariables(a.variables ?? NO_VARIABLES, b.variables ?? NO_VARIABLES);
 }
 
 export function selectionOf(statement: QueryStatement, scope: Scope, mustStream: boolean): Lowered<Selection> {
-  if (statement.language === 'jpath') return { meaning: statement.lower(scope.limits), warnings: [] };
+  if (isOptional(statement)) return { meaning: statement.lowering.query(scope), warnings: [] };
   const { meaning: path, warnings } = lowerQuery(statement.text, scope, mustStream);
   return { meaning: { path }, warnings };
 }
 
 export function testOf(statement: Statement, scope: Scope): Lowered<Expression> {
-  const { limits } = scope;
   if (statement.language === 'jsonpath') return lowerTest(statement.text, scope);
-  const meaning =
-    statement.language === 'mongo' ? lowerFilter(statement.value, limits) : exists(statement.lower(limits).path);
+  const meaning = isOptional(statement) ? statement.lowering.test(scope) : lowerFilter(statement.value, scope.limits);
   return { meaning, warnings: [] };
 }
 

@@ -105,12 +105,16 @@ export class Context {
     return false;
   }
 
+  /** Whether something reads a node's text, so that it has been captured and is kept. */
+  hasText(node: number): boolean {
+    return this.tape.role(node).keptText > (this.tape.isContainer(node) ? Capture.Scalars : Capture.Nothing);
+  }
+
   /** Whether a node that stays has its text with it. Redaction compares the members that share a name. */
   keepsText(node: number): boolean {
-    const { keptText, name, references } = this.tape.role(node);
-    const isContainer = this.tape.isContainer(node);
-    if (keptText > (isContainer ? Capture.Scalars : Capture.Nothing)) return true;
-    return this.redacts && name > 0 && (!isContainer || references.length === 0);
+    const { name, references } = this.tape.role(node);
+    if (this.hasText(node)) return true;
+    return this.redacts && name > 0 && (!this.tape.isContainer(node) || references.length === 0);
   }
 
   /** Charges for strings and lists that an expression has built. They are held until the round ends. */

@@ -86,7 +86,7 @@ export class Evaluator implements EventReader {
     const { context, queue, sink } = this.#parts;
     const { tape } = context;
     let open = innermost;
-    // Only `keep` and `drop` get the events of records. A document that is open always begins the tape.
+    // Only some sinks get the events of records. A document that is open always begins the tape.
     let root = open === NONE ? firstNode : 0;
     for (let at = 0; at < scanner.eventCount * EVENT_WORDS; at += EVENT_WORDS) {
       const kind = scanner.events[at] as EventKind;
@@ -97,7 +97,7 @@ export class Evaluator implements EventReader {
       this.#received = firstText + scanner.events[at + 2]!;
       while (!dispatcher.dispatch()) yield;
       if (kind === EventKind.EndRecord) {
-        sink.endRecord(this.#received);
+        sink.endRecord(this.#received, root);
         root = tape.next(root);
       } else {
         if (queue.size === 0) sink.leave(open);

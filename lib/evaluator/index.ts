@@ -7,7 +7,7 @@
 //   memory/        What no result can need any more is freed, and the limits are checked.
 //
 // evaluator.ts drives these steps. columns/ compiles an expression to operators on the columns of a batch, and axes/
-// follows paths on the tape. A node that the window cuts is tested alone and by the same operators, and the answer may
+// follows paths on the tape. navigation/ follows the axes that no path has. A node that the window cuts is tested alone and by the same operators, and the answer may
 // then be unknown.
 
 import { Flag } from '../kernel/layout.js';
@@ -26,6 +26,7 @@ import { Predicates } from './predicates.js';
 import { PruningSink } from './sinks/pruning.js';
 import { DropSink, KeepSink } from './sinks/rewriting.js';
 import { RowSink, type RowWriter } from './sinks/rows.js';
+import { ScalarSink } from './sinks/scalar.js';
 import { type Sink, TextSink } from './sinks/sink.js';
 
 /** Where the results go. */
@@ -43,7 +44,7 @@ interface SinkFactory {
 /** What the kernel has to be told. */
 export function flagsFor(plan: EvaluatorPlan, destination: Destination): number {
   const names = needsPaths(plan, destination) || plan.roles.some(({ needsLabel }) => needsLabel) ? Flag.Paths : 0;
-  const records = 'listener' in destination ? Flag.Records : 0;
+  const records = 'listener' in destination || plan.branches[0]?.scalar ? Flag.Records : 0;
   return Flag.Tape | names | records | (destination.kind === 'drop' ? Flag.CaptureAll : 0);
 }
 
@@ -76,9 +77,10 @@ function needsPaths({ branches }: EvaluatorPlan, destination: Destination): bool
 }
 
 function sinkFor(destination: Destination, context: Context, compiler: Compiler): Sink {
-  const { fields, pruning } = context.plan.branches[0] ?? {};
+  const { fields, pruning, scalar, inputs } = context.plan.branches[0] ?? {};
   switch (destination.kind) {
     case 'matches':
+      if (scalar) return new ScalarSink(compiler, scalar, inputs!, destination.writer);
       return pruning
         ? new PruningSink(context, compiler.scope, pruning, destination.writer)
         : new TextSink(context, destination.writer);

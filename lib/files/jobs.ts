@@ -7,7 +7,7 @@ import { compileQuery } from '../engine/query.js';
 import type { QueryInput } from '../engine/query-types.js';
 import type { MultiProcess, Run } from '../engine/run.js';
 import { UNSHAPED } from '../engine/shaping.js';
-import type { Statement } from '../engine/statement.js';
+import { isOptional, type Statement } from '../engine/statement.js';
 import type { Limits } from '../support/limits.js';
 
 export const RUNS = { select: selectRun, extract: extractRun, count: countRun };
@@ -63,13 +63,13 @@ export function necessaryForQuery({ selections, mayFailOnRejected }: CompiledQue
 function recipeFor(kind: Kind, compiled: CompiledQuery, options: RunOptions): Recipe | undefined {
   const { statements, names, mode, nested, limits, shaping, variables } = compiled;
   const { input, validate, take, encoding, paths, offsets, output, escapeFormulas, tolerate, events } = options;
-  const isOwn = (statement: Statement) => statement.language === 'jpath' && !statement.isPortable;
+  const isOwn = (statement: Statement) => isOptional(statement) && !statement.isPortable;
   // Joined output may have a character in two matches. A window, a header and the widths of columns go by earlier ones.
   const isSequential = shaping.summary
     ? shaping.summary.window !== undefined
     : output === 'joined' || output === 'table' || findsColumns(compiled, options);
   if (isSequential || [...statements, ...shaping.where].some(isOwn)) return undefined;
-  const plain = <S extends Statement>(statement: S) => ({ ...statement, lower: undefined });
+  const plain = <S extends Statement>(statement: S) => ({ ...statement, lowering: undefined });
   return {
     kind,
     query: {

@@ -5,6 +5,7 @@ import { build } from '../engine/compiled-query.js';
 import { jpathStatement } from '../engine/jpath.js';
 import type { Run } from '../engine/run.js';
 import type { Statement } from '../engine/statement.js';
+import { xpathStatement } from '../engine/xpath.js';
 import { READ_BYTES, readNow } from './data-file.js';
 import { partRunsFor, type Recipe } from './jobs.js';
 import { PartScanner, unlessOfInput } from './part.js';
@@ -30,7 +31,10 @@ async function index({ fd, from, to, sizes }: IndexTask): Promise<unknown> {
 }
 
 function runsFor({ kind, query, options }: Recipe): () => Run<unknown> {
-  const revived = <S extends Statement>(each: S) => (each.language === 'jpath' ? jpathStatement(each.text) : each);
+  const revived = <S extends Statement>(each: S) => {
+    if (each.language === 'xpath') return xpathStatement(each.text, each.variables);
+    return each.language === 'jpath' ? jpathStatement(each.text) : each;
+  };
   const { statements, names, shaping, ...settled } = query;
   const where = shaping.where.map(revived);
   return partRunsFor(

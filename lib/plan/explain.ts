@@ -33,13 +33,12 @@ function holdingsOf(branch: Branch, plan: EvaluatorPlan): string[] {
       '$',
       prefix.filter((_, i) => (spanOf(prefix.slice(0, i + 1)) ?? Infinity) <= depth),
     );
+  const rest = residual.some((step) => 'navigation' in step) ? 'the rest of the query' : extended('@', residual);
   return [
     ...predicates.flatMap((predicate) => forPredicate(predicate, wanted)),
     ...(reordering ? [`${wanted} at ${text}, until their container ends, since they are listed out of its order`] : []),
-    ...(residual.length > 0
-      ? [`what is read in each ${text}, until it ends, since ${extended('@', residual)} is followed on that`]
-      : []),
-    ...(isBuilt && residual.length === 0
+    ...(residual.length > 0 ? [`what is read in each ${text}, until it ends, since ${rest} is followed on that`] : []),
+    ...(isBuilt && residual.length === 0 && branch.scalar !== 'count'
       ? [`${fields ? 'the fields of' : 'what is read in'} each ${text}, until it ends`]
       : []),
     ...outer.map((nodes) => forReference(nodes, ancestor(nodes.from!.depth))),

@@ -1,4 +1,4 @@
-import type { Expression, Field, OuterReference, Pruning } from '../algebra/algebra.js';
+import type { Expression, Field, OuterReference, Pruning, Selection } from '../algebra/algebra.js';
 import type { Machine } from '../transducer/program.js';
 import type { Role } from './roles.js';
 import type { Split } from './split.js';
@@ -22,6 +22,8 @@ export interface EvaluatorPlan {
   readonly witnessTests: readonly Expression[];
   /** The names that paths ask for, numbered from 1. */
   readonly names: ReadonlyMap<string, number>;
+  /** The tape has to know the position of each member. */
+  readonly hasOrdinals: boolean;
   /** The automaton would have been too large, so each node that is tested or followed into is held whole. */
   readonly isCoarse: boolean;
 }
@@ -42,7 +44,8 @@ export interface Branch extends Split {
   readonly fields: readonly Field[] | undefined;
   readonly pruning: Pruning | undefined;
   readonly inputs: readonly Field[] | undefined;
-  /** It has one of those three, so a result is built from what is read in it, and not copied. */
+  readonly scalar: Selection['scalar'];
+  /** It has fields, a pruning or inputs, so a result is built from what is read in it, and not copied. */
   readonly isBuilt: boolean;
   /** For `explain`: the candidates, and what is read for them. */
   readonly text: string;

@@ -30,13 +30,18 @@ export class Planner {
     this.#reads = new Reads(isCoarse);
   }
 
-  add(query: number, source: number, { path, where, fields, pruning, inputs }: Selection, isList: boolean): void {
+  add(
+    query: number,
+    source: number,
+    { path, where, fields, pruning, inputs, scalar }: Selection,
+    isList: boolean,
+  ): void {
     const reads = this.#reads;
     // Where no match can lie inside another, it makes no difference whether `nested` or `where` comes first.
     const mayNest = spanOf(path) === undefined;
     const whole: Path = where && !mayNest ? [...path, { kind: 'test', test: where }] : path;
     const isBuilt = (fields ?? pruning ?? inputs) !== undefined;
-    const common = { query, source, isList, mayNest, fields, pruning, inputs, isBuilt };
+    const common = { query, source, isList, mayNest, fields, pruning, inputs, scalar, isBuilt };
     const compiled: Compiled = new Map();
     for (const split of this.#isCoarse ? [splitCoarsely(whole, isList)] : isList ? splitList(whole) : splitSet(whole)) {
       reads.log.clear();
@@ -70,12 +75,12 @@ export class Planner {
     const pushed = sole && this.#branches.length === 1 && !this.#isCoarse ? this.#pushDown() : undefined;
     const dfa = buildDfa(reads.paths.nfa, limits);
     const roles = reads.roles.rolesIn(dfa).map((role) => (reads.hasDescent ? { ...role, witnesses: [] } : role));
-    const { names, references, witnessTests } = reads;
+    const { names, references, witnessTests, hasOrdinals } = reads;
     const [branches, predicates, isCoarse] = [this.#branches, this.#predicates, this.#isCoarse];
     const visits = visitsOf(dfa, roles, branches, predicates);
     return {
       machine: { ...dfa, roles, pushdown: pushed?.(dfa, roles), literal: sole && literalOf(necessaryFor(sole)) },
-      evaluator: { roles, visits, branches, predicates, references, witnessTests, names, isCoarse },
+      evaluator: { roles, visits, branches, predicates, references, witnessTests, names, hasOrdinals, isCoarse },
     };
   }
 

@@ -29,6 +29,7 @@ export class Reads {
   readonly names = new Map<string, number>();
   readonly references: OuterReference[] = [];
   readonly witnessTests: Expression[] = [];
+  hasOrdinals = false;
   /** A descent reads through nodes whose roles do not show it, so no node is known to be only a witness. */
   hasDescent = false;
   /** For `explain`: what has been added since this was last emptied. */
@@ -55,8 +56,9 @@ export class Reads {
         if (leaf.kind === 'key') this.assign(end, { needsLabel: true });
       } else if (leaf.kind === 'label') {
         this.assign(leaf.depth === undefined ? at : this.#ancestor(leaf.depth), { needsLabel: true });
-      } else if (leaf.kind === 'is' || leaf.kind === 'at') {
-        this.#retain(at, owner, { isCounted: leaf.kind === 'at' });
+      } else if (leaf.kind === 'is' || leaf.kind === 'at' || leaf.kind === 'ordinal') {
+        this.hasOrdinals ||= leaf.kind === 'ordinal';
+        this.#retain(at, owner, { isCounted: leaf.kind !== 'is' });
       }
     }
   }
@@ -77,7 +79,8 @@ export class Reads {
 
   /** Every step's nodes are kept, since a later member of the same name may take an earlier one's place. */
   path(from: NfaState, path: Path, owner: NfaState, isExistence = false): NfaState {
-    const observe: Observer = (step, _before, state, after) => {
+    const observe: Observer = (step, before, state, after) => {
+      if (step.kind === 'intersection' && step.navigation) this.expression(step.navigation, before, owner);
       this.hasDescent ||= isDescent(step);
       if (isExistence && after && takesEveryChild(step)) {
         this.#witnesses.set(state.position, [this.witnessTests.push(exists(after())) - 1]);

@@ -21,7 +21,7 @@ export function selectTokens(query: QueryInput, options: TokenOptions = {}): Tra
     throw new TypeError("selectTokens supports only mode: 'low-latency'. The other modes need bytes.");
   }
   const compiled = compileQuery(query, { ...options, mode: 'low-latency' });
-  if (isShaped(compiled.shaping) || compiled.plan('union').evaluator) {
+  if (isShaped(compiled.shaping) || compiled.selections[0]?.scalar || compiled.plan('union').evaluator) {
     throw new TypeError('selectTokens goes by labels alone, so it takes no where, fields, projection or JPath test.');
   }
   const selector = new TokenSelector(compiled.plan('union').machine, compiled.nesting, compiled.limits);

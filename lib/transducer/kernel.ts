@@ -51,9 +51,11 @@ export function useModule(module: WebAssembly.Module): void {
 
 function compiled(): WebAssembly.Module {
   if (precompiled) return precompiled;
-  const text = atob(BINARY);
-  const binary = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) binary[i] = text.charCodeAt(i);
+  const binary = new Uint8Array(BINARY.length / 2);
+  for (let i = 0; i < BINARY.length; i++) {
+    const code = BINARY.charCodeAt(i);
+    binary[i >> 1] = (binary[i >> 1]! << 4) | ((code & 15) + (code >> 6) * 9);
+  }
   return new WebAssembly.Module(binary);
 }
 

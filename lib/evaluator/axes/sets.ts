@@ -44,6 +44,9 @@ export function moveOf(scope: Scope, path: Path): Move {
       return (from) => toSet(moves.flatMap((move) => move(from)));
     }
     if (step.kind === 'intersection') {
+      // The paths only cover what it selects.
+      const navigator = step.navigation?.bind(context);
+      if (navigator) return (from) => navigator.select(from);
       const common = intersectionOf(
         context,
         step.paths.map((each) => moveOf(scope, each)),

@@ -1,6 +1,7 @@
 // The leaves of expressions, apart from the value of one node, which the compiler decodes, and `exists`.
 
 import type { Expression, Leaf } from '../../algebra/algebra.js';
+import { nodesIn, outerNodesIn } from '../../algebra/properties.js';
 import type { Value } from '../../algebra/values.js';
 import { cardinalityOf, sizeOf, soleNodeOf } from '../axes/cardinality.js';
 import { elementTestOf } from '../axes/children.js';
@@ -61,6 +62,19 @@ export function leafValuesOf(scope: Scope, leaf: Expression, column: Column): Va
         const nodes = nodesOf(node);
         context.build(nodes.length * NODE_BYTES);
         return new NodeList(context, nodes);
+      });
+    }
+    case 'navigation': {
+      const navigator = leaf.bind(context);
+      const depth = outerNodesIn(leaf)[0]?.from?.depth;
+      // Only a node's own name and position are known before its end.
+      const looksInside =
+        nodesIn(leaf).some(({ path }) => path.length > 0) ||
+        leaf.operands.some(({ kind }) => kind === 'count' || kind === 'list');
+      return each((node) => {
+        if ((looksInside || depth !== undefined) && !context.hasEnded(tape.ancestor(node, depth ?? Infinity)))
+          return undefined;
+        return navigator.valueAt(node, leaf.isOrdinal ? tape.ordinal(node) : 1);
       });
     }
     case 'aggregate': {

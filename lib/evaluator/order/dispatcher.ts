@@ -155,7 +155,8 @@ export class Dispatcher {
     queue.promote(Stage.Admitted);
     const truth = branch.where === undefined || predicates.ask(branch.where, node);
     if (!truth) return this.#discardUnless(truth);
-    if (context.tape.isOpen(node)) return this.#flow(node, branch, compiled);
+    // A result that is only counted need not end first, and so holds up none inside it.
+    if (context.tape.isOpen(node) && branch.scalar !== 'count') return this.#flow(node, branch, compiled);
     if (compiled.hasArrived?.(node) === false) return false;
     this.#write(branch, node);
     queue.shift();

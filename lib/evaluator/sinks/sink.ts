@@ -38,7 +38,7 @@ export abstract class Sink {
   /** A node that began in an earlier window has ended, and nothing is undecided. */
   leave(_node: number): void {}
   beginRecord(_root: number, _separated: boolean): void {}
-  endRecord(_to: number): void {}
+  endRecord(_to: number, _root: number): void {}
 }
 
 /** Gives each result's text to a writer. */

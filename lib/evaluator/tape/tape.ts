@@ -51,10 +51,13 @@ export class Tape {
   /** For each node, a byte for each of its role's predicates. */
   #notes = new Uint8Array(0);
   readonly #noteCount: number;
+  /** For each member, its position among those on the tape as they arrived. */
+  #ordinals: Float64Array | undefined;
   /** The last root that was looked for. It may be stale. */
   #root = 0;
 
-  constructor({ roles }: EvaluatorPlan, limits: Limits) {
+  constructor({ roles, hasOrdinals }: EvaluatorPlan, limits: Limits) {
+    this.#ordinals = hasOrdinals ? new Float64Array(0) : undefined;
     this.limits = limits;
     this.#roles = roles;
     this.#mostRows = Math.ceil((limits.maxIndexBytes * 1.125) / ROW_BYTES) + WINDOW;
@@ -73,6 +76,9 @@ export class Tape {
     this.#floats.set(floats.subarray(0, nodeCount * FLOATS), first * FLOATS);
     this.#notes.fill(0, first * this.#noteCount, size * this.#noteCount);
     this.size = size;
+    for (let node = first; node < size && this.#ordinals; node++) {
+      if (this.isObject(node)) for (const [i, child] of this.children(node).entries()) this.#ordinals[child] = i + 1;
+    }
   }
 
   /** Makes the outermost nodes from `from` up to `to` children of the current node. */
@@ -84,6 +90,7 @@ export class Tape {
     for (let node = from; node < to; node = this.next(node)) {
       this.#ints[(node << INT_BITS) | Parent] = parent;
       count = (isArray ? this.label(node) : count) + 1;
+      if (this.#ordinals) this.#ordinals[node] = count;
     }
     this.#floats[(parent << FLOAT_BITS) | Count] = count;
   }
@@ -196,6 +203,11 @@ export class Tape {
     return this.#floats[(node << FLOAT_BITS) | Label]!;
   }
 
+  /** From 1. It holds only for a node whose siblings are all counted. */
+  ordinal(node: number): number {
+    return this.isMember(node) ? this.#ordinals![node]! : this.label(node) + 1;
+  }
+
   count(node: number): number {
     return this.#floats[(node << FLOAT_BITS) | Count]!;
   }
@@ -213,6 +225,7 @@ export class Tape {
     const ints = this.#ints;
     const row = target * INTS;
     if (target < node) {
+      this.#ordinals?.copyWithin(target, node, node + 1);
       for (let i = 0; i < INTS; i++) ints[row + i] = ints[(node << INT_BITS) | i]!;
       for (let i = 0; i < FLOATS; i++) this.#floats[target * FLOATS + i] = this.#floats[node * FLOATS + i]!;
       for (let slot = 0; slot < this.#noteCount; slot++) this.setNote(target, slot, this.note(node, slot));
@@ -237,6 +250,9 @@ export class Tape {
     this.#ints = new Int32Array(rows * INTS);
     this.#floats = new Float64Array(rows * FLOATS);
     this.#notes = new Uint8Array(rows * this.#noteCount);
+    const ordinals = this.#ordinals?.subarray(0, this.size);
+    this.#ordinals &&= new Float64Array(rows);
+    this.#ordinals?.set(ordinals!);
     this.#ints.set(ints.subarray(0, this.size * INTS));
     this.#floats.set(floats.subarray(0, this.size * FLOATS));
     this.#notes.set(notes.subarray(0, this.size * this.#noteCount));
