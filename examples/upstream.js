@@ -6,9 +6,9 @@ import { createServer } from 'node:http';
 import { pipeline } from 'node:stream';
 import { createGzip } from 'node:zlib';
 
-const ROUTES = { '/ticks': sendTicks, '/completion': sendCompletion };
+const ROUTES = { '/ticks': sendTicks, '/completion': sendCompletion, '/tool-call': sendToolCall };
 
-/** Serves a gzipped /users, an endless /ticks of server-sent events, and a model's /completion. Returns the origin. */
+/** Serves a gzipped /users, an endless /ticks of server-sent events, and a model's /completion and /tool-call. Returns the origin. */
 export async function startUpstream() {
   const server = createServer((request, response) => (ROUTES[request.url] ?? sendUsers)(response));
   // It does not keep an example from ending.
@@ -36,6 +36,15 @@ function sendCompletion(response) {
   const answer = JSON.stringify({ steps: [{ do: 'Boil water' }, { do: 'Steep', minutes: 3 }] });
   for (const content of [null, ...answer.match(/.{1,5}/g)]) {
     response.write(`data: ${JSON.stringify({ choices: [{ delta: { content } }] })}\n\n`);
+  }
+  response.end('data: [DONE]\n\n');
+}
+
+function sendToolCall(response) {
+  response.writeHead(200, { 'content-type': 'text/event-stream', connection: 'close' });
+  for (const piece of JSON.stringify({ city: 'Reykjavík', days: [1, 2] }).match(/.{1,12}/g)) {
+    const delta = { tool_calls: [{ function: { arguments: piece } }] };
+    response.write(`data: ${JSON.stringify({ choices: [{ delta }] })}\n\n`);
   }
   response.end('data: [DONE]\n\n');
 }

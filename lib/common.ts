@@ -9,16 +9,19 @@ export type {
   ExtractOptions,
   Fields,
   RecordOptions,
+  Replacer,
   SelectOptions,
   StreamOptions,
   WindowOptions,
 } from './engine/options.js';
+export type { PartialValue } from './engine/output/growing.js';
 export { compile } from './engine/query.js';
 export type { Paths, Query, QueryInput } from './engine/query-types.js';
 export { type XpathOptions, xpath } from './engine/xpath.js';
 export type { Filter, Projection } from './languages/mongo/index.js';
 export { batches, matches, values } from './streams/iterate.js';
 export { outline } from './streams/outline.js';
+export { type PartialsOptions, partials } from './streams/partials.js';
 export type { Source } from './streams/sources.js';
 export { selectSync } from './streams/sync.js';
 export { type ErrorCode, InputError, LimitError, QueryError, type Rule, SluiceError } from './support/errors.js';

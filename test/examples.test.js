@@ -30,6 +30,7 @@ test.each([
     ],
   ],
   ['model-items', ["{ do: 'Boil water' }", "{ do: 'Steep', minutes: 3 }"]],
+  ['model-tool-call', ['     {"city":"Rey"}', '     {"city":"Reykjavík"}', 'done {"city":"Reykjavík","days":[1,2]}']],
   ['sse-route', ['data: 101', 'data: 102', 'data: 103']],
 ])('%s', async (name, lines) => {
   expect(await node([`examples/${name}.js`])).toEqual({ status: 0, stdout: `${lines.join('\n')}\n`, stderr: '' });

@@ -5,7 +5,7 @@
 import { readFileSync } from 'node:fs';
 import { afterDrop, pruneRun } from '../engine/chain.js';
 import { explain } from '../engine/explain.js';
-import type { RunOptions } from '../engine/options.js';
+import { ON_ERROR_EVENT, type RunOptions } from '../engine/options.js';
 import { compilePaths } from '../engine/paths.js';
 import { compile, compileQuery } from '../engine/query.js';
 import { UNSHAPED } from '../engine/shaping.js';
@@ -30,6 +30,7 @@ const BAD_INPUT = 1;
 const BAD_USAGE = 2;
 /** For a terminal that does not say. */
 const DEFAULT_WIDTH = 80;
+const MAX_EVENT_LENGTH = 2000;
 
 /** Returns the exit status. */
 export async function run(args: string[]): Promise<number> {
@@ -105,8 +106,16 @@ class Command {
       this.#report(error, 'Skipped the rest of the file. ');
     };
     const onFileError = skipBadFiles ? skipFile : undefined;
+    const onErrorEvent = (data: string) => this.#note(`The stream has reported an error: ${shortened(data)}`);
+    const reportsEvents = request.options.input === 'sse' && request.query !== undefined;
+    const options = {
+      ...request.options,
+      onInvalid,
+      onFileError,
+      [ON_ERROR_EVENT]: reportsEvents ? onErrorEvent : undefined,
+    };
     const scan = <Out>(createJob: (options: RunOptions) => Job<Out>) =>
-      scanOf(this.#inputs, createJob, { ...request.options, onInvalid, onFileError }, this.#manner).batches();
+      scanOf(this.#inputs, createJob, options, this.#manner).batches();
 
     if (action === 'index') {
       for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
@@ -143,7 +152,8 @@ class Command {
     const empty = [...fields, ...inputs].filter(({ name }, i) => filled[i] === 0 && name !== '');
     if (matchCount > 0 && empty.length === 0) return [];
     const outline = await this.#sample.outline(this.#inputs, options);
-    const diagnoses = selections.map((each, i) => new Diagnosis(each, statements[i]!.text, outline));
+    const unquoted = await this.#sample.outline(this.#inputs, { ...options, embedded: ['$', '$..*'] });
+    const diagnoses = selections.map((each, i) => new Diagnosis(each, statements[i]!.text, outline, unquoted));
     // Aggregates give a row even for no match.
     const mayHaveNoMatch = matchCount === 0 || !filled.includes(1);
     const causes = mayHaveNoMatch ? diagnoses.flatMap((each) => each.ofNoMatch() ?? []) : [];
@@ -183,6 +193,10 @@ async function explanation({ query, keep, drop, files, options }: Request, manne
       paths.length > 0 ? await filesIn(paths, manner).explain(query, options) : compile(query, options).explain(),
     );
   return parts.join('\n\n');
+}
+
+function shortened(data: string): string {
+  return data.length > MAX_EVENT_LENGTH ? `${data.slice(0, MAX_EVENT_LENGTH).toWellFormed()}…` : data;
 }
 
 function version(): string {

@@ -26,10 +26,12 @@ export class Diagnosis {
   readonly #selection: Selection;
   readonly #query: string;
   readonly #root: Found;
+  readonly #unquoted: Found;
   readonly #isWhole: boolean;
 
-  /** `query` is the text of the selection's path. */
-  constructor(selection: Selection, query: string, { root, isWhole }: Outline) {
+  /** `query` is the text of the selection's path. In `unquoted`, every string that holds JSON has been read as that. */
+  constructor(selection: Selection, query: string, { root, isWhole }: Outline, unquoted: Outline) {
+    this.#unquoted = { node: unquoted.root, text: '$' };
     this.#selection = selection;
     this.#query = query;
     this.#root = { node: root, text: '$' };
@@ -87,10 +89,20 @@ export class Diagnosis {
 
     const parents = reached[failing - 1] ?? [this.#root];
     return (
+      this.#insideString(path) ??
       (isRelative ? this.#misplacedTest(path.slice(own), own) : undefined) ??
       (!isRelative || failing === own ? this.#insideArray(path, failing, parents, isRelative) : undefined) ??
       this.#missing(path, failing, parents, written)
     );
+  }
+
+  /** The path is there, but it goes through a string. */
+  #insideString(path: Path): string | undefined {
+    const inner = follow(path, [this.#unquoted]);
+    const isOnTheWay = ({ text }: Found) =>
+      inner.some((each) => each.text.startsWith(text) && /^[.[]/.test(each.text.slice(text.length)));
+    const holder = below([this.#root]).find((each) => each.node.summary.types.string && isOnTheWay(each));
+    return holder && `${holder.text} is a string that holds JSON. To read that, add --embedded ${quoted(holder.text)}.`;
   }
 
   /** The path is there, but in the record and not in what `@` stands for. */

@@ -70,8 +70,9 @@ How to read:
       --encoding LABEL    such as windows-1252; UTF-8 and UTF-16 are detected
       --skip-invalid      report bad records and go on; implies --input ndjson
       --skip-bad-files    report a bad file and go on; the exit status is 1
-      --tolerate A,B      nan, comments, bytes (invalid UTF-8), or text around
-                          the JSON
+      --tolerate A,B      nan, comments, bytes (invalid UTF-8), text around
+                          the JSON, or fence: only a Markdown code fence counts
+      --embedded QUERY    read the JSON in these strings; may be repeated
       --validate WHAT     all (default), or matches to trust the input
 
 Large files:

@@ -36,6 +36,7 @@ export function describe(error: Error): string {
     .replace(/^start and end/, '--start and --end')
     .replace('threads: 1', '--threads 1')
     .replace(/\btolerate: \['(\w+)'\]/g, '--tolerate $1')
+    .replace(/^embedded takes(.*) or \[.*/, '--embedded takes$1.')
     .replace(/^onInvalid/, '--skip-invalid');
   return [...lines, advice].join('\n');
 }

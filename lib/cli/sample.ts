@@ -26,8 +26,9 @@ export class Sample {
     this.#streamed.append(bytes, 0, Math.min(bytes.length, SAMPLE_BYTES - this.#streamed.length));
   };
 
-  async outline(inputs: readonly FileInput[], { input, encoding, tolerate, onInvalid }: RunOptions): Promise<Outline> {
-    const { run, root } = survey({ input, encoding, tolerate, onInvalid: onInvalid && (() => {}) });
+  async outline(inputs: readonly FileInput[], options: RunOptions): Promise<Outline> {
+    const { input, encoding, tolerate, embedded, onInvalid } = options;
+    const { run, root } = survey({ input, encoding, tolerate, embedded, onInvalid: onInvalid && (() => {}) });
     let room = SAMPLE_BYTES;
     const read = async (chunks: AsyncIterable<Uint8Array> | Uint8Array[]) => {
       for await (const chunk of chunks) {
@@ -38,7 +39,7 @@ export class Sample {
       Array.from(run.endInput());
     };
     try {
-      if (this.#streamed.length > 0) await read([this.#streamed.take()]);
+      if (this.#streamed.length > 0) await read([this.#streamed.bytes.subarray(0, this.#streamed.length)]);
       const paths = (await expand(inputs)).filter((each) => typeof each === 'string');
       for (const path of paths.slice(0, MAX_FILES)) {
         if (room <= 0 || !statSync(path).isFile()) continue;

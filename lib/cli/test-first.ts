@@ -25,8 +25,8 @@ export function testThenDrop<Out>(
   if (options.where === undefined) return onRest(query, options);
   const compiled = compileQuery(query, options);
   const selection = compiled.selections[0]!;
-  const { input, encoding, onInvalid, tolerate, limits, variables, where } = options;
-  const reading: RunOptions = { input, encoding, onInvalid, tolerate, limits, variables };
+  const { input, encoding, onInvalid, tolerate, embedded, limits, variables, where } = options;
+  const reading: RunOptions = { input, encoding, onInvalid, tolerate, embedded, limits, variables };
   const later = { ...options, ...WRITTEN, where: undefined };
   if (selection.path.length === 0) {
     return chain(extractRun('$', { ...reading, where }), onRest(query, { ...later, input: 'ndjson' }));

@@ -14,9 +14,12 @@ import { type Backpressure, Reader } from '../transducer/reader.js';
 import type { CompiledQuery } from './compiled-query.js';
 import { Evaluation, type Setup } from './evaluation.js';
 import { Decoder } from './input/decoder.js';
+import { Embedded } from './input/embedded.js';
+import { EmbeddedStrings } from './input/embedded-strings.js';
 import { NO_FIELDS } from './input/events.js';
 import { frame, framingFlags } from './input/framing.js';
-import type { Stage } from './input/stage.js';
+import type { Adjustable, Stage } from './input/stage.js';
+import type { Unquoting } from './input/unquoter.js';
 import { ONE_OR_MORE, type Settings } from './options.js';
 import { Count } from './output/count.js';
 import { Nesting } from './output/nesting.js';
@@ -24,6 +27,7 @@ import { DISCARD, type Output } from './output/output.js';
 import { DocumentOutput } from './output/rewriter.js';
 import { asOneCell, JsonRows } from './output/rows.js';
 import { WholeMatches } from './output/whole-matches.js';
+import { compileEmbedded } from './paths.js';
 import { compileQuery } from './query.js';
 import { type Input, Run } from './run.js';
 
@@ -39,6 +43,9 @@ export class Assembly {
   readonly settings: Settings;
   readonly held: Budget;
   readonly resources: Resources;
+  /** With `embedded`: the strings that have been read as JSON. */
+  readonly strings: EmbeddedStrings | undefined;
+  readonly #embedded: Machine | undefined;
   #summarizer: Summarizer | undefined;
 
   constructor(compiled: CompiledQuery, settings: Settings) {
@@ -50,10 +57,16 @@ export class Assembly {
     this.compiled = compiled;
     this.settings = settings;
     this.held = new Budget('maxHeldBytes', limits);
+    const index = new Budget('maxIndexBytes', limits);
+    if (settings.embedded !== undefined) {
+      this.#embedded = compileEmbedded(settings.embedded, limits).plan('union').machine;
+      this.strings = new EmbeddedStrings(index);
+    }
     this.resources = {
       limits,
       held: this.held,
-      index: new Budget('maxIndexBytes', limits),
+      index,
+      strings: this.strings,
       event: settings.events ? { ...NO_FIELDS } : undefined,
       filled: new Uint8Array(fields.length + inputs.length),
     };
@@ -88,11 +101,12 @@ export class Assembly {
 
   rewrite(kind: 'keep' | 'drop', createListener: () => Listener, output: DocumentOutput): Run<Uint8Array> {
     const plan = this.compiled.plan('union');
-    const flags = Flag.Records | Flag.Outermost | (kind === 'keep' ? Flag.Paths : Flag.CaptureAll);
-    const createReading = () =>
-      plan.evaluator
-        ? this.#evaluate(plan, { kind, listener: createListener() }, output)
-        : stream(plan.machine, flags, createListener(), this.held);
+    const createReading = () => {
+      const listener = createListener();
+      if (plan.evaluator) return this.#evaluate(plan, { kind, listener }, output);
+      const own = kind === 'keep' ? Flag.Paths : Flag.CaptureAll | (listener.readsMatches ? Flag.Paths : 0);
+      return stream(plan.machine, Flag.Records | Flag.Outermost | own, listener, this.held);
+    };
     return this.run(createReading, output, kind === 'drop');
   }
 
@@ -115,12 +129,12 @@ export class Assembly {
   }
 
   /** A run reads anew behind a fault that it recovers from. */
-  run<Out>(createReading: () => Reading, output: Output<Out>, echoesText = false): Run<Out> {
+  run<Out>(createReading: () => Reading, output: Output<Out>, redacts = false): Run<Out> {
     const ends = { output, resources: this.resources, summarizer: this.#summarizer };
-    return new Run(() => this.#input(createReading(), output, echoesText), ends);
+    return new Run(() => this.#input(createReading(), output, redacts), ends);
   }
 
-  #input(reading: Reading, output: Output<unknown>, echoesText: boolean): Input {
+  #input(reading: Reading, output: Output<unknown>, redacts: boolean): Input {
     const { settings, held } = this;
     const { limits } = this.compiled;
     const prefilter = this.compiled.mayFailOnRejected ? 0 : Flag.Prefilter;
@@ -137,15 +151,26 @@ export class Assembly {
       tolerated: this.#tolerated,
     });
     const echo = output instanceof DocumentOutput ? output : undefined;
-    const stage = frame(evaluation, settings, {
+    const strings = echo || settings.offsets ? this.strings : undefined;
+    // A run that has recovered from a fault has forgotten all that it held.
+    strings?.reset();
+    const last = this.#unquoted(evaluation, { held, isStrict: redacts, compacts: echo !== undefined, strings });
+    const stage = frame(last, settings, {
       held,
       limits,
-      createTrial: (wrap) => this.#trial(!echo, wrap),
+      createTrial: (wrap) => this.#trial(!echo, redacts, wrap),
       echo,
-      echoesText,
+      echoesText: redacts,
       event: this.resources.event,
+      errorEvents: settings.onErrorEvent && { output, report: settings.onErrorEvent },
     });
     return { decoder: new Decoder(settings.encoding, stage), stage, evaluation };
+  }
+
+  #unquoted(evaluation: Evaluation, unquoting: Omit<Unquoting, 'machine' | 'maxDepth'>): Adjustable {
+    const [machine, { maxDepth }] = [this.#embedded, this.compiled.limits];
+    if (!machine) return evaluation;
+    return new Embedded(evaluation, { ...unquoting, machine, maxDepth }, framingFlags(this.settings), this.#tolerated);
   }
 
   get #tolerated(): readonly string[] {
@@ -154,17 +179,18 @@ export class Assembly {
   }
 
   /** Checks every byte and, for a list that a DFA finds, that no match is nested. It writes nothing. */
-  #trial(isList: boolean, wrap: (trial: Evaluation, held: Budget) => Stage): Stage {
+  #trial(isList: boolean, isStrict: boolean, wrap: (trial: Adjustable, held: Budget) => Stage): Stage {
     const { limits, nesting } = this.compiled;
     const plan = isList && nesting === 'error' ? this.compiled.plan('matches') : undefined;
     const { machine } = plan && !plan.evaluator ? plan : NO_QUERY.plan('list');
     const held = new Budget('maxHeldBytes', limits);
     const listener = new Nesting(DISCARD, 'error', held, new Budget('maxIndexBytes', limits));
     const reading = stream(machine, framingFlags(this.settings), listener, held);
-    return wrap(new Evaluation({ ...reading, backpressure: NEVER_BLOCKED, limits, tolerated: this.#tolerated }), held);
+    const trial = new Evaluation({ ...reading, backpressure: NEVER_BLOCKED, limits, tolerated: this.#tolerated });
+    return wrap(this.#unquoted(trial, { held, isStrict, compacts: false, strings: undefined }), held);
   }
 }
 
-function stream(machine: Machine, flags: number, listener: Listener, held: Budget): Reading {
+export function stream(machine: Machine, flags: number, listener: Listener, held: Budget): Reading {
   return { machine, flags, createReader: (scanner) => new Reader(scanner, machine, flags, listener, held) };
 }

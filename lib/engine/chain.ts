@@ -2,10 +2,13 @@ import { NO_BYTES } from '../support/bytes.js';
 import type { Place } from '../support/errors.js';
 import type { Chunk } from './input/decoder.js';
 import { dropRun, keepRun } from './jobs.js';
-import { RECOVERS, type RunOptions, WRITTEN } from './options.js';
+import { ON_ERROR_EVENT, RECOVERS, type RunOptions, WRITTEN } from './options.js';
 import type { Paths } from './query-types.js';
 import type { MultiProcess } from './run.js';
 import { UNSHAPED } from './shaping.js';
+
+/** An event that is reported before `drop` would still have its secrets. */
+const SILENT = { [ON_ERROR_EVENT]: undefined };
 
 /** Runs a job on what is left after `drop`, so that the job cannot reach what was dropped. */
 export function afterDrop<Out>(
@@ -16,7 +19,7 @@ export function afterDrop<Out>(
   if (paths === undefined) return job(options);
   const input = options.input === 'jsonc' ? 'json' : options.input;
   const second = job({ ...options, ...WRITTEN, input });
-  return chain(dropRun(paths, { ...options, ...UNSHAPED, take: undefined, [RECOVERS]: false }), second);
+  return chain(dropRun(paths, { ...options, ...UNSHAPED, ...SILENT, take: undefined, [RECOVERS]: false }), second);
 }
 
 /** `drop` and then `keep`, of which at least one is given. */

@@ -7,7 +7,7 @@ import type { Machine } from '../transducer/program.js';
 import type { Backpressure, EventReader } from '../transducer/reader.js';
 import { Scanner } from '../transducer/scanner.js';
 import { recordTooLong } from './input/screen.js';
-import { NO_STEPS, type Stage, type Steps } from './input/stage.js';
+import { type Adjustable, NO_STEPS, type Steps } from './input/stage.js';
 
 export interface Setup {
   readonly machine: Machine;
@@ -22,7 +22,9 @@ export interface Setup {
 const ONE_STEP: Steps = [undefined];
 
 /** The last stage of the input: runs the transducer over plain UTF-8 JSON, a window at a time. */
-export class Evaluation implements Stage {
+export class Evaluation implements Adjustable {
+  /** Its offsets, lines and columns are those of the input. If not, an earlier stage has to place its errors. */
+  knowsPlaces = true;
   readonly #scanner: Scanner;
   readonly #reader: EventReader;
   readonly #backpressure: Backpressure;
@@ -46,6 +48,11 @@ export class Evaluation implements Stage {
     return this.#scanner.isAtRest;
   }
 
+  /** Every match before this offset has been written. */
+  get documentAt(): number {
+    return this.#scanner.documentAt;
+  }
+
   get #windowBytes(): number {
     return this.#reader.windowBytes ?? WINDOW;
   }
@@ -54,10 +61,8 @@ export class Evaluation implements Stage {
     this.#scanner.restart(place);
   }
 
-  /** So many more bytes have gone by on this line than have been written. */
   adjust(bytes: number): void {
-    const { offset, line, column } = this.place;
-    this.#scanner.place = { offset: offset + bytes, line, column: column + bytes };
+    this.#scanner.adjust(bytes);
   }
 
   write(bytes: Uint8Array): Steps {
@@ -132,7 +137,7 @@ export class Evaluation implements Stage {
   }
 
   #placed(error: unknown): unknown {
-    return error instanceof Unplaced ? error.at(this.#reader.place) : error;
+    return error instanceof Unplaced && this.knowsPlaces ? error.at(this.#reader.place) : error;
   }
 }
 

@@ -4,7 +4,8 @@
 // to an output, which makes a *run* (run.ts). Bytes go through a run in this order:
 //
 //   input/decoder.ts   makes UTF-8 of them
-//   input/framing.ts   has the *stages* that make plain JSON of events, comments or bad records, if there are any
+//   input/framing.ts   has the *stages* that make plain JSON of events, comments, fences or bad records, if any
+//   input/embedded.ts  puts the JSON of embedded strings in their place
 //   evaluation.ts      has the kernel scan them, and a listener or the evaluator read its events
 //   output/            gathers values (values.ts), text in a format (extraction.ts), a table (table.ts) or whole
 //                      documents (rewriter.ts), and applies backpressure when it has a batch
@@ -21,6 +22,7 @@ import { Extraction } from './output/extraction.js';
 import { Flattener } from './output/flattener.js';
 import { isTable, TABLES, type TableName } from './output/formats.js';
 import { Keep } from './output/keep.js';
+import { replacementOf } from './output/replacement.js';
 import { DocumentOutput } from './output/rewriter.js';
 import { Table } from './output/table.js';
 import { type AnyMatch, MatchOutput } from './output/values.js';
@@ -68,7 +70,7 @@ export function keepRun(paths: Paths, options: RunOptions): Run<Uint8Array> {
   const settings = settle(options);
   const assembly = new Assembly(compilePaths(paths, options), settings);
   const output = new DocumentOutput(settings.take, settings.recovers, assembly.held);
-  return assembly.rewrite('keep', () => new Keep(output, settings.input), output);
+  return assembly.rewrite('keep', () => new Keep(output, settings.input, assembly.strings), output);
 }
 
 export function dropRun(paths: Paths, options: RunOptions): Run<Uint8Array> {
@@ -80,5 +82,6 @@ export function dropRun(paths: Paths, options: RunOptions): Run<Uint8Array> {
   if (settings.take !== Infinity) throw new TypeError('drop does not support take: it writes the whole document.');
   const assembly = new Assembly(compiled, settings);
   const output = new DocumentOutput(Infinity, settings.recovers, assembly.held);
-  return assembly.rewrite('drop', () => new Drop(output, settings.input, options.replace), output);
+  const replacement = () => replacementOf(options.replace, settings.numbers, assembly.held);
+  return assembly.rewrite('drop', () => new Drop(output, settings.input, assembly.strings, replacement()), output);
 }

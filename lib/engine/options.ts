@@ -1,5 +1,6 @@
 import type { Filter, Projection } from '../languages/mongo/index.js';
 import type { InputError, LimitError } from '../support/errors.js';
+import type { Labels } from '../support/labels.js';
 import { isCount, type Limits } from '../support/limits.js';
 import { nearest, warnOnce } from '../support/warnings.js';
 import type { Nested } from '../transducer/nested.js';
@@ -20,16 +21,21 @@ export const COLUMNS = Symbol('the columns of a table');
 export const RECOVERS = Symbol('a fault does not end the output');
 /** The output goes to a terminal with so many columns. */
 export const TERMINAL_WIDTH = Symbol('the width of the terminal');
+/** For the command: gets the data of each `event: error` in which the query finds nothing. */
+export const ON_ERROR_EVENT = Symbol('an error event has had no match');
 /** For tests: see `Flag.Uncached`. */
 export const UNCACHED = Symbol('the kernel does without its cache');
 const VALIDATIONS = ['all', 'matches'] as const;
-const TOLERANCES = ['nan', 'comments', 'bytes', 'text'] as const;
+const TOLERANCES = ['nan', 'comments', 'bytes', 'text', 'fence'] as const;
 const NUMBERS = ['number', 'bigint', 'string'] as const;
 
 export type Mode = (typeof MODES)[number];
 export type Input = (typeof INPUTS)[number] | typeof ONE_OR_MORE;
 export type Tolerance = (typeof TOLERANCES)[number];
 export type Numbers = (typeof NUMBERS)[number];
+
+/** A query's text, or a `Query`. */
+type AnyQuery = string | { explain(): string };
 
 /** Dotted member paths, each named as written, or an expression for each name. */
 export type Fields = readonly string[] | Readonly<Record<string, string>>;
@@ -41,7 +47,7 @@ export interface RecordOptions<
   A extends Aggregates = Aggregates,
 > {
   /** Only the matches that pass come out. An expression about `@`, a MongoDB filter, a `jpath(…)` or an `xpath(…)`. */
-  readonly where?: string | Filter | { explain(): string } | undefined;
+  readonly where?: AnyQuery | Filter | undefined;
   /** Each value becomes a row with these members. In an expression, `@` is the match. */
   readonly fields?: F | undefined;
   /** Each value is pruned as MongoDB's `find` would. */
@@ -86,8 +92,10 @@ export interface StreamOptions extends CompileOptions {
   readonly take?: number | undefined;
   /** For `'ndjson'` and `'sse'`: gets the error of a bad record, which is then skipped whole. */
   readonly onInvalid?: ((error: InputError | LimitError) => void) | undefined;
-  /** What to let pass that is not JSON: NaN and Infinity, comments, invalid UTF-8, text around the JSON. */
+  /** What to let pass that is not JSON: NaN and Infinity, comments, invalid UTF-8, text around the JSON or its code fence. */
   readonly tolerate?: readonly Tolerance[] | undefined;
+  /** A string at these paths that holds a JSON object or array is read as that value. */
+  readonly embedded?: AnyQuery | readonly AnyQuery[] | undefined;
   /** A WHATWG label. Default: UTF-8, or UTF-16 where the first bytes show it. */
   readonly encoding?: string | undefined;
   readonly signal?: AbortSignal | undefined;
@@ -106,9 +114,15 @@ export interface SelectOptions<F extends Fields = Fields, G extends Fields = Fie
   readonly numbers?: Numbers | undefined;
 }
 
+/** Gives what a match of `drop` becomes, or `undefined` to remove it. */
+// biome-ignore lint/suspicious/noExplicitAny: the caller knows what the paths select, as with a reviver of JSON.parse
+export type Replacer = (value: any, path: Labels) => unknown;
+
 export interface DropOptions extends StreamOptions {
-  /** A JSON value, which each match becomes in place of being removed. */
-  readonly replace?: unknown;
+  /** A JSON value, which each match becomes in place of being removed, or a function that gives one. */
+  readonly replace?: Replacer | NonNullable<unknown> | null | undefined;
+  /** How the values that `replace` gets have their numbers. */
+  readonly numbers?: Numbers | undefined;
 }
 
 export interface BatchOptions<F extends Fields = Fields, G extends Fields = Fields, A extends Aggregates = Aggregates>
@@ -155,6 +169,7 @@ export const COMMON_KEYS = [
   'tolerate',
   'events',
   'replace',
+  'embedded',
 ] as const;
 
 /** Every function may be given the same object, so a key of any of them is known to all. */
@@ -190,6 +205,7 @@ export interface RunOptions extends Omit<BatchOptions & ExtractOptions & DropOpt
   readonly [COLUMNS]?: Columns | undefined;
   readonly [RECOVERS]?: boolean;
   readonly [UNCACHED]?: boolean;
+  readonly [ON_ERROR_EVENT]?: ((data: string) => void) | undefined;
   readonly [TERMINAL_WIDTH]?: number | undefined;
 }
 
@@ -223,6 +239,8 @@ export function settle(options: RunOptions) {
     terminalWidth: options[TERMINAL_WIDTH],
     knownFieldsOnly: options[KNOWN_FIELDS_ONLY] === true,
     onInvalid,
+    onErrorEvent: options[ON_ERROR_EVENT],
+    embedded: options.embedded,
     encoding,
     trusted: oneOf('validate', options.validate, VALIDATIONS) === 'matches',
     paths: oneOf('paths', options.paths, BOOLEANS) ?? false,

@@ -1,6 +1,7 @@
-// The paths of `keep` and `drop`: a query, or several that act as one.
+// The paths of `keep`, `drop` and `embedded`: a query, or several that act as one.
 
 import { QueryError } from '../support/errors.js';
+import type { Limits } from '../support/limits.js';
 import { CompiledQuery } from './compiled-query.js';
 import { compileQuery, isCompiled, type Options, settleOptions } from './query.js';
 import type { Paths, QueryInput } from './query-types.js';
@@ -46,4 +47,14 @@ export function checkRedaction({ statements, selections, warnings }: CompiledQue
       advice: 'Name what to remove from it, as in $.password.',
     });
   }
+}
+
+/** The paths of `embedded`, which the DFA has to decide when it comes to a string. */
+export function compileEmbedded(paths: unknown, limits?: Partial<Limits>): CompiledQuery {
+  const parts = [paths].flat();
+  if (parts.every((part) => typeof part === 'string' || isCompiled(part))) {
+    const compiled = compilePaths(paths as Paths, isCompiled(paths) ? {} : { mode: 'buffered', limits });
+    if (!compiled.plan('union').evaluator) return compiled;
+  }
+  throw new TypeError("embedded takes paths without filters and negative indices, as in '$.log' or ['$..body'].");
 }

@@ -148,7 +148,20 @@ export class Run<Out> implements MultiProcess<Out> {
   }
 
   write(chunk: Chunk, isMoreAtHand = false): Iterable<readonly Out[]> {
-    return this.#process(chunk, 'nothing', isMoreAtHand);
+    const output = this.#output;
+    const { decoder, stage } = this.#input;
+    const isSimple = !(isMoreAtHand || this.isFinished || this.#summarizer || output.done || output.hasBacklog);
+    const piece = isSimple ? decoder.plain(chunk) : undefined;
+    if (!piece) return this.#process(chunk, 'nothing', isMoreAtHand);
+    // A generator costs more than a short chunk does. Benchmark: "partial values".
+    this.#isBetweenInputs = false;
+    let steps: Steps;
+    try {
+      steps = stage.write(piece);
+    } catch (error) {
+      steps = failing(error);
+    }
+    return steps === NO_STEPS && !output.blocked ? [output.flush()] : this.#process(undefined, 'nothing', false, steps);
   }
 
   end(): Iterable<readonly Out[]> {
@@ -164,13 +177,20 @@ export class Run<Out> implements MultiProcess<Out> {
     return this.#process(chunk, this.#summarizer ? 'output' : 'input');
   }
 
-  *#process(chunk: Chunk | undefined, ends: Ending, mayWait = false): Generator<readonly Out[]> {
+  /** `begun` is the rest of the work on a chunk that has been written already. */
+  *#process(
+    chunk: Chunk | undefined,
+    ends: Ending,
+    mayWait = false,
+    begun: Steps = NO_STEPS,
+  ): Generator<readonly Out[]> {
     const output = this.#output;
     const { decoder, stage } = this.#input;
     if (this.isFinished) return;
     this.#isBetweenInputs &&= chunk === undefined;
     try {
       this.#summarizer?.tick?.();
+      if (begun !== NO_STEPS) yield* this.#batches(begun);
       if (output.hasBacklog) yield* this.#workOff();
       let unbroken = 0;
       for (const piece of output.done ? NO_STEPS : decoder.decode(chunk, ends !== 'nothing')) {
@@ -229,4 +249,12 @@ export class Run<Out> implements MultiProcess<Out> {
     const output = this.#output;
     for (output.work(); output.hasBacklog; output.work()) yield output.flush();
   }
+}
+
+function failing(error: unknown): Steps {
+  return {
+    [Symbol.iterator]() {
+      throw error;
+    },
+  };
 }

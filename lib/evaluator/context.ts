@@ -15,6 +15,8 @@ export interface Origin {
   file?: string | undefined;
   /** With the option `events`: the fields of the server-sent event. */
   readonly event?: { event: string; id: string | undefined } | undefined;
+  /** With `embedded` and `offsets`: gives the offsets of a match in the input. */
+  readonly strings?: { startOf(start: number): number; endOf(end: number): number } | undefined;
 }
 
 export interface Resources extends Origin {

@@ -73,7 +73,7 @@ export function createEvaluator(
 
 function needsPaths({ branches }: EvaluatorPlan, destination: Destination): boolean {
   if (branches.some(({ pruning }) => pruning && pruning.kind !== 'without')) return true;
-  return 'paths' in destination ? destination.paths : destination.kind === 'keep';
+  return 'paths' in destination ? destination.paths : destination.kind === 'keep' || destination.listener.readsMatches;
 }
 
 function sinkFor(destination: Destination, context: Context, compiler: Compiler): Sink {

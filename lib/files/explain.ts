@@ -22,11 +22,13 @@ export async function explainFile(
     const unindexed =
       options.index === false
         ? 'not asked for'
-        : !goesByLines(options)
-          ? 'only for lines of UTF-8'
-          : unusable
-            ? `not used, since ${unusable}`
-            : undefined;
+        : options.embedded !== undefined
+          ? 'not used, since it does not look into embedded strings'
+          : !goesByLines(options)
+            ? 'only for lines of UTF-8'
+            : unusable
+              ? `not used, since ${unusable}`
+              : undefined;
     const lines = unindexed || reasons.blocks === 0 ? [`index: ${unindexed ?? 'none'}`] : linesFor(reasons);
     const reads = spans
       ? `${bytes} of ${file.size} bytes`

@@ -16,6 +16,7 @@ import { COLUMNS, RECOVERS } from '../engine/options.js';
 import { Columns } from '../engine/output/columns.js';
 import { compileQuery } from '../engine/query.js';
 import type { Query, QueryInput } from '../engine/query-types.js';
+import { supplyOf } from '../streams/batches.js';
 import { checkSize, regroup } from '../streams/groups.js';
 import { Items } from '../streams/items.js';
 import { decode } from '../support/bytes.js';
@@ -82,8 +83,7 @@ export function filesIn(paths: readonly string[], manner: Manner): Files {
     convert: (item: In) => unknown,
   ) {
     // Closing waits for a read that is under way, and then stops the threads.
-    const close = () => void batches.return().catch(() => {});
-    return new Items({ close }, batches, options?.signal, convert as (item: In) => T);
+    return new Items(supplyOf(batches), options?.signal, convert as (item: In) => T);
   }
 
   return {

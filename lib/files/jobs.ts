@@ -1,7 +1,7 @@
 import { type Necessary, necessaryFor } from '../algebra/necessary.js';
 import type { CompiledQuery } from '../engine/compiled-query.js';
 import { countRun, extractRun, selectRun } from '../engine/jobs.js';
-import { PART, type RunOptions } from '../engine/options.js';
+import { ON_ERROR_EVENT, PART, type RunOptions } from '../engine/options.js';
 import { isTable } from '../engine/output/formats.js';
 import { compileQuery } from '../engine/query.js';
 import type { QueryInput } from '../engine/query-types.js';
@@ -62,13 +62,15 @@ export function necessaryForQuery({ selections, mayFailOnRejected }: CompiledQue
 
 function recipeFor(kind: Kind, compiled: CompiledQuery, options: RunOptions): Recipe | undefined {
   const { statements, names, mode, nested, limits, shaping, variables } = compiled;
-  const { input, validate, take, encoding, paths, offsets, output, escapeFormulas, tolerate, events } = options;
+  const { input, validate, take, encoding, paths, offsets, output, escapeFormulas, tolerate, events, embedded } =
+    options;
   const isOwn = (statement: Statement) => isOptional(statement) && !statement.isPortable;
   // Joined output may have a character in two matches. A window, a header and the widths of columns go by earlier ones.
   const isSequential = shaping.summary
     ? shaping.summary.window !== undefined
     : output === 'joined' || output === 'table' || findsColumns(compiled, options);
-  if (isSequential || [...statements, ...shaping.where].some(isOwn)) return undefined;
+  const isPlain = [embedded ?? []].flat().every((path) => typeof path === 'string') && !options[ON_ERROR_EVENT];
+  if (isSequential || !isPlain || [...statements, ...shaping.where].some(isOwn)) return undefined;
   const plain = <S extends Statement>(statement: S) => ({ ...statement, lowering: undefined });
   return {
     kind,
@@ -81,6 +83,6 @@ function recipeFor(kind: Kind, compiled: CompiledQuery, options: RunOptions): Re
       variables,
       shaping: { ...shaping, where: shaping.where.map(plain) },
     },
-    options: { input, validate, take, encoding, paths, offsets, output, escapeFormulas, tolerate, events },
+    options: { input, validate, take, encoding, paths, offsets, output, escapeFormulas, tolerate, events, embedded },
   };
 }

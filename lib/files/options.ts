@@ -60,8 +60,8 @@ export function pathsOf(given: string | URL | readonly (string | URL)[]): string
 
 /** Whether each record is a line, or is likely to be. */
 export function goesByLines({ input, encoding, tolerate }: RunOptions): boolean {
-  // These two may give a line another meaning than it has alone.
-  if (tolerate?.includes('comments') || tolerate?.includes('text')) return false;
+  // These may give a line another meaning than it has alone.
+  if (tolerate?.some((each) => each === 'comments' || each === 'text' || each === 'fence')) return false;
   return (input === 'concat' || input === 'ndjson') && (encoding === undefined || /^utf-?8$/i.test(encoding));
 }
 

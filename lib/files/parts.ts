@@ -44,7 +44,15 @@ export async function readingOf(
     return { file, spans, end, bytes };
   };
   const all = readingFor(!isSplit ? undefined : start < end ? [{ from: start, to: end, skippedLines: 0 }] : []);
-  if (!sought || options.index === false || !goesByLines(options) || !(isSplit || file.coding)) return all;
+  // An index knows an embedded string only as a string.
+  if (
+    !sought ||
+    options.index === false ||
+    options.embedded !== undefined ||
+    !goesByLines(options) ||
+    !(isSplit || file.coding)
+  )
+    return all;
 
   try {
     const question = { ...sought, start, end: isSplit ? end : Infinity };

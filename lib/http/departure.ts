@@ -150,7 +150,9 @@ export class Departure {
   #trialRuns(content: Content): TrialRuns {
     const drops = this.#operations.filter(isDrop);
     const options = { ...this.#optionsFor(content), onInvalid: undefined, validate: 'all' } as const;
-    const tried = drops.length > 0 ? drops : [{ ...this.#operations[0]!, own: { take: undefined } }];
+    // The caller's `replace` is not to see a match twice.
+    const own = { take: undefined, replace: undefined };
+    const tried = (drops.length > 0 ? drops : [this.#operations[0]!]).map((operation) => ({ ...operation, own }));
     return {
       runs: tried.map((operation) => assemble([operation], options).process),
       findSecrets: drops.length > 0,

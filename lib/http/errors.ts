@@ -59,9 +59,13 @@ export function blameClient(error: unknown): unknown {
   return withStatus(new SluiceError('INVALID_ENCODING', message, { cause: error }), 400, 'entity.parse.failed');
 }
 
-/** The same for a response's body. The cause may quote it, so it stays out of the message, which a client may see. */
+/** The same for a response's body. The cause may quote the body, so it stays out of the message, which a client may see. */
 export function blameServer(error: unknown): unknown {
   if (error instanceof SluiceError ? error.code === 'UNFILTERABLE_RESPONSE' : !isInflationError(error)) return error;
+  return unfilterable(error);
+}
+
+export function unfilterable(error: unknown): HttpError {
   const wrapped = new SluiceError('UNFILTERABLE_RESPONSE', 'The response could not be filtered.', { cause: error });
   return withStatus(wrapped, 500, 'response.unfilterable');
 }

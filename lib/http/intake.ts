@@ -7,13 +7,13 @@ import type { AnyMatch } from '../engine/output/values.js';
 import { compilePaths } from '../engine/paths.js';
 import { compileQuery } from '../engine/query.js';
 import type { Process } from '../engine/run.js';
-import { batchesOf } from '../streams/batches.js';
+import { batchesOf, supplyOf } from '../streams/batches.js';
 import { Items } from '../streams/items.js';
 import type { Opened } from '../streams/sources.js';
 import { isCount, type Limits } from '../support/limits.js';
 import { formatOf, INPUTS, optionsFor } from './content.js';
 import { blameClient, tooLarge, unsupported } from './errors.js';
-import { assemble, dropsFirst, type Operation, operation } from './operations.js';
+import { assemble, dropsFirst, joinOptions, type Operation, operation } from './operations.js';
 import { checkKeys, type RequestOptions, refuseLoneTake, separate } from './options.js';
 import { BodyPruner } from './pruner.js';
 
@@ -108,7 +108,7 @@ export class Intake {
     const compiled = {
       operations: dropsFirst([...first.operations, ...second.operations]),
       select: second.select ?? first.select,
-      options: { ...first.options, ...second.options },
+      options: joinOptions(first.options, second.options),
       limit: second.limit ?? first.limit,
       limits: { ...first.limits, ...second.limits },
     };
@@ -129,7 +129,7 @@ export class Intake {
   /** `inspect` sees each value before the handler does, and may throw. */
   matchesIn(body: Opened, options: RunOptions, inspect?: (value: unknown) => void): Matches {
     const batches = blamed(batchesOf(body, this.#selection(options), options.signal));
-    return new Items(body, batches, options.signal, (match) => {
+    return new Items(supplyOf(batches, body), options.signal, (match) => {
       inspect?.(match.value);
       return match as Match<string>;
     });

@@ -13,7 +13,7 @@ export interface Operation {
   readonly job: JobName;
   readonly query: CompiledQuery;
   /** The options that stay with an operation when its filter is joined to another. */
-  readonly own: Pick<RunOptions, 'replace' | 'take' | 'paths'>;
+  readonly own: Pick<RunOptions, 'replace' | 'take' | 'paths' | 'numbers'>;
 }
 
 const RUNS = { drop: dropRun, keep: keepRun, extract: extractRun };
@@ -28,8 +28,19 @@ const OUTPUTS: Readonly<Record<Input, FormatName>> = {
   sse: 'sse',
 };
 
-export function operation(job: JobName, query: CompiledQuery, { replace, take, paths }: RunOptions): Operation {
-  return { job, query, own: { replace, paths, take: job === 'drop' ? undefined : take } };
+export function operation(
+  job: JobName,
+  query: CompiledQuery,
+  { replace, take, paths, numbers }: RunOptions,
+): Operation {
+  return { job, query, own: job === 'drop' ? { replace, numbers, paths, take: undefined } : { replace, paths, take } };
+}
+
+/** The options of nested filters. Where both have one, the inner filter's holds, but no embedded string is overlooked. */
+export function joinOptions(outer: RunOptions, inner: RunOptions): RunOptions {
+  const isBoth = outer.embedded && inner.embedded && outer.embedded !== inner.embedded;
+  const embedded = isBoth ? [outer.embedded!, inner.embedded!].flat() : (inner.embedded ?? outer.embedded);
+  return { ...outer, ...inner, embedded: embedded as RunOptions['embedded'] };
 }
 
 export function isDrop({ job }: Operation): boolean {
@@ -53,6 +64,8 @@ export function assemble(operations: readonly Operation[], first: RunOptions, fo
     const run = RUNS[job](query, { ...options, ...own, output });
     process = process ? chain(process, run) : run;
     options = { ...first, input: output && isJson(output) ? INPUTS[output] : input, ...WRITTEN };
+    // What has been extracted has other paths, and its strings have been read.
+    if (output) options = { ...options, embedded: undefined };
   }
   /** `next` has the options for a run on what the process writes. */
   return { process: process!, output, next: options };

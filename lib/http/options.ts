@@ -18,6 +18,7 @@ import {
   type RecordOptions,
   type SelectOptions,
 } from '../engine/options.js';
+import { compileEmbedded } from '../engine/paths.js';
 import type { Paths, QueryInput } from '../engine/query-types.js';
 import { resolveLimits } from '../support/limits.js';
 
@@ -64,6 +65,7 @@ const KEYS = {
     'escapeFormulas',
     'bom',
     'header',
+    'numbers',
     ...COMMON_KEYS,
   ],
 };
@@ -102,5 +104,6 @@ export function separate<O extends DropOptions & RecordOptions>(
   }
   const maxSummaryBytes = limits?.maxSummaryBytes ?? resolveLimits(limits).maxHeldBytes;
   const compiling: CompileOptions = { mode, nested, limits: { ...limits, maxSummaryBytes }, variables };
-  return { compiling, listing: { ...compiling, ...shaping }, running };
+  const embedded = running.embedded === undefined ? undefined : compileEmbedded(running.embedded, limits);
+  return { compiling, listing: { ...compiling, ...shaping }, running: { ...running, embedded } };
 }

@@ -1,6 +1,6 @@
 import type { RunOptions } from '../engine/options.js';
 import type { Codecs } from '../streams/codecs.js';
-import { dropsFirst, isDrop, type Operation } from './operations.js';
+import { dropsFirst, isDrop, joinOptions, type Operation } from './operations.js';
 
 export interface Framework {
   /** The types that it gives to a body whose handler has named none. */
@@ -43,7 +43,7 @@ export class Outgoing {
   /** Takes on the work of a filter that is nested in this one. Where both have an option, the inner one's holds. */
   join(inner: Outgoing): this {
     this.#operations = dropsFirst([...this.#operations, ...inner.#operations]);
-    this.settings = { ...inner.settings, options: { ...this.settings.options, ...inner.settings.options } };
+    this.settings = { ...inner.settings, options: joinOptions(this.settings.options, inner.settings.options) };
     return this;
   }
 

@@ -1,8 +1,10 @@
+import type { Replacer } from '../engine/options.js';
 import { compilePaths } from '../engine/paths.js';
 import { compileQuery } from '../engine/query.js';
 import { resolveLimits } from '../support/limits.js';
 import { ClientQueries } from './client-queries.js';
 import { optionsFor } from './content.js';
+import { unfilterable } from './errors.js';
 import { askForWholeBody, type RequestHead } from './head.js';
 import { assemble, type JobName, type Operation, operation } from './operations.js';
 import { checkKeys, type ResponseOptions, refuseLoneTake, separate } from './options.js';
@@ -17,7 +19,7 @@ export class ResponseFilter {
   constructor(given: ResponseOptions, framework: Framework) {
     checkKeys('sluice.response', given);
     const { drop, keep, extract, keepParam, extractParam, ...rest } = given;
-    const { compiling, listing, running } = separate(rest, extract, drop);
+    const { compiling, listing, running } = separate({ ...rest, replace: discreet(rest.replace) }, extract, drop);
     const [operations, parameters] = [this.#operations, this.#parameters];
     if (drop !== undefined) operations.push(operation('drop', compilePaths(drop, compiling), running));
     if (keep !== undefined) operations.push(operation('keep', compilePaths(keep, compiling), running));
@@ -53,4 +55,16 @@ export class ResponseFilter {
     }
     if (!outgoing.isEmpty) askForWholeBody(request, this.#settings.codecs);
   }
+}
+
+/** The error of a function may quote the match, as that of `JSON.parse` does, and a framework may send its message. */
+function discreet(replace: ResponseOptions['replace']): ResponseOptions['replace'] {
+  if (typeof replace !== 'function') return replace;
+  return (...args: Parameters<Replacer>) => {
+    try {
+      return replace(...args);
+    } catch (error) {
+      throw unfilterable(error);
+    }
+  };
 }

@@ -2,6 +2,7 @@
 // type names such a format. It is read further, by the filter itself and with the output thrown away.
 
 import type { Chunk } from '../engine/input/decoder.js';
+import { isBrokenString } from '../engine/input/unquoter.js';
 import type { MultiProcess } from '../engine/run.js';
 import { InputError } from '../support/errors.js';
 import { lengthOf } from './examine.js';
@@ -65,7 +66,7 @@ export class Trial implements ContentReader {
       } catch (error) {
         // JSON that is cut short or beyond a limit is still JSON, and the filter will refuse it.
         const isCutJson = content === 'json' && (error as InputError).code === 'TRUNCATED_INPUT';
-        verdict = error instanceof InputError && !isCutJson ? (verdict ?? 'other') : content;
+        verdict = error instanceof InputError && !isCutJson && !isBrokenString(error) ? (verdict ?? 'other') : content;
       }
       if (findSecrets && run.matchCount > 0) return content;
     }

@@ -15,12 +15,12 @@ import {
   Skip,
   StateField,
 } from './layout';
-import { Address, above, byteAt, Call, cursor, Frame, fieldOf, has, offsetOf } from './state';
+import { Address, above, byteAt, Call, cursor, Frame, fieldOf, has, offsetOf, ROOT } from './state';
 
 /** Where the events ended behind the last `Open` outside all matches, and behind the last series. */
 let behindOpen: Address;
 let behindSeries: Address;
-/** With `Envelopes`: how many of the innermost containers have nothing but labels and each other behind their `Enter`. */
+/** With `Paths`: how many of the innermost containers have nothing but labels and each other behind their `Enter`. */
 let unneeded: i32;
 
 export function resetMatches(): void {
@@ -46,8 +46,9 @@ export function beginMatch(parent: Frame, target: i32, at: Address): void {
       cursor().captures++;
       return;
     }
-    unneeded = entering ? unneeded + 1 : 0;
   }
+  // `keep` writes the root even if it has no match.
+  unneeded = accepting || (parent.closer == ROOT && has(Flag.Records)) ? 0 : unneeded + 1;
   if (has(Flag.Paths) && parent.closer == CLOSE_BRACKET) {
     emit(EventKind.Index, offset, i32(parent.index), i32(parent.index >> 32));
   }

@@ -3,7 +3,7 @@ import type { MatchOf, Members, QueriesFor, Row, TypedMatch } from '../engine/ma
 import type { Aggregates, BatchOptions, Fields, SelectOptions } from '../engine/options.js';
 import type { AnyMatch } from '../engine/output/values.js';
 import type { Query, QueryInput } from '../engine/query-types.js';
-import { batchesOf } from './batches.js';
+import { batchesOf, Driver, supplyOf } from './batches.js';
 import { checkSize, regroup } from './groups.js';
 import { Items } from './items.js';
 import { open, type Source } from './sources.js';
@@ -24,8 +24,7 @@ export function matches<const Q extends QueryInput, const O extends SelectOption
   query: Q,
   options?: O,
 ): AsyncIterableIterator<MatchOf<Q, O>> {
-  const { opened, found } = begin(source, query, options ?? {});
-  return new Items(opened, found, options?.signal, (match) => match as MatchOf<Q, O>);
+  return new Items(drive(source, query, options ?? {}), options?.signal, (match) => match as MatchOf<Q, O>);
 }
 
 /** The values of the matches in a source. `T` is taken on trust. Leaving the loop closes the source. */
@@ -39,8 +38,7 @@ export function values<
   query: Query<string, F> | QueryInput,
   options: SelectOptions<F, G, A> = {},
 ): AsyncIterableIterator<T & Row<Members<F, G, A>>> {
-  const { opened, found } = begin(source, query, options);
-  return new Items(opened, found, options.signal, ({ value }) => value as T & Row<Members<F, G, A>>);
+  return new Items(drive(source, query, options), options.signal, ({ value }) => value as T & Row<Members<F, G, A>>);
 }
 
 /** The same values in arrays, none of them empty. Before an error, the last, short one comes out. */
@@ -55,12 +53,13 @@ export function batches<
   options: BatchOptions<F, G, A> = {},
 ): AsyncIterableIterator<(T & Row<Members<F, G, A>>)[]> {
   const size = checkSize(options.size);
-  const { opened, found } = begin(source, query, options);
-  return new Items(opened, regroup(found, size), options.signal, (group) => group as (T & Row<Members<F, G, A>>)[]);
-}
-
-function begin(source: Source, query: QueryInput, options: SelectOptions) {
   const run = selectRun(query, options);
   const opened = open(source);
-  return { opened, found: batchesOf<AnyMatch>(opened, run, options.signal) };
+  const groups = regroup(batchesOf(opened, run, options.signal), size);
+  return new Items(supplyOf(groups, opened), options.signal, (group) => group as (T & Row<Members<F, G, A>>)[]);
+}
+
+function drive(source: Source, query: QueryInput, options: SelectOptions): Driver<AnyMatch> {
+  const run = selectRun(query, options);
+  return new Driver(open(source), run, options.signal);
 }

@@ -47,7 +47,8 @@ export class Pump<In, Out> extends Transform {
   }
 
   override _destroy(error: Error | null, callback: (error: Error | null) => void): void {
-    clearTimeout(this.#alarm);
+    // A signal that has fired already destroys the stream inside Transform's constructor.
+    if (#alarm in this) clearTimeout(this.#alarm);
     callback(error);
   }
 

@@ -94,6 +94,7 @@ function openIterator(
   iterator: Iterator<Chunk> | AsyncIterator<Chunk>,
   source: { destroy?: unknown } | object,
 ): Opened {
+  if (!('destroy' in source)) return { next: () => iterator.next(), close: () => ignore(iterator.return?.()) };
   let isIdle = false;
   ignoreErrors(source);
   return {
@@ -106,7 +107,7 @@ function openIterator(
     close() {
       ignore(iterator.return?.());
       // A Node stream's iterator cleans up only between two reads.
-      if (!isIdle && 'destroy' in source && typeof source.destroy === 'function') source.destroy();
+      if (!isIdle && typeof source.destroy === 'function') source.destroy();
     },
   };
 }

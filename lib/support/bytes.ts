@@ -1,4 +1,4 @@
-import { ZERO } from './ascii.js';
+import { BACKSLASH, LETTER_U, ZERO } from './ascii.js';
 
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
@@ -57,6 +57,31 @@ export function unescapeJson(spelling: string): string {
 /** By the letter behind a backslash, the character that the two stand for, or 0. */
 export const ESCAPED = new Uint8Array(128);
 for (const letter of '"\\/bfnrt') ESCAPED[letter.charCodeAt(0)] = unescapeJson(`\\${letter}`).charCodeAt(0);
+
+/** Appends what the bytes between the quotes of a valid string stand for. Half of a surrogate pair keeps its escape. */
+export function appendUnescaped(out: ByteBuilder, bytes: Uint8Array, from: number, to: number): void {
+  const start = out.length;
+  // No escape is shorter than its character, so the text is unescaped in place.
+  out.append(bytes, from, to);
+  const text = out.bytes;
+  let end = start;
+  for (let at = start; at < out.length; at++) {
+    const byte = text[at]!;
+    if (byte !== BACKSLASH) {
+      text[end++] = byte;
+    } else if (text[++at] !== LETTER_U) {
+      text[end++] = ESCAPED[text[at]!]!;
+    } else {
+      const [escapes] = UNIT_ESCAPES.exec(decode(text, at - 1, Math.min(at + 11, out.length)))!;
+      const character = unescapeJson(escapes);
+      end += encoder.encodeInto(character.isWellFormed() ? character : escapes, text.subarray(end)).written;
+      at += escapes.length - 2;
+    }
+  }
+  out.length = end;
+}
+
+const UNIT_ESCAPES = /^\\u(?:d[89ab]..\\ud[c-f]..|....)/i;
 
 /** A copy. `slice` will not do, because a Buffer's `slice` is a view. */
 export function copy(bytes: Uint8Array, from = 0, to = bytes.length): Uint8Array {

@@ -94,6 +94,7 @@ function textAround(scene: Scene): string | undefined {
   return sentences(advice, scene.isSingle || scene.lines ? undefined : skipping(scene));
 }
 
+const fence = (scene: Scene) => tolerating(scene, 'fence', 'To read only what is inside the first code fence');
 const notNumbers = (scene: Scene) => tolerating(scene, 'nan', 'To read NaN and Infinity as null');
 const sentences = (...parts: (string | undefined)[]) => parts.filter(Boolean).join(' ') || undefined;
 
@@ -103,7 +104,10 @@ export function describeFault(scene: Scene): SluiceError {
   if (fault === Fault.Encoding) return describeEncoding(scene);
   const { cause, advice } = describeSyntax(scene);
   const more = isOnBadLine(scene, scene.byte) ? skipping(scene) : undefined;
-  return new InputError('INVALID_JSON', { cause, advice: sentences(advice, more) }, place);
+  // A bracket in prose, as of a Markdown link, passes for the start of JSON.
+  const mayBeProse = scene.tolerated.includes('text') && !scene.lines && scene.depth > 0;
+  const inFence = mayBeProse ? tolerating(scene, 'fence', 'If the JSON is in a Markdown code fence') : undefined;
+  return new InputError('INVALID_JSON', { cause, advice: sentences(inFence, advice, more) }, place);
 }
 
 export function describeTruncation(situation: Situation): InputError {
@@ -164,7 +168,8 @@ function adviseOn(scene: Scene): string | undefined {
   if (atRoot && found === '<') {
     return 'This looks like HTML or XML, perhaps an error page. Check the status and the address.';
   }
-  if (atRoot && found === '`') return sentences('This looks like a Markdown code fence.', textAround(scene));
+  if (atRoot && found === '`')
+    return sentences('This looks like a Markdown code fence.', fence(scene) ?? textAround(scene));
   if (byte >= 0x80)
     return sentences(
       'Look for a byte order mark, a no-break space or a typographic quote.',

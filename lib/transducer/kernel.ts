@@ -67,6 +67,8 @@ export function kernel(): Kernel {
 export class Kernel {
   readonly exports: Exports;
   resident: Resident | undefined;
+  /** The stack has room for so many. */
+  frames = 2048;
   // Views of the memory. `load` may replace them.
   bytes!: Uint8Array;
   report!: Int32Array;
@@ -76,7 +78,6 @@ export class Kernel {
   text!: Slab;
 
   readonly #memory: WebAssembly.Memory;
-  #frames = 2048;
   #addresses = new WeakMap<Uint8Array, number>();
   readonly #known = new WeakSet<Uint8Array>();
   #programBytes = 0;
@@ -98,14 +99,14 @@ export class Kernel {
 
   /** Makes room for a stack of `frames`, and returns the address of a copy of the program's `image`. */
   load(image: Uint8Array, frames: number): number {
-    if (frames > this.#frames) {
-      this.#frames = frames * 2;
+    if (frames > this.frames) {
+      this.frames = frames * 2;
       this.#forgetPrograms();
     }
     let address = this.#addresses.get(image);
     if (address === undefined) {
       if (this.#newBytes > PROGRAM_CACHE_BYTES) this.#forgetPrograms();
-      address = STACK + this.#frames * FRAME_BYTES + this.#programBytes;
+      address = STACK + this.frames * FRAME_BYTES + this.#programBytes;
       this.#grow(address + image.length + SLACK);
       this.bytes.set(image, address);
       this.#addresses.set(image, address);

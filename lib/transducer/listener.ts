@@ -68,6 +68,11 @@ export abstract class Listener {
     return false;
   }
 
+  /** For `drop`: it needs the text and the path of each match. */
+  get readsMatches(): boolean {
+    return false;
+  }
+
   /** Captured text, which belongs to every open match. The bytes are only lent. */
   abstract text(source: Slab, from: number, to: number): void;
   /** A match of each of `queries` begins. Without `Flag.Paths`, `nodePath` is always the root. */
@@ -82,7 +87,7 @@ export abstract class Listener {
   }
 
   /** With `Flag.Records`: a document begins, behind a record separator or not. */
-  beginRecord(_separated: boolean): void {}
+  beginRecord(_separated: boolean, _offset: number): void {}
   endRecord(): Backlog {
     return undefined;
   }

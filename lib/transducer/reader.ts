@@ -66,11 +66,13 @@ export class Reader implements EventReader {
   }
 
   read(backpressure: Backpressure): Backlog {
-    const { events, eventCount, window, windowPlace } = this.#scanner;
+    const { eventCount, window, windowPlace } = this.#scanner;
     const listener = this.#listener;
     const tracker = this.#tracker;
     let backlog: Backlog;
     while (this.#nextEvent < eventCount && backlog === undefined) {
+      // A listener may run another query, which moves the events.
+      const { events } = this.#scanner;
       const event = this.#nextEvent++ * EVENT_WORDS;
       const a = events[event + 1]!;
       const b = events[event + 2]!;
@@ -110,7 +112,7 @@ export class Reader implements EventReader {
           backlog = listener.leave(tracker!.leave());
           break;
         case EventKind.BeginRecord:
-          listener.beginRecord(c === 1);
+          listener.beginRecord(c === 1, windowPlace.offset + a);
           break;
         case EventKind.EndRecord:
           this.#deliver(b);

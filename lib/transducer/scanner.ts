@@ -7,9 +7,11 @@ import {
   Flag,
   FRAME_BYTES,
   INPUT,
+  LIVE,
   NO_NODE,
   Report,
   STACK,
+  StateField,
 } from '../kernel/layout.js';
 import { LINE_FEED, SPACE } from '../support/ascii.js';
 import { NO_BYTES, NO_SLAB, slabOf } from '../support/bytes.js';
@@ -21,6 +23,8 @@ import { type Machine, type Program, programOf } from './program.js';
 export const START: Place = { offset: 0, line: 1, column: 1 };
 export const EVENT_WORDS = EVENT_BYTES / 4;
 
+/** Up to this many bytes, a loop copies sooner than a call does. */
+const SHORT = 16;
 const ONE_SPACE = Uint8Array.of(SPACE);
 const NO_FLOATS = new Float64Array(0);
 const NO_EVENTS = new Int32Array(0);
@@ -52,21 +56,21 @@ export class Scanner implements Resident {
   windowPlace = START;
   /** Where the next window begins. */
   place = START;
+  /** The offset at which the last document has begun. */
+  documentAt = 0;
 
   readonly #kernel = kernel();
   readonly #program: Program;
+  /** A reference to the state of each document's root. */
+  #start: number;
   readonly #flags: number;
   readonly #maxDepth: number;
   readonly #tolerated: readonly string[];
   /** See the `Scene` of a fault. */
   #firstContinuation = Infinity;
-  /** The offset at which the last document has begun. */
-  #documentAt = 0;
   #depth = 0;
   #expect = Expect.Document;
   #tailBytes = LOOK_BACK;
-  /** Where the kernel has been told that the program lies. */
-  #address = 0;
   /** There is no state to keep yet. */
   #isAtStart = true;
   /** The kernel's state while another stream has its turn. */
@@ -75,6 +79,7 @@ export class Scanner implements Resident {
   constructor(machine: Machine, flags: number, maxDepth: number, tolerated: readonly string[] = []) {
     this.#tolerated = tolerated;
     this.#program = programOf(machine);
+    this.#start = this.#program.start;
     this.#flags = flags;
     this.#maxDepth = maxDepth;
   }
@@ -83,14 +88,25 @@ export class Scanner implements Resident {
     return this.#depth === 0 && this.#expect === Expect.Document;
   }
 
+  /** Before the first scan: each document is read as if it were a value that has led to this state. */
+  startIn(state: number): void {
+    this.#start = (state * StateField.Size) | LIVE;
+  }
+
+  /** So many more bytes have gone by on this line than have been scanned. */
+  adjust(bytes: number): void {
+    const { offset, line, column } = this.place;
+    this.place = { offset: offset + bytes, line, column: column + bytes };
+  }
+
   /** Scans at most WINDOW bytes. */
   scan(window: Uint8Array): void {
     const kernel = this.#kernel;
-    // Eviction comes first: loading may move memory that the resident's views point into.
-    if (kernel.resident !== this) kernel.resident?.evict();
-    const address = kernel.load(this.#program.image, Math.min(this.#depth + window.length, this.#maxDepth) + 2);
-    if (kernel.resident !== this || address !== this.#address) this.#moveIn(address);
-    kernel.bytes.set(window, INPUT);
+    const frames = Math.min(this.#depth + window.length, this.#maxDepth) + 2;
+    if (kernel.resident !== this || frames > kernel.frames) this.#moveIn(frames);
+    const { bytes } = kernel;
+    if (window.length > SHORT) bytes.set(window, INPUT);
+    else for (let at = 0; at < window.length; at++) bytes[INPUT + at] = window[at]!;
     kernel.exports.scan(window.length, this.#isAtStart, this.tape.size, this.tape.text.length, this.place.offset);
     this.#isAtStart = false;
 
@@ -109,7 +125,7 @@ export class Scanner implements Resident {
     this.#expect = report[Report.Expect]!;
 
     const { offset, line, column } = this.place;
-    if (report[Report.DocumentAt]! >= 0) this.#documentAt = offset + report[Report.DocumentAt]!;
+    if (report[Report.DocumentAt]! >= 0) this.documentAt = offset + report[Report.DocumentAt]!;
     const lineFeeds = report[Report.LineFeeds]!;
     for (let at = report[Report.AsciiUntil]!; at < window.length && this.#firstContinuation === Infinity; at++) {
       if ((window[at]! & 0xc0) === 0x80) this.#firstContinuation = offset + at;
@@ -133,12 +149,15 @@ export class Scanner implements Resident {
     if (this.#depth === 0 && this.#expect === Expect.RestOfScalar) this.scan(ONE_SPACE);
     const mayBeEmpty = (this.#flags & (Flag.Concatenated | Flag.Lines)) !== 0;
     const whole = this.#expect === Expect.Nothing || (this.#expect === Expect.Document && mayBeEmpty);
-    this.fault = whole ? undefined : describeTruncation(this.#situation(place));
+    const fault = whole ? undefined : describeTruncation(this.#situation(place));
     this.restart(place);
+    this.fault = fault;
   }
 
   /** Forgets the input so far, and expects a document at `place`. */
   restart(place: Place): void {
+    this.fault = undefined;
+    this.documentAt = place.offset;
     this.#isAtStart = true;
     this.#saved = undefined;
     this.#depth = 0;
@@ -184,11 +203,13 @@ export class Scanner implements Resident {
     this.#kernel.resident = undefined;
   }
 
-  #moveIn(address: number): void {
+  #moveIn(frames: number): void {
+    // Eviction comes first: loading may move memory that the resident's views point into.
+    if (this.#kernel.resident !== this) this.#kernel.resident?.evict();
+    const address = this.#kernel.load(this.#program.image, frames);
     const { bytes, exports } = this.#kernel;
-    const { number, start, longestRawName, literal } = this.#program;
-    exports.configure(this.#flags, address, number, start, longestRawName, literal, this.#maxDepth);
-    this.#address = address;
+    const { number, longestRawName, literal } = this.#program;
+    exports.configure(this.#flags, address, number, this.#start, longestRawName, literal, this.#maxDepth);
     this.#kernel.resident = this;
     if (!this.#saved) return;
     const { cursor, tail, stack } = this.#saved;
@@ -205,7 +226,7 @@ export class Scanner implements Resident {
       lines: (this.#flags & Flag.Lines) !== 0,
       isSingle: (this.#flags & (Flag.Lines | Flag.Concatenated)) === 0,
       tolerated: this.#tolerated,
-      documentAt: this.#documentAt,
+      documentAt: this.documentAt,
       place,
     };
   }

@@ -8,6 +8,7 @@ import { COMMAND, node, ROOT } from '../support/processes.js';
 const run = (args, input) => node([COMMAND, ...args], { input });
 const latin1 = (text) => Buffer.from(text, 'latin1');
 const LOG = '{"level":"error","total":"12","user":{"id":1}}\n';
+const DOCKER = '{"log":"{\\"n\\":1}\\n"}\n';
 
 /** The input, the arguments beside `$.id`, and the flags that the message has to name. With those, the output is `1`. */
 const FLAG_HINTS = [
@@ -19,6 +20,9 @@ const FLAG_HINTS = [
   ['{"id":1}\n?\n', ['-i', 'ndjson'], '--skip-invalid'],
   ['Sure, see d["k"]: {"id":1}', [], '--tolerate text'],
   ['\0\0\0\0\0\0{"id":1}\n', [], '--tolerate text'],
+  ['```json\n{"id":1}\n```', [], '--tolerate fence'],
+  ['See [this](x):\n```json\n{"id":1}\n```', ['--tolerate', 'text'], '--tolerate fence'],
+  ['"{\\"id\\":1}"', [], "--embedded '$'"],
   ['[INFO] {"id":1}\n', [], '--input ndjson and --tolerate text'],
   ['{"id":1 /* one */}', [], '--tolerate comments'],
   ['{"id":1,}', ['-i', 'json'], '--input jsonc'],
@@ -35,7 +39,7 @@ const FLAG_HINTS = [
 test.each(FLAG_HINTS)('%j with %j needs %s', async (input, args, flags) => {
   const { stderr } = await run([...args, '$.id'], input);
   expect(stderr).toContain(flags);
-  expect(await run([...args, ...flags.replace(' and', '').split(' '), '$.id'], input)).toMatchObject({
+  expect(await run([...args, ...flags.replace(/ and|'/g, '').split(' '), '$.id'], input)).toMatchObject({
     status: 0,
     stdout: '1\n',
   });
@@ -61,6 +65,10 @@ const OTHER_HINTS = [
   [['-a', 's=sum(@.total)'], LOG, 'number(@.total)', ['-a', 's=sum(number(@.total))'], '{"s":12}'],
   [['-g', 'levle'], LOG, 'The nearest is @.level', ['-g', 'level'], '{"level":"error","count":1}'],
   [['--sort', 'levle'], LOG, 'The nearest is @.level', ['--sort', 'level', '--count'], '1'],
+  [['--tolerate', 'fence', '$.id'], 'So: {"id":1}', '--tolerate text', ['--tolerate', 'text', '$.id'], '1'],
+  [['-w', '@.log.n == 1'], DOCKER, "--embedded '$.log'", ['--embedded', '$.log', '-w', '@.log.n == 1', '--count'], '1'],
+  [['-f', 'log.n'], DOCKER, "--embedded '$.log'", ['--embedded', '$.log', '-f', 'log.n'], '{"log.n":1}'],
+  [['$..n'], DOCKER, "--embedded '$.log'", ['--embedded', '$.log', '$..n'], '1'],
   [['$.id'], LOG, 'The nearest is $.user.id', ['$.user.id'], '1'],
   [['-w', '@.total > 10'], LOG, 'number(@.total)', ['-w', 'number(@.total) > 10', '--count'], '1'],
   [['-f', 'x=@.total * 2'], LOG, 'number(@.total)', ['-f', 'x=number(@.total) * 2'], '{"x":24}'],
@@ -109,4 +117,14 @@ test.each([
 
 test('a bad document on several lines is not taken for a log', async () => {
   expect((await run(['$'], '{\n  "a": ?\n}')).stderr).not.toContain('--skip-invalid');
+});
+
+test('an error event is reported if the query finds nothing in it, and only after --drop', async () => {
+  const feed = 'data: {"text":"Half"}\n\nevent: error\ndata: {"message":"busy","key":"SECRET"}\n\n';
+  expect(await run(['-i', 'sse', '--drop', '$.key', '-j', '-w', '@', '$.text'], feed)).toEqual({
+    status: 0,
+    stdout: 'Half',
+    stderr: 'json-sluice: The stream has reported an error: {"message":"busy"}\n',
+  });
+  expect(await run(['-i', 'sse', '$.message'], feed)).toMatchObject({ stdout: '"busy"\n', stderr: '' });
 });

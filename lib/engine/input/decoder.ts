@@ -49,21 +49,26 @@ export class Decoder {
     this.#isKnown = true;
   }
 
-  decode(chunk: Chunk | undefined, isLast: boolean): Iterable<Uint8Array> {
-    if (typeof chunk === 'string' && this.#isPlain(chunk)) {
-      this.#isKnown = true;
-      return [this.#encoder.encode(chunk)];
+  /** The chunk as one piece, if it leaves nothing to settle before or behind it. */
+  plain(chunk: Chunk | undefined): Uint8Array | undefined {
+    if (this.#transcoder) return undefined;
+    if (typeof chunk !== 'string') {
+      const isReady = this.#isKnown && chunk instanceof Uint8Array && !this.#encoder.isMidCharacter;
+      return isReady && chunk.length <= STRETCH ? chunk : undefined;
     }
+    const isInner = this.#isKnown || (!this.#head && !chunk.startsWith(BOM));
+    if (!isInner || chunk.length === 0 || chunk.length > PIECE || !chunk.isWellFormed()) return undefined;
+    this.#isKnown = true;
+    return this.#encoder.encode(chunk);
+  }
+
+  decode(chunk: Chunk | undefined, isLast: boolean): Iterable<Uint8Array> {
+    const piece = this.plain(chunk);
+    if (piece) return [piece];
     if (typeof chunk === 'string') return this.#convert(this.#begin(NO_BYTES, chunk !== ''), chunk, isLast);
     const bytes = this.#begin(chunk === undefined ? NO_BYTES : asBytes(chunk), isLast);
     const isReady = !this.#transcoder && !this.#encoder.isMidCharacter && bytes.length <= STRETCH;
     return isReady ? [bytes] : this.#convert(bytes, '', isLast);
-  }
-
-  /** Whether a string is one piece that leaves nothing to settle before or behind it. */
-  #isPlain(chunk: string): boolean {
-    const isInner = this.#isKnown || (!this.#head && !chunk.startsWith(BOM));
-    return isInner && !this.#transcoder && chunk.length > 0 && chunk.length <= PIECE && chunk.isWellFormed();
   }
 
   /** Settles the encoding as soon as it can be, and returns the bytes that are ready. */

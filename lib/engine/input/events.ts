@@ -26,6 +26,12 @@ export interface EventFields {
 
 export const NO_FIELDS: Readonly<EventFields> = { event: 'message', id: undefined };
 
+/** Who is told the data of an `event: error` that has added nothing to the count of matches. */
+export interface ErrorEvents {
+  readonly output: { readonly matchCount: number };
+  report(data: string): void;
+}
+
 interface EventOptions {
   /** Gets the comments, the standard's other fields and `[DONE]`, for output that is itself the event stream. */
   readonly echo: ByteBuilder | undefined;
@@ -33,6 +39,7 @@ interface EventOptions {
   readonly echoesText: boolean;
   readonly fields: EventFields | undefined;
   readonly knownFieldsOnly: boolean;
+  readonly errorEvents: ErrorEvents | undefined;
 }
 
 /**
@@ -48,6 +55,7 @@ export class Events implements Stage {
   readonly #echoesText: boolean;
   readonly #knownFieldsOnly: boolean;
   readonly #fields: EventFields | undefined;
+  readonly #errorEvents: ErrorEvents | undefined;
   /** Of the event under way. */
   #type = '';
 
@@ -69,7 +77,8 @@ export class Events implements Stage {
   /** The first unknown field, until a line shows that this is an event stream. Then null. */
   #firstUnknown: Place | null | undefined;
 
-  constructor(next: Stage, screen: Screen, { echo, echoesText, fields, knownFieldsOnly }: EventOptions) {
+  constructor(next: Stage, screen: Screen, { echo, echoesText, fields, knownFieldsOnly, errorEvents }: EventOptions) {
+    this.#errorEvents = errorEvents;
     this.#fields = fields;
     this.#next = next;
     this.#screen = screen;
@@ -182,10 +191,10 @@ export class Events implements Stage {
       echo?.append(line);
       echo?.push(LINE_FEED);
     }
-    if (this.#fields && (kind === 'id' || kind === 'event')) {
+    if ((this.#fields ?? this.#errorEvents) && (kind === 'id' || kind === 'event')) {
       const value = decode(line, Math.min(kind.length + 1, line.length)).replace(/^ /, '');
       if (kind === 'event') this.#type = value;
-      else if (!value.includes('\0')) this.#fields.id = value;
+      else if (this.#fields && !value.includes('\0')) this.#fields.id = value;
     }
     this.#hasBegun ||= kind === 'id' || kind === 'event';
     if (kind !== 'spaces')
@@ -211,6 +220,7 @@ export class Events implements Stage {
     const [place, values] = [this.#dataPlace, this.#values];
     const json = this.#screen.record.bytes.subarray(0, this.#dataEnd);
     const text = json[json.length - 1] === CLOSE_BRACE ? undefined : this.#text;
+    const watcher = this.#type === 'error' ? this.#errorEvents : undefined;
     if (this.#fields) this.#fields.event = this.#type || NO_FIELDS.event;
     this.#forgetEvent();
     if (!place || text === '' || text === DONE) {
@@ -228,9 +238,13 @@ export class Events implements Stage {
       yield* this.#screen.reject(error);
       return;
     }
+    const before = watcher?.output.matchCount;
     this.#next.restart(place);
     yield* this.#next.write(json);
     yield* this.#next.end();
+    if (!watcher || watcher.output.matchCount !== before) return;
+    yield;
+    watcher.report(decode(json).trim().replace(/\s+/g, ' '));
   }
 
   #echoText(values: readonly Uint8Array[]): void {

@@ -3,13 +3,14 @@ import type { ByteBuilder } from '../../support/bytes.js';
 import type { Budget, Limits } from '../../support/limits.js';
 import { type Input, ONE_OR_MORE, type Settings } from '../options.js';
 import { Blanker } from './blanker.js';
-import { type EventFields, Events } from './events.js';
+import { type ErrorEvents, type EventFields, Events } from './events.js';
+import { Fence } from './fence.js';
 import { LineEnds } from './line-ends.js';
 import { ScreenedLines } from './lines.js';
-import { type Adjustable, Mender } from './mender.js';
+import { Mender } from './mender.js';
 import { Screen } from './screen.js';
 import { Sequence } from './sequence.js';
-import type { Stage } from './stage.js';
+import type { Adjustable, Stage } from './stage.js';
 
 /** The kernel tells documents apart by itself, so most inputs need no stage before it. */
 const FRAMING_FLAGS: Readonly<Record<Input, number>> = {
@@ -35,19 +36,21 @@ interface Resources {
   /** Whether that output keeps an event whose data is plain text. */
   readonly echoesText: boolean;
   readonly event: EventFields | undefined;
+  readonly errorEvents: ErrorEvents | undefined;
 }
 
 /** Puts before `evaluation` whatever the input needs to become plain JSON. */
 export function frame(
   evaluation: Adjustable,
   settings: Settings,
-  { held, limits, createTrial, echo, echoesText, event }: Resources,
+  { held, limits, createTrial, echo, echoesText, event, errorEvents }: Resources,
 ): Stage {
   const { input, onInvalid, tolerate } = settings;
   const [comments, text] = [tolerate.includes('comments'), tolerate.includes('text')];
   const [numbers, bytes] = [tolerate.includes('nan'), tolerate.includes('bytes')];
+  const fenced = (next: Stage) => (tolerate.includes('fence') ? new Fence(next) : next);
   const blanked = (next: Stage, budget = held) =>
-    comments || text ? new Blanker(next, budget, { comments, text, lines: input === 'ndjson' }) : next;
+    fenced(comments || text ? new Blanker(next, budget, { comments, text, lines: input === 'ndjson' }) : next);
   const mended = (next: Adjustable) => (numbers || bytes ? new Mender(next, numbers, bytes) : next);
   const screenFor = (wrap: Parameters<typeof createTrial>[0]) =>
     new Screen({ held, maxRecordBytes: limits.maxRecordBytes, createTrial: () => createTrial(wrap), onInvalid });
@@ -60,9 +63,10 @@ export function frame(
       {
         echo: echo?.bytes,
         // What `tolerate` passes over is never sent.
-        echoesText: echoesText && !comments && !text,
+        echoesText: echoesText && !comments && !text && !tolerate.includes('fence'),
         fields: event,
         knownFieldsOnly: settings.knownFieldsOnly,
+        errorEvents,
       },
     );
   if (onInvalid) return new Sequence(blanked(new ScreenedLines(last, screenFor(mended))));

@@ -1,7 +1,7 @@
 import { BACKSLASH, LINE_FEED, QUOTE } from '../../support/ascii.js';
 import { ByteBuilder, encode } from '../../support/bytes.js';
 import type { Place } from '../../support/errors.js';
-import type { Stage, Steps } from './stage.js';
+import type { Adjustable, Stage, Steps } from './stage.js';
 
 const NOT_NUMBERS = ['NaN', 'Infinity', '-Infinity', '+Infinity', '-NaN'].map(encode);
 const BEGINS_NOT_NUMBER = new Uint8Array(256).map((_, byte) => Number(NOT_NUMBERS.some(([first]) => first === byte)));
@@ -9,11 +9,6 @@ const NULL = encode('null');
 const REPLACEMENT = encode('\ufffd');
 /** A length: the bytes end before they tell. */
 const UNDECIDED = -1;
-
-/** A stage whose count of bytes can be put right. */
-export interface Adjustable extends Stage {
-  adjust(bytes: number): void;
-}
 
 /** Puts null for NaN and Infinity, and U+FFFD for what is not UTF-8. Offsets stay those of the input. */
 export class Mender implements Stage {

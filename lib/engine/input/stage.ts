@@ -15,3 +15,9 @@ export interface Stage {
   write(bytes: Uint8Array): Steps;
   end(): Steps;
 }
+
+/** A stage whose count of bytes can be put right. */
+export interface Adjustable extends Stage {
+  /** So many more bytes have gone by on this line than have been written. */
+  adjust(bytes: number): void;
+}

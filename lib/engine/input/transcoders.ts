@@ -11,6 +11,7 @@ export interface Transcoder {
 }
 
 const BYTES_PER_UNIT = 3;
+const SHORT = 32;
 const encoder = new TextEncoder();
 const LONE_SURROGATE = /(\p{Surrogate})/u;
 
@@ -56,6 +57,8 @@ export class Utf8Encoder {
   #highSurrogate = '';
   /** Used again for each piece, since allocating costs more than encoding a short one. */
   #room = NO_BYTES;
+  /** By length. */
+  readonly #shortRooms: Uint8Array[] = [];
 
   get isMidCharacter(): boolean {
     return this.#highSurrogate !== '';
@@ -63,6 +66,22 @@ export class Utf8Encoder {
 
   /** The result is valid until the next call. */
   encode(piece: string): Uint8Array {
+    return (piece.length <= SHORT && this.#highSurrogate === '' && this.#encodeAscii(piece)) || this.#encodeAny(piece);
+  }
+
+  /** A model's stream has a few characters in each chunk. Benchmark: "partial values". */
+  #encodeAscii(piece: string): Uint8Array | undefined {
+    this.#shortRooms[piece.length] ??= new Uint8Array(piece.length);
+    const bytes = this.#shortRooms[piece.length]!;
+    for (let i = 0; i < piece.length; i++) {
+      const unit = piece.charCodeAt(i);
+      if (unit >= 0x80) return undefined;
+      bytes[i] = unit;
+    }
+    return bytes;
+  }
+
+  #encodeAny(piece: string): Uint8Array {
     const text = this.#highSurrogate + piece;
     const isCut = (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800;
     this.#highSurrogate = isCut ? text.slice(-1) : '';

@@ -1,63 +1,79 @@
 import { COMMA } from '../../support/ascii.js';
-import { encode, type Slab } from '../../support/bytes.js';
+import type { Slab } from '../../support/bytes.js';
+import { NodePath } from '../../transducer/listener.js';
+import type { EmbeddedStrings } from '../input/embedded-strings.js';
 import type { Input } from '../options.js';
+import { Computed } from './replacement.js';
 import { type DocumentOutput, Rewriter } from './rewriter.js';
 
-const NULL = encode('null');
-
 /**
- * Writes all text outside the matches. Unless it replaces them, it never receives the name of a member that is a match, so
- * what is left to it is to remove one comma with each.
+ * Writes all text outside the matches. Unless every match has a replacement, it never receives the name of a member
+ * that is a match, so what is left to it is to remove one comma with each.
  */
 export class Drop extends Rewriter {
   #inMatch = false;
   /** The match was the first child that its container had left, so the comma behind it has to go. */
   #owesComma = false;
-
   /** Nothing of the document has been received. */
   #isAtRoot = false;
+  #nodePath = NodePath.ROOT;
+  /** The JSON that each match becomes, or what computes it. */
+  readonly #replacement: string | Computed | undefined;
 
-  readonly #replacement: Uint8Array | undefined;
-
-  constructor(output: DocumentOutput, input: Input, replacement: unknown) {
-    super(output, input);
-    this.#replacement = replacement === undefined ? undefined : encode(jsonOf(replacement));
+  constructor(
+    output: DocumentOutput,
+    input: Input,
+    strings: EmbeddedStrings | undefined,
+    replacement: string | Computed | undefined,
+  ) {
+    super(output, input, strings);
+    this.#replacement = replacement;
   }
 
   override get receivesNames(): boolean {
-    return this.#replacement !== undefined;
+    return typeof this.#replacement === 'string';
   }
 
-  override beginRecord(separated: boolean): void {
-    super.beginRecord(separated);
+  override get readsMatches(): boolean {
+    return this.#replacement instanceof Computed;
+  }
+
+  override beginRecord(separated: boolean, offset: number): void {
+    super.beginRecord(separated, offset);
     this.#isAtRoot = true;
   }
 
-  open(): undefined {
-    // A JPath query may select the root, and something has to stand in its place.
-    if (this.#replacement || this.#isAtRoot) this.output.bytes.append(this.#replacement ?? NULL);
+  open(_queries: readonly number[], _offset: number, nodePath: NodePath): undefined {
     this.#inMatch = true;
+    this.#nodePath = nodePath;
     this.output.matchCount++;
-    this.#owesComma = !this.#replacement && !this.output.takeBackComma();
+    if (typeof this.#replacement !== 'object') this.#write(this.#replacement);
   }
 
   text(source: Slab, from: number, to: number): void {
-    this.#isAtRoot = false;
-    if (this.#inMatch) return;
-    this.output.bytes.copy(source, this.#owesComma && source.bytes[from] === COMMA ? from + 1 : from, to);
+    if (this.#inMatch) {
+      if (typeof this.#replacement === 'object') this.#replacement.text(source, from, to);
+      return;
+    }
+    const skipped = Number(this.#owesComma && source.bytes[from] === COMMA);
+    this.requoter?.skip(skipped);
+    this.document.copy(source, from + skipped, to);
     this.#owesComma = false;
+    this.#isAtRoot = false;
   }
 
-  close(): undefined {
+  close(offset: number): undefined {
     this.#inMatch = false;
+    this.requoter?.seek(offset);
+    if (typeof this.#replacement !== 'object') return;
+    const json = this.#replacement.finish(this.#nodePath);
+    const { rawLabel } = this.#nodePath;
+    this.#write(json !== undefined && typeof rawLabel === 'string' ? `"${rawLabel}":${json}` : json);
   }
-}
 
-function jsonOf(replacement: unknown): string {
-  return JSON.stringify(replacement, (_name, value) => {
-    const isJson =
-      typeof value === 'number' ? Number.isFinite(value) : ['object', 'string', 'boolean'].includes(typeof value);
-    if (isJson && typeof value?.then !== 'function') return value;
-    throw new TypeError("replace must be a JSON value, such as '***' or null.");
-  });
+  #write(replacement: string | undefined): void {
+    // A JPath query may select the root, and something has to stand in its place.
+    if (replacement !== undefined || this.#isAtRoot) this.document.appendText(replacement ?? 'null');
+    this.#owesComma = replacement === undefined && !this.output.takeBackComma();
+  }
 }

@@ -1,5 +1,6 @@
 import type { Slab } from '../../support/bytes.js';
 import { type Backlog, NodePath } from '../../transducer/listener.js';
+import type { EmbeddedStrings } from '../input/embedded-strings.js';
 import type { Input } from '../options.js';
 import { type DocumentOutput, Rewriter } from './rewriter.js';
 
@@ -13,14 +14,17 @@ export class Keep extends Rewriter {
   #inMatch = false;
   #inRecord = false;
   #hasRoot = false;
+  /** That of the document or the match that has begun last. */
+  #offset = 0;
 
-  constructor(output: DocumentOutput, input: Input) {
-    super(output, input);
+  constructor(output: DocumentOutput, input: Input, strings: EmbeddedStrings | undefined) {
+    super(output, input, strings);
     output.onFinish = () => this.#inRecord && this.endRecord();
   }
 
-  override beginRecord(separated: boolean): void {
-    super.beginRecord(separated);
+  override beginRecord(separated: boolean, offset: number): void {
+    super.beginRecord(separated, offset);
+    this.#offset = offset;
     this.#inRecord = true;
     this.#hasRoot = false;
   }
@@ -29,7 +33,8 @@ export class Keep extends Rewriter {
     if (nodePath === NodePath.ROOT && !this.#inMatch) this.#beginContainer(nodePath, isArray);
   }
 
-  open(_queries: readonly number[], _offset: number, nodePath: NodePath): undefined {
+  open(_queries: readonly number[], offset: number, nodePath: NodePath): undefined {
+    this.#offset = offset;
     this.#inMatch = true;
     this.#hasRoot = true;
     if (!nodePath.parent) return;
@@ -43,10 +48,11 @@ export class Keep extends Rewriter {
       const child = unwritten.at(-1);
       if (child) this.#beginContainer(node, typeof child.rawLabel === 'number');
     }
+    this.requoter?.seek(offset);
   }
 
   text(source: Slab, from: number, to: number): void {
-    if (this.#inMatch) this.output.bytes.copy(source, from, to);
+    if (this.#inMatch) this.document.copy(source, from, to);
   }
 
   close(): undefined {
@@ -67,20 +73,23 @@ export class Keep extends Rewriter {
 
   #writeLabel({ rawLabel }: NodePath): void {
     const parent = this.#written.at(-1)!;
-    const { bytes } = this.output;
-    if (!parent.isEmpty) bytes.appendText(',');
+    if (!parent.isEmpty) this.document.appendText(',');
     parent.isEmpty = false;
-    if (typeof rawLabel === 'string') bytes.appendText(`"${rawLabel}":`);
+    if (typeof rawLabel === 'string') this.document.appendText(`"${rawLabel}":`);
   }
 
   #beginContainer(nodePath: NodePath, isArray: boolean): void {
     this.#hasRoot = true;
     this.#written.push({ nodePath, isArray, isEmpty: true });
-    this.output.bytes.appendText(isArray ? '[' : '{');
+    this.requoter?.enter(nodePath.depth, this.#offset);
+    this.document.appendText(isArray ? '[' : '{');
   }
 
   /** Ends the containers at `depth` and below it. */
   #endContainers(depth: number): void {
-    while (this.#written.length > depth) this.output.bytes.appendText(this.#written.pop()!.isArray ? ']' : '}');
+    while (this.#written.length > depth) {
+      this.document.appendText(this.#written.pop()!.isArray ? ']' : '}');
+      this.requoter?.leave(this.#written.length);
+    }
   }
 }

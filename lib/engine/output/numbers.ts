@@ -18,6 +18,13 @@ export function parseJson(json: Uint8Array, length: number, numbers: Numbers): u
   return value;
 }
 
+/** The same for one number. */
+export function numberIn(json: Uint8Array, length: number, numbers: Numbers): number | bigint | string {
+  const text = decode(json, 0, length);
+  if (numbers === 'string') return text;
+  return numbers === 'bigint' && isUnsafeInteger(json, 0, length) ? BigInt(text) : Number(text);
+}
+
 function quoteNumbers(json: Uint8Array, length: number, wanted: typeof isUnsafeInteger): ByteBuilder {
   const quoted = new ByteBuilder();
   let copied = 0;

@@ -1,8 +1,11 @@
 import { COMMA, LINE_FEED, RECORD_SEPARATOR } from '../../support/ascii.js';
+import type { ByteBuilder } from '../../support/bytes.js';
 import type { Budget } from '../../support/limits.js';
 import { type Backlog, Listener } from '../../transducer/listener.js';
+import type { EmbeddedStrings } from '../input/embedded-strings.js';
 import { type Input, ONE_OR_MORE } from '../options.js';
 import { ByteOutput, NOTHING } from './output.js';
+import { Requoter } from './requoter.js';
 
 /** What stands around each document of the output, so that it is framed as the input was. A line end may be left open. */
 const FRAMINGS: Readonly<Record<Input, { before: string; after: string | undefined }>> = {
@@ -75,15 +78,21 @@ export class DocumentOutput extends ByteOutput {
 /** What `keep` and `drop` share: they write one document for each that they read. */
 export abstract class Rewriter extends Listener {
   protected readonly output: DocumentOutput;
+  protected readonly requoter: Requoter | undefined;
+  /** Takes the text of the documents. */
+  protected readonly document: Pick<ByteBuilder, 'copy' | 'appendText'>;
   readonly #framing: (typeof FRAMINGS)[Input];
 
-  constructor(output: DocumentOutput, input: Input) {
+  constructor(output: DocumentOutput, input: Input, strings: EmbeddedStrings | undefined) {
     super();
     this.output = output;
+    this.requoter = strings && new Requoter(output.bytes, strings);
+    this.document = this.requoter ?? output.bytes;
     this.#framing = FRAMINGS[input];
   }
 
-  override beginRecord(separated: boolean): void {
+  override beginRecord(separated: boolean, offset: number): void {
+    this.requoter?.seek(offset);
     this.output.endLine();
     if (separated) this.output.bytes.push(RECORD_SEPARATOR);
     this.output.bytes.appendText(this.#framing.before);

@@ -66,26 +66,34 @@ export class PlainText implements Format {
 
   /** Writes the whole characters of a piece of a string, and returns where the rest begins. */
   #writeString(bytes: Uint8Array, from: number, to: number): number {
-    let at = from;
-    let lastEscape = -1;
-    while (at < to && bytes[at] !== QUOTE) {
-      const length = bytes[at] !== BACKSLASH ? 1 : at + 1 < to && bytes[at + 1] === LETTER_U ? UNIT_ESCAPE_BYTES : 2;
-      if (at + length > to) break;
-      if (length > 1) lastEscape = at;
-      at += length;
-    }
-    const isClosed = at < to && bytes[at] === QUOTE;
-    const awaitsLowSurrogate =
-      (!isClosed || this.#isJoined) &&
-      lastEscape >= 0 &&
-      at - lastEscape === UNIT_ESCAPE_BYTES &&
-      HIGH_SURROGATE.test(decode(bytes, lastEscape, at));
-    const end = awaitsLowSurrogate ? lastEscape : endOfCharacters(bytes, from, at);
-
-    if (lastEscape < 0) this.#out.append(bytes, from, end);
-    else this.#out.appendText(unescapeJson(decode(bytes, from, end)));
-    return isClosed && !awaitsLowSurrogate ? to : end;
+    const end = endOfWholeCharacters(bytes, from, to, this.#isJoined);
+    const piece = bytes.subarray(from, end);
+    if (piece.includes(BACKSLASH)) this.#out.appendText(unescapeJson(decode(piece)));
+    else this.#out.append(piece);
+    return end < to && bytes[end] === QUOTE ? to : end;
   }
+}
+
+/**
+ * In a piece of a valid string: the closing quote, or the start of a character or an escape that `to` cuts, or `to`. If
+ * strings are joined, a surrogate pair may go on behind the closing quote.
+ */
+export function endOfWholeCharacters(bytes: Uint8Array, from: number, to: number, isJoined: boolean): number {
+  let at = from;
+  let lastEscape = -1;
+  while (at < to && bytes[at] !== QUOTE) {
+    const length = bytes[at] !== BACKSLASH ? 1 : at + 1 < to && bytes[at + 1] === LETTER_U ? UNIT_ESCAPE_BYTES : 2;
+    if (at + length > to) break;
+    if (length > 1) lastEscape = at;
+    at += length;
+  }
+  const isClosed = at < to && bytes[at] === QUOTE;
+  const awaitsLowSurrogate =
+    (!isClosed || isJoined) &&
+    lastEscape >= 0 &&
+    at - lastEscape === UNIT_ESCAPE_BYTES &&
+    HIGH_SURROGATE.test(decode(bytes, lastEscape, at));
+  return awaitsLowSurrogate ? lastEscape : endOfCharacters(bytes, from, at);
 }
 
 /** `to`, or the start of the UTF-8 character that it cuts. */

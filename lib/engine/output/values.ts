@@ -63,7 +63,7 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
       match.path = nodePath.toLabels();
       this.#pathBytes += nodePath.depth * LABEL_BYTES;
     }
-    if (this.#settings.offsets) match.start = offset;
+    if (this.#settings.offsets) match.start = this.#origin.strings?.startOf(offset) ?? offset;
     if (this.#event) match.event = this.#event.event;
     if (this.#event?.id !== undefined) match.id = this.#event.id;
     this.#current = match;
@@ -75,7 +75,7 @@ export class MatchOutput extends Output<AnyMatch> implements MatchWriter {
   }
 
   end(offset: number, count: number): void {
-    if (this.#settings.offsets) this.#current.end = offset;
+    if (this.#settings.offsets) this.#current.end = this.#origin.strings?.endOf(offset) ?? offset;
     if (this.#settings.offsets && this.#origin.file !== undefined) this.#current.file = this.#origin.file;
     this.#held.refund(this.#json.length - this.#from);
     this.#json.push(COMMA);

@@ -57,7 +57,7 @@ export class KeepSink extends TextSink {
 
   override beginRecord(root: number, separated: boolean): void {
     this.#root = root;
-    this.#listener.beginRecord(separated);
+    this.#listener.beginRecord(separated, this.context.tape.start(root));
   }
 
   override endRecord(): void {
@@ -85,28 +85,29 @@ export class DropSink extends Sink {
   }
 
   begin(_query: number, node: number): void {
-    const { tape } = this.context;
+    const { tape, labels } = this.context;
     this.flush(tape.from(node), this.#listener.receivesNames ? NONE : node);
     this.#isInResult = true;
-    this.#listener.open(QUERIES, tape.start(node), NodePath.ROOT);
+    this.cursor = Math.max(this.cursor, tape.from(node));
+    this.#listener.open(QUERIES, tape.start(node), labels.pathOf(node));
   }
 
   end(node: number): void {
     const { tape } = this.context;
+    this.flush(tape.to(node), NONE);
     this.#isInResult = false;
-    this.cursor = tape.to(node);
     this.#listener.close(tape.end(node));
   }
 
   override flush(to: number, first: number): void {
     const end = first === NONE || this.#isInResult ? to : Math.min(to, this.context.tape.fromName(first));
     if (end <= this.cursor) return;
-    if (!this.#isInResult) this.#listener.text(this.context.tape.text, this.cursor, end);
+    if (!this.#isInResult || this.#listener.readsMatches) this.#listener.text(this.context.tape.text, this.cursor, end);
     this.cursor = end;
   }
 
-  override beginRecord(_root: number, separated: boolean): void {
-    this.#listener.beginRecord(separated);
+  override beginRecord(root: number, separated: boolean): void {
+    this.#listener.beginRecord(separated, this.context.tape.start(root));
   }
 
   override endRecord(to: number): void {

@@ -136,6 +136,6 @@ test.each([
     expect(afterDrop(text, path, { replace, mode: 'buffered' }, sizes).text).toBe(expected);
 });
 
-test.each([Number.NaN, () => 1, Promise.resolve(), { a: 1n }])('replace refuses %o', (replace) => {
+test.each([Number.NaN, { a: () => 1 }, Promise.resolve(), { a: undefined }])('replace refuses %o', (replace) => {
   expect(() => afterDrop('{}', '$.a', { replace })).toThrow(TypeError);
 });
