@@ -2,7 +2,7 @@ import { spanOf } from '../algebra/properties.js';
 import type { Resources } from '../evaluator/context.js';
 import { createEvaluator, type Destination, flagsFor } from '../evaluator/index.js';
 import type { RowWriter } from '../evaluator/sinks/rows.js';
-import { Flag, MOST_SERIES_BYTES, SEPARATOR_SHIFT } from '../kernel/layout.js';
+import { Flag, MOST_SERIES_BYTES, SEPARATOR_SHIFT, WINDOW } from '../kernel/layout.js';
 import type { Plan } from '../plan/plan.js';
 import { summarizerFor } from '../summaries/index.js';
 import type { Summarizer } from '../summaries/summarizer.js';
@@ -155,7 +155,11 @@ export class Assembly {
     // A run that has recovered from a fault has forgotten all that it held.
     strings?.reset();
     const last = this.#unquoted(evaluation, { held, isStrict: redacts, compacts: echo !== undefined, strings });
+    const hasRoom = Math.min(limits.maxRecordBytes, limits.maxHeldBytes) >= WINDOW;
+    const mustTry = settings.onInvalid !== undefined && !echo && this.#refusesNested;
     const stage = frame(last, settings, {
+      speculative: last === evaluation && hasRoom && !settings.trusted && !mustTry ? evaluation : undefined,
+      idle: () => NO_QUERY.plan('list').machine,
       held,
       limits,
       createTrial: (wrap) => this.#trial(!echo, redacts, wrap),
@@ -173,6 +177,12 @@ export class Assembly {
     return new Embedded(evaluation, { ...unquoting, machine, maxDepth }, framingFlags(this.settings), this.#tolerated);
   }
 
+  /** Whether a match may turn up inside another, and be an error. */
+  get #refusesNested(): boolean {
+    const { nesting, selections } = this.compiled;
+    return nesting === 'error' && selections.some(({ path }) => spanOf(path) === undefined);
+  }
+
   get #tolerated(): readonly string[] {
     const { tolerate, onInvalid, input } = this.settings;
     return onInvalid || input === 'sse' || input === ONE_OR_MORE ? [...tolerate, INVALID_RECORDS] : tolerate;
@@ -180,8 +190,8 @@ export class Assembly {
 
   /** Checks every byte and, for a list that a DFA finds, that no match is nested. It writes nothing. */
   #trial(isList: boolean, isStrict: boolean, wrap: (trial: Adjustable, held: Budget) => Stage): Stage {
-    const { limits, nesting } = this.compiled;
-    const plan = isList && nesting === 'error' ? this.compiled.plan('matches') : undefined;
+    const { limits } = this.compiled;
+    const plan = isList && this.#refusesNested ? this.compiled.plan('matches') : undefined;
     const { machine } = plan && !plan.evaluator ? plan : NO_QUERY.plan('list');
     const held = new Budget('maxHeldBytes', limits);
     const listener = new Nesting(DISCARD, 'error', held, new Budget('maxIndexBytes', limits));

@@ -7,7 +7,7 @@ import type { Machine } from '../transducer/program.js';
 import type { Backpressure, EventReader } from '../transducer/reader.js';
 import { Scanner } from '../transducer/scanner.js';
 import { recordTooLong } from './input/screen.js';
-import { type Adjustable, NO_STEPS, type Steps } from './input/stage.js';
+import { type Adjustable, NO_STEPS, type Speculative, type Steps } from './input/stage.js';
 
 export interface Setup {
   readonly machine: Machine;
@@ -22,7 +22,7 @@ export interface Setup {
 const ONE_STEP: Steps = [undefined];
 
 /** The last stage of the input: runs the transducer over plain UTF-8 JSON, a window at a time. */
-export class Evaluation implements Adjustable {
+export class Evaluation implements Adjustable, Speculative {
   /** Its offsets, lines and columns are those of the input. If not, an earlier stage has to place its errors. */
   knowsPlaces = true;
   readonly #scanner: Scanner;
@@ -70,6 +70,18 @@ export class Evaluation implements Adjustable {
     if (bytes.length > this.#windowBytes || this.place.column + bytes.length > this.#maxLine)
       return this.#writeInWindows(bytes);
     this.#scanner.scan(bytes);
+    return this.#read();
+  }
+
+  get attemptBytes(): number {
+    return Math.min(this.#windowBytes, this.#maxLine);
+  }
+
+  attempt(bytes: Uint8Array, events?: { readonly mayHaveFields: boolean }): number {
+    return this.#scanner.attempt(bytes, events);
+  }
+
+  commit(): Steps {
     return this.#read();
   }
 

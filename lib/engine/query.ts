@@ -1,7 +1,8 @@
 // From what a caller gives as a query and its options to a `CompiledQuery`.
 
 import { NO_VARIABLES, variablesOf } from '../languages/jsonpath/variables.js';
-import { type Limits, resolveLimits } from '../support/limits.js';
+import { Cache } from '../support/cache.js';
+import { DEFAULT_LIMITS, type Limits, resolveLimits } from '../support/limits.js';
 import { NESTED } from '../transducer/nested.js';
 import { build, CompiledQuery, type Settled } from './compiled-query.js';
 import type { Members } from './match.js';
@@ -49,13 +50,27 @@ export function compileQuery(query: QueryInput, options: Options): CompiledQuery
     const compiled = behind.get(query) ?? (query as CompiledQuery);
     return compiled.with(settleOptions(options, compiled));
   }
-  if (typeof query === 'string') return compileStatement(jsonPathStatement(query), options);
+  if (typeof query === 'string') return compileText(query, settleOptions(options));
   if (!isRecord(query) || !Object.values(query).every((text) => typeof text === 'string')) {
     throw new TypeError(
       `A query must be a string, the result of compile(), or an object of named query strings.${hintFor(query)}`,
     );
   }
   return build(Object.values(query).map(jsonPathStatement), Object.keys(query), settleOptions(options));
+}
+
+const MAX_RECENT_QUERIES = 32;
+/** Compiling costs more than a small input does. Only queries that have no option but a mode are kept. */
+const recent = new Cache<string, CompiledQuery>(MAX_RECENT_QUERIES);
+
+function compileText(text: string, settled: Settled): CompiledQuery {
+  const { mode, nested, limits, shaping, variables } = settled;
+  const isPlain = limits === DEFAULT_LIMITS && shaping === NO_SHAPING && variables === NO_VARIABLES;
+  const known = isPlain ? recent.get(text) : undefined;
+  if (known?.mode === mode && known.nested === nested) return known;
+  const compiled = build([jsonPathStatement(text)], undefined, settled);
+  if (isPlain) recent.set(text, compiled);
+  return compiled;
 }
 
 export function compileStatement(statement: QueryStatement, options: Options): CompiledQuery {

@@ -12,6 +12,7 @@ import { INDEX_SUFFIX, StoredIndex } from './stored-index.js';
 
 /** What inflating does to the size of JSON, roughly. */
 const INFLATION = 8;
+const LEAST_SEARCH = 2 ** 20;
 
 /** A file's path, or input that comes as it comes, such as the standard input. */
 export type FileInput = string | { readonly name: string; open(): AsyncIterable<Uint8Array>; close(): void };
@@ -76,7 +77,10 @@ export async function* cut({ file, spans }: Reading, partBytes: number): AsyncGe
         yield part;
         [part, room] = [[], partBytes];
       }
-      const end = from + room < to ? await file.lineStart(from + room, to) : to;
+      // Behind a line that is longer than a part, the file is likely to be one document, and is not searched further.
+      const limit = Math.min(from + room + Math.max(partBytes, LEAST_SEARCH), to);
+      const lineStart = from + room < to ? await file.lineStart(from + room, limit) : to;
+      const end = lineStart < limit ? lineStart : to;
       part.push({ from, to: end, skippedLines });
       [room, from, skippedLines] = [room - (end - from), end, 0];
     }

@@ -138,12 +138,13 @@ export class FileScan<Out> {
     this.#plannedBytes += reading.bytes + BYTES_PER_FILE;
     const expectedBytes = this.#plannedBytes / this.#plannedShare - BYTES_PER_FILE;
     const { partBytes } = this.#manner;
-    if (this.#job.shared && !this.#pool && expectedBytes > partBytes) {
-      this.#threads = threadsFor(this.#manner, expectedBytes);
-      if (this.#threads > 1) this.#pool = new Pool(this.#threads - 1, this.#job.shared.recipe);
-    }
-    for await (const spans of cut(reading, this.#pool ? partBytes : Infinity)) {
+    const { shared } = this.#job;
+    if (shared && !this.#pool && expectedBytes > partBytes) this.#threads = threadsFor(this.#manner, expectedBytes);
+    for await (const spans of cut(reading, this.#threads > 1 ? partBytes : Infinity)) {
       if (this.#finished === reading) break;
+      // No thread is started for the last part of all.
+      const isLast = this.#plannedShare === 1 && spans?.at(-1)?.to === reading.spans?.at(-1)?.to;
+      if (this.#threads > 1 && !isLast) this.#pool ??= new Pool(this.#threads - 1, shared!.recipe);
       yield { kind: 'part', name, reading, spans };
     }
     yield { kind: 'end', name, file };
@@ -157,7 +158,7 @@ export class FileScan<Out> {
       if (!canGive && ahead[0] && !(ahead[0].kind === 'part' && ahead[0].isPending)) break;
       const { done, value: item } = await this.#items.next();
       if (done) break;
-      if (ahead.push(item) > 1 && item.kind === 'part' && item.reading.file.isSeekable)
+      if (ahead.push(item) > 1 && this.#pool && item.kind === 'part' && item.reading.file.isSeekable)
         await this.#begin(item, canGive === true);
     }
     return ahead.length > 0;

@@ -11,7 +11,7 @@
 // The walk leaves captured *text* (capture.ts) and *events* (events.ts). Where the DFA's matches are the results, each
 // match has events (matches.ts). Otherwise each node that the evaluator reads gets a row of its tape (nodes.ts).
 //
-// For trusted input, fast-forward.ts skips between strips. The kernel never calls the host and never allocates. All
+// sse.ts prepares a window of server-sent events. For trusted input, fast-forward.ts skips between strips. The kernel never calls the host and never allocates. All
 // that it remembers of a stream is the *cursor*, the *stack* of *frames* and the *tail*, so a scan can stop after any
 // byte, and one instance serves every stream. layout.ts describes what the two sides share.
 //
@@ -80,6 +80,8 @@ const MOST_CREDIT = 1024;
 const CHARACTER_TAIL = 3;
 /** Keeps `nameFrom` from wrapping round in an endless name. No limit lets a name this long be held. */
 const FAR_BACK = -(1 << 30);
+
+export { blankEvents } from './sse';
 
 buildSplats();
 buildByteClasses();

@@ -2,7 +2,7 @@ import { DESCENT } from '../algebra/algebra.js';
 import { type Capture, EventKind, Flag, HALF_ROW_BYTES, NodeField, WideField } from '../kernel/layout.js';
 import { planFor } from '../plan/index.js';
 import { CASE_BIT, OPEN_BRACE, OPEN_BRACKET } from '../support/ascii.js';
-import { ByteBuilder, NO_SLAB, type Slab, slabOf, unescapeJson } from '../support/bytes.js';
+import { ByteBuilder, type Slab, slabOf, unescapeJson } from '../support/bytes.js';
 import type { Place } from '../support/errors.js';
 import { type Budget, DEFAULT_LIMITS } from '../support/limits.js';
 import { NameReader } from '../transducer/name-reader.js';
@@ -46,6 +46,8 @@ class Level<S extends Witness> {
   node: PathNode<S> | undefined;
   isArray = false;
   lastMember: PathNode<S> | undefined;
+  /** The member that has come next before. */
+  guess: PathNode<S> | undefined;
 }
 
 /** Walks a tree along with the input, and grows it where the input has a new path. */
@@ -57,7 +59,6 @@ export class Surveyor<S extends Witness> implements EventReader {
   readonly #tree: Tree<S>;
   readonly #names: NameReader;
   readonly #levels: Level<S>[] = [];
-  #window = NO_SLAB;
   #at = 0;
   /** A scalar that a window has cut: its node, and its text so far. */
   #cut: { node: PathNode<S> | undefined; text: ByteBuilder | undefined } | undefined;
@@ -74,7 +75,6 @@ export class Surveyor<S extends Witness> implements EventReader {
 
   read(): undefined {
     const { events, eventCount, nodes, nodeCount, text, textLength, window } = this.#scanner;
-    this.#window = slabOf(window);
     /** The event of a name that goes on behind this window. */
     let lastName = -1;
     for (let at = 0; at < eventCount * EVENT_WORDS; at += EVENT_WORDS) {
@@ -85,10 +85,22 @@ export class Surveyor<S extends Witness> implements EventReader {
     }
     if (this.#cut) this.#extendCut(0, textLength);
 
+    const [levels, slab] = [this.#levels, slabOf(window)];
     for (let row = 0; row < nodeCount * NODE_WORDS; row += NODE_WORDS) {
       const first = nodes[row + First]! & 0xff;
       const depth = nodes[row + Depth]!;
-      const node = depth > 0 ? this.#childOf(this.#levels[depth - 1]!, nodes, row) : this.#tree.root;
+      let node: PathNode<S> | undefined = this.#tree.root;
+      if (depth > 0) {
+        const level = levels[depth - 1]!;
+        const from = nodes[row + NameFrom]!;
+        node = level.guess;
+        if (node !== undefined && from >= 0 && node.rawName!.standsAt(slab, from)) {
+          level.lastMember = node;
+          level.guess = node.nextMember;
+        } else {
+          node = this.#childOf(level, nodes, row);
+        }
+      }
       node?.summary.see(first);
       if ((first | CASE_BIT) === OPEN_BRACE) {
         this.#enter(node, depth, first === OPEN_BRACKET);
@@ -105,7 +117,6 @@ export class Surveyor<S extends Witness> implements EventReader {
 
   finishWindow(): void {
     this.#names.finishWindow(this.#scanner.window);
-    this.#window = NO_SLAB;
     this.#scanner.consumed();
   }
 
@@ -121,21 +132,17 @@ export class Surveyor<S extends Witness> implements EventReader {
     level.node = node;
     level.isArray = isArray;
     level.lastMember = undefined;
+    level.guess = isArray ? undefined : node?.firstMember;
   }
 
   #childOf(level: Level<S>, nodes: Int32Array, row: number): PathNode<S> | undefined {
-    const { node: parent, lastMember } = level;
+    const parent = level.node;
     if (!parent) return undefined;
     const known = level.isArray ? parent.elements : parent.wildcard;
     if (known) return known;
     const { floats, windowPlace } = this.#scanner;
     const from = level.isArray ? -1 : nodes[row + NameFrom]!;
     const to = from + (floats[(row >> 1) + Label]! | 0);
-    const guess = from < 0 ? undefined : lastMember ? lastMember.nextMember : parent.firstMember;
-    if (guess?.rawName?.standsAt(this.#window, from, to)) {
-      level.lastMember = guess;
-      return guess;
-    }
     this.#at = floats[(row >> 1) + Start]! - windowPlace.offset;
     if (from >= 0) this.#names.begin(from, to);
     const child = level.isArray ? this.#tree.elementsOf(parent) : this.#lookUp(level, parent);
@@ -146,11 +153,13 @@ export class Surveyor<S extends Witness> implements EventReader {
   #lookUp(level: Level<S>, parent: PathNode<S>): PathNode<S> | undefined {
     const rawName = this.#names.take(this.#scanner.window);
     const member = this.#tree.memberOf(parent, unescapeJson(rawName));
+    level.guess = undefined;
     if (!member || parent.wildcard || rawName === '' || rawName.length > MAX_GUESSED_NAME) return member;
     member.rawName ??= new RawName(rawName);
     if (level.lastMember) level.lastMember.nextMember = member;
     else parent.firstMember = member;
     level.lastMember = member;
+    level.guess = member.nextMember;
     return member;
   }
 

@@ -18,6 +18,7 @@ interface Exports {
   ): void;
   scan(length: number, isFirst: boolean, node: number, text: number, offset: number): void;
   hashName(length: number): number;
+  blankEvents(length: number, mayHaveFields: boolean): number;
 }
 
 /** A stream whose state lies in the kernel's memory. It stays there until another stream needs the room. */

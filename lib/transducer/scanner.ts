@@ -71,6 +71,8 @@ export class Scanner implements Resident {
   #depth = 0;
   #expect = Expect.Document;
   #tailBytes = LOOK_BACK;
+  /** The flags that the kernel has been given. */
+  #configured = 0;
   /** There is no state to keep yet. */
   #isAtStart = true;
   /** The kernel's state while another stream has its turn. */
@@ -101,12 +103,42 @@ export class Scanner implements Resident {
 
   /** Scans at most WINDOW bytes. */
   scan(window: Uint8Array): void {
+    this.#copyIn(window, this.#flags);
+    this.fault = this.#run(window) ? undefined : this.#describeFault();
+  }
+
+  /** The same without an error, which is slow to make. Returns how many of the bytes come before any fault. */
+  probe(window: Uint8Array): number {
+    this.#copyIn(window, this.#flags);
+    return this.#run(window) ? window.length : this.#kernel.report[Report.FaultAt]!;
+  }
+
+  /**
+   * Between documents: scans whole lines, or with `events` the usual events that the window begins with. Returns their
+   * length. If they have a fault, it is as if nothing had been scanned, and the length is negative.
+   */
+  attempt(window: Uint8Array, events?: { readonly mayHaveFields: boolean }): number {
+    const { place } = this;
+    this.#copyIn(window, this.#flags | Flag.Lines);
+    const length = events ? this.#kernel.exports.blankEvents(window.length, events.mayHaveFields) : window.length;
+    if (length === 0 || this.#run(window.subarray(0, length))) return length;
+    this.consumed();
+    this.restart(place);
+    return -length;
+  }
+
+  #copyIn(window: Uint8Array, flags: number): void {
     const kernel = this.#kernel;
     const frames = Math.min(this.#depth + window.length, this.#maxDepth) + 2;
-    if (kernel.resident !== this || frames > kernel.frames) this.#moveIn(frames);
+    if (kernel.resident !== this || frames > kernel.frames || flags !== this.#configured) this.#moveIn(frames, flags);
     const { bytes } = kernel;
     if (window.length > SHORT) bytes.set(window, INPUT);
     else for (let at = 0; at < window.length; at++) bytes[INPUT + at] = window[at]!;
+  }
+
+  /** Returns whether the window has no fault. */
+  #run(window: Uint8Array): boolean {
+    const kernel = this.#kernel;
     kernel.exports.scan(window.length, this.#isAtStart, this.tape.size, this.tape.text.length, this.place.offset);
     this.#isAtStart = false;
 
@@ -137,7 +169,7 @@ export class Scanner implements Resident {
       line: line + lineFeeds,
       column: window.length + (lineFeeds > 0 ? 1 - report[Report.LineStart]! : column),
     };
-    this.fault = report[Report.Fault] === Fault.None ? undefined : this.#describeFault();
+    return report[Report.Fault] === Fault.None;
   }
 
   /** The last scan: the input has ended. */
@@ -203,13 +235,14 @@ export class Scanner implements Resident {
     this.#kernel.resident = undefined;
   }
 
-  #moveIn(frames: number): void {
+  #moveIn(frames: number, flags: number): void {
     // Eviction comes first: loading may move memory that the resident's views point into.
     if (this.#kernel.resident !== this) this.#kernel.resident?.evict();
     const address = this.#kernel.load(this.#program.image, frames);
     const { bytes, exports } = this.#kernel;
     const { number, longestRawName, literal } = this.#program;
-    exports.configure(this.#flags, address, number, this.#start, longestRawName, literal, this.#maxDepth);
+    this.#configured = flags;
+    exports.configure(flags, address, number, this.#start, longestRawName, literal, this.#maxDepth);
     this.#kernel.resident = this;
     if (!this.#saved) return;
     const { cursor, tail, stack } = this.#saved;

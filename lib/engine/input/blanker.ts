@@ -17,6 +17,7 @@ import {
 import { ByteBuilder } from '../../support/bytes.js';
 import { inputFault, type Place } from '../../support/errors.js';
 import type { Budget } from '../../support/limits.js';
+import type { Probe } from './probe.js';
 import type { Stage, Steps } from './stage.js';
 
 enum State {
@@ -28,6 +29,8 @@ enum State {
   BlockComment,
   BlockCommentStar,
 }
+
+const IS_IN_WORD = new Uint8Array(256).map((_, byte) => Number(/[\w\])]/.test(String.fromCharCode(byte))));
 
 export interface Blanking {
   /** Comments and trailing commas. */
@@ -43,6 +46,7 @@ export class Blanker implements Stage {
   readonly #next: Stage;
   readonly #held: Budget;
   readonly #blanking: Blanking;
+  readonly #probe: Probe;
   /** What has not been handed on, because it begins with a comma or a slash whose meaning is still open. */
   readonly #text = new ByteBuilder();
   #state = State.Code;
@@ -55,7 +59,8 @@ export class Blanker implements Stage {
   /** The last byte was text, and part of a word or the end of a subscript. */
   #isAfterWord = false;
 
-  constructor(next: Stage, held: Budget, blanking: Blanking) {
+  constructor(next: Stage, held: Budget, blanking: Blanking, probe: Probe) {
+    this.#probe = probe;
     this.#next = next;
     this.#held = held;
     this.#blanking = blanking;
@@ -113,8 +118,9 @@ export class Blanker implements Stage {
         if (byte === QUOTE) state = State.Code;
         else if (byte === BACKSLASH) state = State.Escape;
       } else if (state === State.Code) {
-        if (byte !== SPACE && byte !== TAB && byte !== CARRIAGE_RETURN) state = this.#code(bytes, at);
-        else this.#isAfterWord = false;
+        if (byte === SPACE || byte === TAB || byte === CARRIAGE_RETURN) this.#isAfterWord = false;
+        else state = this.#code(bytes, at);
+        if (this.#isAfterOpener && this.#depth === 1) at = this.#passPlain(bytes, at, to);
       } else if (state === State.Escape) {
         state = State.String;
       } else if (state === State.Slash) {
@@ -129,6 +135,16 @@ export class Blanker implements Stage {
     this.#state = state;
   }
 
+  /** A record begins at `from`. Returns the offset of the last byte that needs no closer look. */
+  #passPlain(bytes: Uint8Array, from: number, to: number): number {
+    const end = (bytes[from]! | CASE_BIT) === OPEN_BRACE ? this.#probe.pass(bytes, from, to) : from;
+    if (end === from) return from;
+    this.#depth = 0;
+    this.#isAfterOpener = false;
+    this.#isInText &&= !this.#blanking.comments || !bytes.subarray(from, end).includes(LINE_FEED);
+    return end - 1;
+  }
+
   /** A byte that is neither blank nor in a string or a comment. */
   #code(bytes: Uint8Array, at: number): State {
     const { comments, text, lines } = this.#blanking;
@@ -138,7 +154,7 @@ export class Blanker implements Stage {
     // A bracket straight behind a word is a subscript, as in `row["id"]`.
     const mayBeArray = !lines && !this.#isAfterWord;
     if (text && this.#depth === 0 && !(byte === OPEN_BRACE || (isOpener && mayBeArray))) {
-      this.#isAfterWord = isWordByte(byte);
+      this.#isAfterWord = IS_IN_WORD[byte] === 1;
       this.#isInText ||= byte !== RECORD_SEPARATOR;
       bytes[at] = SPACE;
       return State.Code;
@@ -166,10 +182,6 @@ export class Blanker implements Stage {
     this.#depth = 0;
     this.#comma = -1;
   }
-}
-
-function isWordByte(byte: number): boolean {
-  return /[\w\])]/.test(String.fromCharCode(byte));
 }
 
 function afterCommentByte(state: State, byte: number): State {

@@ -7,13 +7,14 @@ import { InputError, type Place } from '../../support/errors.js';
 import { START } from '../../transducer/scanner.js';
 import { beginsField, beginsStray, describeStray, isPlainText, kindOf } from './fields.js';
 import type { RecordError, Screen } from './screen.js';
-import { NO_STEPS, type Stage, type Steps } from './stage.js';
+import { NO_STEPS, type Speculative, type Stage, type Steps } from './stage.js';
 
 const DONE = '[DONE]';
 const DATA_PREFIX = 'data:'.length;
 const LINE_END = Uint8Array.of(LINE_FEED);
 /** The echo is handed on when it has grown this long. */
 const ECHO_BYTES = 65536;
+const LEAST_REACH = 2048;
 
 const CUT = { cause: 'The input ends inside an event', advice: 'Check that the transfer is complete.' };
 const NO_EVENTS = { cause: 'The input has no server-sent event', advice: 'Check the status and the address.' };
@@ -40,6 +41,7 @@ interface EventOptions {
   readonly fields: EventFields | undefined;
   readonly knownFieldsOnly: boolean;
   readonly errorEvents: ErrorEvents | undefined;
+  readonly speculative: Speculative | undefined;
 }
 
 /**
@@ -56,6 +58,9 @@ export class Events implements Stage {
   readonly #knownFieldsOnly: boolean;
   readonly #fields: EventFields | undefined;
   readonly #errorEvents: ErrorEvents | undefined;
+  readonly #speculative: Speculative | undefined;
+  /** Each attempt copies this much, so it follows what the attempts have gained. */
+  #reach = LEAST_REACH;
   /** Of the event under way. */
   #type = '';
 
@@ -77,7 +82,12 @@ export class Events implements Stage {
   /** The first unknown field, until a line shows that this is an event stream. Then null. */
   #firstUnknown: Place | null | undefined;
 
-  constructor(next: Stage, screen: Screen, { echo, echoesText, fields, knownFieldsOnly, errorEvents }: EventOptions) {
+  constructor(
+    next: Stage,
+    screen: Screen,
+    { echo, echoesText, fields, knownFieldsOnly, errorEvents, speculative }: EventOptions,
+  ) {
+    this.#speculative = speculative;
     this.#errorEvents = errorEvents;
     this.#fields = fields;
     this.#next = next;
@@ -98,17 +108,23 @@ export class Events implements Stage {
   }
 
   *write(bytes: Uint8Array): Steps {
-    const find = (byte: number, from: number) => (bytes.indexOf(byte, from) + 1 || bytes.length + 1) - 1;
-    let [lineFeed, carriageReturn] = [-1, -1];
+    /** The events before this offset have had their attempt. */
+    let attempted = 0;
     for (let from = 0; from < bytes.length; ) {
       if (this.#isAfterCarriageReturn && bytes[from] === LINE_FEED) {
         this.#completeLineEnd();
         from++;
         continue;
       }
-      if (lineFeed < from) lineFeed = find(LINE_FEED, from);
-      if (carriageReturn < from) carriageReturn = find(CARRIAGE_RETURN, from);
-      const to = Math.min(lineFeed, carriageReturn);
+      const length = from >= attempted && this.#isBetweenEvents ? this.#attempt(bytes, from) : 0;
+      if (length > 0) {
+        yield* this.#speculative!.commit();
+        from += length;
+        continue;
+      }
+      if (length < 0) attempted = from - length;
+      let to = from;
+      while (to < bytes.length && bytes[to] !== LINE_FEED && bytes[to] !== CARRIAGE_RETURN) to++;
       this.#isAfterCarriageReturn = bytes[to] === CARRIAGE_RETURN;
       if (to > from) yield* this.#extendLine(bytes, from, to);
       if (to < bytes.length) yield* this.#endLine();
@@ -130,6 +146,26 @@ export class Events implements Stage {
     else if (this.#hasBegun || isCutInField) yield* this.#rejectCut();
     else if (this.#firstUnknown)
       yield* this.#screen.reject(new InputError('INVALID_JSON', NO_EVENTS, this.#firstUnknown));
+  }
+
+  get #isBetweenEvents(): boolean {
+    return this.#lineLength === 0 && !(this.#dataPlace || this.#hasBegun || this.#skipping || this.#isAfterStray);
+  }
+
+  /** Has the usual events scanned at once, as `Scanner.attempt` says. */
+  #attempt(bytes: Uint8Array, from: number): number {
+    const speculative = this.#speculative;
+    if (!speculative) return 0;
+    const window = bytes.subarray(from, from + Math.min(this.#reach, speculative.attemptBytes));
+    this.#next.restart(this.place);
+    const length = speculative.attempt(window, { mayHaveFields: !(this.#echo ?? this.#fields) });
+    if (from + window.length < bytes.length) this.#reach = Math.max(length * 2, LEAST_REACH);
+    if (length <= 0) return length;
+    if (this.#fields) this.#fields.event = NO_FIELDS.event;
+    this.place = this.#next.place;
+    this.#firstUnknown = null;
+    this.#isAfterCarriageReturn = false;
+    return length;
   }
 
   get #line(): Uint8Array {

@@ -1,6 +1,7 @@
 import { Flag } from '../../kernel/layout.js';
 import type { ByteBuilder } from '../../support/bytes.js';
 import type { Budget, Limits } from '../../support/limits.js';
+import type { Machine } from '../../transducer/program.js';
 import { type Input, ONE_OR_MORE, type Settings } from '../options.js';
 import { Blanker } from './blanker.js';
 import { type ErrorEvents, type EventFields, Events } from './events.js';
@@ -8,9 +9,10 @@ import { Fence } from './fence.js';
 import { LineEnds } from './line-ends.js';
 import { ScreenedLines } from './lines.js';
 import { Mender } from './mender.js';
+import { Probe } from './probe.js';
 import { Screen } from './screen.js';
 import { Sequence } from './sequence.js';
-import type { Adjustable, Stage } from './stage.js';
+import type { Adjustable, Speculative, Stage } from './stage.js';
 
 /** The kernel tells documents apart by itself, so most inputs need no stage before it. */
 const FRAMING_FLAGS: Readonly<Record<Input, number>> = {
@@ -37,21 +39,27 @@ interface Resources {
   readonly echoesText: boolean;
   readonly event: EventFields | undefined;
   readonly errorEvents: ErrorEvents | undefined;
+  /** The evaluation, if a record in which its scan finds no fault is good. */
+  readonly speculative: Speculative | undefined;
+  /** A machine that has no matches. */
+  readonly idle: () => Machine;
 }
 
 /** Puts before `evaluation` whatever the input needs to become plain JSON. */
 export function frame(
   evaluation: Adjustable,
   settings: Settings,
-  { held, limits, createTrial, echo, echoesText, event, errorEvents }: Resources,
+  { held, limits, createTrial, echo, echoesText, event, errorEvents, speculative, idle }: Resources,
 ): Stage {
   const { input, onInvalid, tolerate } = settings;
   const [comments, text] = [tolerate.includes('comments'), tolerate.includes('text')];
   const [numbers, bytes] = [tolerate.includes('nan'), tolerate.includes('bytes')];
+  const lines = input === 'ndjson';
   const fenced = (next: Stage) => (tolerate.includes('fence') ? new Fence(next) : next);
   const blanked = (next: Stage, budget = held) =>
-    fenced(comments || text ? new Blanker(next, budget, { comments, text, lines: input === 'ndjson' }) : next);
-  const mended = (next: Adjustable) => (numbers || bytes ? new Mender(next, numbers, bytes) : next);
+    fenced(comments || text ? new Blanker(next, budget, { comments, text, lines }, new Probe(idle(), lines)) : next);
+  const mended = (next: Adjustable) =>
+    numbers || bytes ? new Mender(next, numbers, bytes, new Probe(idle(), false)) : next;
   const screenFor = (wrap: Parameters<typeof createTrial>[0]) =>
     new Screen({ held, maxRecordBytes: limits.maxRecordBytes, createTrial: () => createTrial(wrap), onInvalid });
 
@@ -67,8 +75,12 @@ export function frame(
         fields: event,
         knownFieldsOnly: settings.knownFieldsOnly,
         errorEvents,
+        speculative: tolerate.length === 0 ? speculative : undefined,
       },
     );
-  if (onInvalid) return new Sequence(blanked(new ScreenedLines(last, screenFor(mended))));
+  if (onInvalid)
+    return new Sequence(
+      blanked(new ScreenedLines(last, screenFor(mended), last === evaluation ? speculative : undefined)),
+    );
   return blanked(input === ONE_OR_MORE && echo ? new LineEnds(last, () => echo.endLine()) : last);
 }

@@ -1,16 +1,18 @@
 import { LINE_FEED } from '../../support/ascii.js';
 import type { Place } from '../../support/errors.js';
 import type { Screen } from './screen.js';
-import type { Stage, Steps } from './stage.js';
+import type { Speculative, Stage, Steps } from './stage.js';
 
 /** NDJSON under `onInvalid`: holds each line until it is whole, and hands on only the good ones. */
 export class ScreenedLines implements Stage {
   readonly #next: Stage;
   readonly #screen: Screen;
+  readonly #speculative: Speculative | undefined;
   /** The bytes so far of a line that has been rejected before its end. */
   #skipped = 0;
 
-  constructor(next: Stage, screen: Screen) {
+  constructor(next: Stage, screen: Screen, speculative: Speculative | undefined) {
+    this.#speculative = speculative;
     this.#next = next;
     this.#screen = screen;
   }
@@ -56,6 +58,17 @@ export class ScreenedLines implements Stage {
   }
 
   *#pass(lines: Uint8Array): Steps {
+    const speculative = this.#speculative;
+    if (!speculative) return yield* this.#screenLines(lines);
+    for (let from = 0, to = 0; from < lines.length; from = to) {
+      to = from + lines.subarray(from, from + speculative.attemptBytes).lastIndexOf(LINE_FEED) + 1;
+      const isGood = to > from && speculative.attempt(lines.subarray(from, to)) > 0;
+      if (to === from) to = lines.indexOf(LINE_FEED, from) + 1 || lines.length;
+      yield* isGood ? speculative.commit() : this.#screenLines(lines.subarray(from, to));
+    }
+  }
+
+  *#screenLines(lines: Uint8Array): Steps {
     const [next, screen] = [this.#next, this.#screen];
     const endOfLine = (from: number) => lines.indexOf(LINE_FEED, from) + 1 || lines.length;
     // All lines are tried at once. After a fault the stretch starts small, or many faults would take quadratic time.

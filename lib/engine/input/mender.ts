@@ -1,6 +1,7 @@
-import { BACKSLASH, LINE_FEED, QUOTE } from '../../support/ascii.js';
+import { BACKSLASH, LINE_FEED, OPEN_BRACE, QUOTE } from '../../support/ascii.js';
 import { ByteBuilder, encode } from '../../support/bytes.js';
 import type { Place } from '../../support/errors.js';
+import type { Probe } from './probe.js';
 import type { Adjustable, Stage, Steps } from './stage.js';
 
 const NOT_NUMBERS = ['NaN', 'Infinity', '-Infinity', '+Infinity', '-NaN'].map(encode);
@@ -15,12 +16,14 @@ export class Mender implements Stage {
   readonly #next: Adjustable;
   readonly #mendsNumbers: boolean;
   readonly #mendsBytes: boolean;
+  readonly #probe: Probe;
   /** A few bytes that the last chunk has left undecided, and for a moment the next chunk behind them. */
   readonly #cut = new ByteBuilder();
   #isInString = false;
   #isEscaped = false;
 
-  constructor(next: Adjustable, numbers: boolean, bytes: boolean) {
+  constructor(next: Adjustable, numbers: boolean, bytes: boolean, probe: Probe) {
+    this.#probe = probe;
     this.#next = next;
     this.#mendsNumbers = numbers;
     this.#mendsBytes = bytes;
@@ -40,6 +43,7 @@ export class Mender implements Stage {
   *write(chunk: Uint8Array): Steps {
     if (this.#cut.length > 0) this.#cut.append(chunk);
     const bytes = this.#cut.length > 0 ? this.#cut.take() : chunk;
+    this.#probe.reached = 0;
     for (let from = 0; from < bytes.length; ) {
       const [at, length] = this.#nextFlaw(bytes, from);
       yield* this.#next.write(bytes.subarray(from, at));
@@ -72,6 +76,8 @@ export class Mender implements Stage {
         this.#isInString = byte === QUOTE && !this.#isInString;
       } else if (this.#isInString) {
         this.#isEscaped = byte === BACKSLASH;
+      } else if (byte === OPEN_BRACE && at >= this.#probe.reached) {
+        at = Math.max(this.#probe.pass(bytes, at, bytes.length) - 1, at);
       } else if (this.#mendsNumbers && BEGINS_NOT_NUMBER[byte]) {
         const length = notNumberLength(bytes, at);
         if (length !== 0) return [at, length];

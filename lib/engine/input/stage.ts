@@ -21,3 +21,16 @@ export interface Adjustable extends Stage {
   /** So many more bytes have gone by on this line than have been written. */
   adjust(bytes: number): void;
 }
+
+/**
+ * Most records are good, so a stage that has to keep bad ones away first has many scanned at once. The kernel's events are
+ * read only if it has found no fault. Otherwise the stage goes through those records with care.
+ */
+export interface Speculative {
+  /** The most that `attempt` takes. */
+  readonly attemptBytes: number;
+  /** See `Scanner.attempt`. */
+  attempt(bytes: Uint8Array, events?: { readonly mayHaveFields: boolean }): number;
+  /** Has to follow an attempt that has scanned something. */
+  commit(): Steps;
+}
