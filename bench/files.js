@@ -178,7 +178,7 @@ try {
   report(results, aboutIndex);
   if (flags.chart) {
     const speeds = results[HEADLINE].filter(({ threads }) => threads === 1).map(({ name, speed }) => [name, speed]);
-    const title = 'Three fields of the failed requests in a 1 GB log, on one core';
+    const title = 'Three fields of the failed requests in a log, on one core';
     writeFileSync(
       join(import.meta.dirname, '../docs/files.svg'),
       chart(title, Object.fromEntries(speeds), (name) => name.startsWith(OURS)),

@@ -1,4 +1,4 @@
-// npm run bench:http
+// npm run bench:http -- [ROUNDS]
 // A route that picks three fields from its body, with json-sluice and with the framework's stock parser. All on loopback.
 
 import assert from 'node:assert/strict';
@@ -15,7 +15,7 @@ import { percentile, printMachine, printTable, round } from './lib/measure.js';
 
 const PARSERS = ['stock', 'json-sluice'];
 const WARM_UP_ROUNDS = 4;
-const ROUNDS = 25;
+const ROUNDS = Number(process.argv[2] ?? 25);
 const SECONDS = 1;
 const ABORTS = 5000;
 

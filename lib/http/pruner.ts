@@ -1,7 +1,7 @@
 import type { CompiledQuery } from '../engine/compiled-query.js';
 import type { Chunk } from '../engine/input/decoder.js';
 import type { RunOptions } from '../engine/options.js';
-import type { MultiProcess } from '../engine/run.js';
+import type { MultiProcess, Process } from '../engine/run.js';
 import { batchesOf } from '../streams/batches.js';
 import type { Opened } from '../streams/sources.js';
 import { selectSync } from '../streams/sync.js';
@@ -9,13 +9,15 @@ import { ByteBuilder, decode } from '../support/bytes.js';
 import { gather } from './gather.js';
 import { assemble, type Operation } from './operations.js';
 
+const MAX_IDLE_RUNS = 16;
+
 /** Applies a route's `drop` and `keep` to a request's body. */
 export class BodyPruner {
   readonly #operations: readonly Operation[];
   /** `$`, under the route's limits. */
   readonly #root: CompiledQuery;
   /** Setting a run up costs more than a small body does, so one that has ended well is kept for the next. */
-  #idle: { readonly options: RunOptions; readonly process: MultiProcess<Uint8Array> } | undefined;
+  readonly #idle: { readonly options: RunOptions; readonly process: MultiProcess<Uint8Array> }[] = [];
 
   constructor(operations: readonly Operation[], root: CompiledQuery) {
     this.#operations = operations;
@@ -28,22 +30,48 @@ export class BodyPruner {
 
   whole(body: Chunk, options: RunOptions): Uint8Array {
     options.signal?.throwIfAborted();
-    const idle = this.#idle?.options === options ? this.#idle : { options, process: this.begin(options) };
+    const process = this.#borrow(options);
     const pruned = new ByteBuilder();
     const { maxHeldBytes } = this.#root.limits;
-    this.#idle = undefined;
-    for (const batch of idle.process.write(body)) gather(batch, pruned, maxHeldBytes);
-    for (const batch of idle.process.endInput()) gather(batch, pruned, maxHeldBytes);
-    if (this.#operations.every(({ own }) => own.take === undefined)) this.#idle = idle;
-    return pruned.bytes.subarray(0, pruned.length);
+    const pieces: Uint8Array[] = [];
+    // Most bodies leave one piece, which needs no copy.
+    const add = (batch: readonly Uint8Array[]) => {
+      pieces.push(...batch);
+      if (pieces.length > 1 || pruned.length > 0) gather(pieces.splice(0), pruned, maxHeldBytes);
+    };
+    for (const batch of process.write(body)) add(batch);
+    for (const batch of process.endInput()) add(batch);
+    this.#giveBack(options, process);
+    if (pieces[0] && pieces[0].length <= maxHeldBytes) return pieces[0];
+    gather(pieces, pruned, maxHeldBytes);
+    return pruned.take();
   }
 
   async stream(source: Opened, options: RunOptions): Promise<Uint8Array> {
+    const process = this.#borrow(options);
+    const input: Process<Chunk, Uint8Array> = {
+      write: (chunk) => process.write(chunk),
+      end: () => process.endInput(),
+      get done() {
+        return process.done;
+      },
+    };
     const pruned = new ByteBuilder();
-    for await (const batch of batchesOf(source, this.begin(options), options.signal)) {
+    for await (const batch of batchesOf(source, input, options.signal))
       gather(batch, pruned, this.#root.limits.maxHeldBytes);
-    }
+    this.#giveBack(options, process);
     return pruned.take();
+  }
+
+  #borrow(options: RunOptions): MultiProcess<Uint8Array> {
+    const idle = this.#idle.pop();
+    return idle?.options === options ? idle.process : this.begin(options);
+  }
+
+  /** `take` counts across inputs. */
+  #giveBack(options: RunOptions, process: MultiProcess<Uint8Array>): void {
+    const isReusable = this.#operations.every(({ own }) => own.take === undefined);
+    if (isReusable && this.#idle.length < MAX_IDLE_RUNS) this.#idle.push({ options, process });
   }
 
   /** The pruned document, or an array of the pruned records. */

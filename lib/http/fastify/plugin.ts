@@ -29,7 +29,7 @@ const EXCHANGE = Symbol('json-sluice: the state of a filtered request');
 interface Exchange extends Filters {
   readonly hasOwnHooks: boolean;
   readonly interception: Interception | undefined;
-  unmask?: (() => void) | undefined;
+  unmask: (() => void) | undefined;
 }
 
 type Done = (error?: Error) => void;
@@ -95,7 +95,13 @@ function onRequest(request: Request, reply: FastifyReply, done: Done): void {
     const outgoing = outgoingFor(filters);
     const onError = (error: unknown) => request.log.error({ err: error }, 'json-sluice has refused a response');
     const interception = outgoing && new Interception(reply.raw, outgoing, { onError });
-    request[EXCHANGE] = { ...filters, hasOwnHooks, interception };
+    request[EXCHANGE] = {
+      request: filters.request,
+      responses: filters.responses,
+      hasOwnHooks,
+      interception,
+      unmask: undefined,
+    };
   }
   done();
 }
@@ -128,14 +134,16 @@ function sendLater(payload: Promise<unknown>, reply: FastifyReply, done: Send): 
 }
 
 function filtersFor(scope: FastifyInstance, config: { sluice?: RouteOptions }, bodyLimit: number): Filters {
-  const filters = filtersOfRoutes.get(config) ?? compileFilters(scope, optionsIn(scope, config.sluice), bodyLimit);
+  const known = filtersOfRoutes.get(config);
+  if (known) return known;
+  const filters = compileFilters(scope, optionsIn(scope, config.sluice), bodyLimit);
   filtersOfRoutes.set(config, filters);
   return filters;
 }
 
 function outgoingFor({ responses }: Filters) {
-  const all = responses.map((filter) => filter.begin());
-  return all.length > 0 ? all.reduce((outer, inner) => outer.join(inner)) : undefined;
+  if (responses.length === 0) return undefined;
+  return responses.map((filter) => filter.begin()).reduce((outer, inner) => outer.join(inner));
 }
 
 function listOf<Hook>(hooks: Hook | Hook[] | undefined): Hook[] {
