@@ -6,6 +6,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { compileKernel } from './kernel.js';
 import { bundlePrograms, writeCommonJs, writeForWorkerd } from './targets.js';
+import { writeWorkbench } from './workbench.js';
 
 function compileTypeScript() {
   const manifest = createRequire(import.meta.url).resolve('typescript/package.json');
@@ -22,6 +23,7 @@ writeFileSync(
 );
 rmSync('dist', { recursive: true, force: true });
 compileTypeScript();
+await writeWorkbench();
 await bundlePrograms();
 await writeCommonJs();
 writeForWorkerd(kernel);

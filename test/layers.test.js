@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 const LIB = new URL('../lib/', import.meta.url);
 /** Imports point down this list. */
 const LAYERS =
-  'cli http files indexing streams survey engine summaries evaluator plan transducer kernel automaton languages functions algebra support'.split(
+  'workbench cli http files indexing streams survey engine summaries evaluator plan transducer kernel automaton languages functions algebra support'.split(
     ' ',
   );
 const ENTRIES = [
@@ -22,12 +22,15 @@ const ENTRIES = [
 
 const files = readdirSync(LIB, { recursive: true })
   .map((file) => file.replaceAll('\\', '/'))
-  .filter((file) => file.endsWith('.ts'));
+  .filter((file) => /\.tsx?$/.test(file));
 
 const IMPORTS = new Map(
   files.map((file) => {
     const specifiers = [...readFileSync(new URL(file, LIB), 'utf8').matchAll(/\bfrom '([^']+)';$/gm)];
-    const resolve = (text) => `${posix.join(posix.dirname(file), text).replace(/\.js$/, '')}.ts`;
+    const resolve = (text) => {
+      const path = `${posix.join(posix.dirname(file), text).replace(/\.js$/, '')}.ts`;
+      return files.includes(`${path}x`) ? `${path}x` : path;
+    };
     return [file, specifiers.map(([, text]) => (text.startsWith('.') ? resolve(text) : text))];
   }),
 );
@@ -46,7 +49,9 @@ const outsideImports = (entry) => [...reachedFrom(entry)].filter((name) => !file
 test('imports point down', () => {
   const rank = (file) =>
     ENTRIES.includes(file) ? -1 : file.includes('/') ? LAYERS.indexOf(file.split('/')[0]) : LAYERS.length;
-  const upward = (file) => importsOf(file).filter((other) => files.includes(other) && rank(other) < rank(file));
+  // The workbench is a program, and uses the Web entry as any other would.
+  const mayImport = (file, other) => rank(other) >= rank(file) || (file.startsWith('workbench/') && other === 'web.ts');
+  const upward = (file) => importsOf(file).filter((other) => files.includes(other) && !mayImport(file, other));
   expect(files.flatMap((file) => upward(file).map((other) => `${file} → ${other}`))).toEqual([]);
 });
 

@@ -71,6 +71,7 @@ const FLAGS = {
   threads: { type: 'string' },
   start: { type: 'string' },
   end: { type: 'string' },
+  workbench: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'V' },
 } as const;
@@ -101,10 +102,16 @@ const SURVEY_FLAGS = {
 };
 
 /** `terminalWidth` is that of the standard output, if it is a terminal. */
-export function parseArguments(args: string[], terminalWidth?: number): Request | 'help' | 'version' {
+export function parseArguments(args: string[], terminalWidth?: number): Request | 'help' | 'version' | 'workbench' {
   const { values: flags, positionals } = parseFlags(joinSort(args));
   if (flags.help) return 'help';
   if (flags.version) return 'version';
+  if (flags.workbench) {
+    if (args.length === 1 && terminalWidth === undefined) return 'workbench';
+    throw new UsageError(
+      '--workbench writes a page, in which you then choose a file: json-sluice --workbench > workbench.html',
+    );
+  }
 
   const { keep, drop, where, field, projection, nested, encoding, validate, paths, take, limit } = flags;
   if (where && where.length > 1) throw new UsageError('--where is given twice. Join the tests with && or ||.');

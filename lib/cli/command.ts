@@ -47,6 +47,7 @@ export async function run(args: string[]): Promise<number> {
     const request = parseArguments(args, process.stdout.isTTY ? process.stdout.columns || DEFAULT_WIDTH : undefined);
     if (request === 'help') return print(HELP);
     if (request === 'version') return print(`${version()}\n`);
+    if (request === 'workbench') return print(readFileSync(new URL('../workbench.html', import.meta.url), 'utf8'));
     return await new Command(request).run();
   } catch (error) {
     const isAboutFlags = error instanceof UsageError || error instanceof TypeError;

@@ -43,6 +43,10 @@ export class Census implements Witness {
     this.#release = release;
   }
 
+  get count(): number {
+    return this.counts.reduce((sum, each) => sum + each);
+  }
+
   get types(): OutlineRow['types'] {
     return Object.fromEntries(TYPES.map((type, i) => [type, this.counts[i]]).filter(([, count]) => count));
   }
@@ -63,13 +67,13 @@ class Outline extends Output<OutlineRow> {
   protected readonly size = 0;
   #rows: readonly OutlineRow[] = NOTHING;
 
-  constructor(budget: Budget) {
+  constructor(budget: Budget, Kind: typeof Census) {
     super(Infinity);
     const summarize = (parent: PathNode<Census> | undefined, nameLength: number) => {
       const pathLength = (parent?.summary.pathLength ?? 0) + nameLength + STEP_LENGTH;
       const bytes = PATH_BYTES + pathLength * BYTES_PER_CHARACTER;
       budget.charge(bytes);
-      return new Census(pathLength, () => budget.refund(bytes));
+      return new Kind(pathLength, () => budget.refund(bytes));
     };
     this.tree = new Tree({ maxNames: MAX_NAMES, summarize });
   }
@@ -79,8 +83,7 @@ class Outline extends Output<OutlineRow> {
     const pending: [string, PathNode<Census>][] = [['$', this.tree.root]];
     for (let next = pending.pop(); next; next = pending.pop()) {
       const [path, node] = next;
-      const { counts, types } = node.summary;
-      const count = counts.reduce((sum, each) => sum + each);
+      const { count, types } = node.summary;
       if (count > 0) rows.push({ path, count, types });
       for (const [label, child] of childrenOf(node).reverse()) pending.push([path + stepTo(label), child]);
     }
@@ -100,14 +103,12 @@ export function outlineRun(options: RunOptions): Run<OutlineRow> {
   return survey(options).run;
 }
 
-/** The tree grows while the run goes on. */
-export function survey(options: RunOptions): { run: Run<OutlineRow>; root: PathNode<Census> } {
+/** The tree grows while the run goes on. A `Kind` that can `read` is shown the scalars. */
+export function survey(options: RunOptions, Kind = Census): { run: Run<OutlineRow>; root: PathNode<Census> } {
   const assembly = new Assembly(compilePaths([], options), { ...settle(options), trusted: false });
-  const output = new Outline(new Budget('maxIndexBytes', assembly.compiled.limits));
+  const output = new Outline(new Budget('maxIndexBytes', assembly.compiled.limits), Kind);
+  const machine = surveyMachine('read' in Kind.prototype ? Capture.Scalars : Capture.Nothing);
   const createReader = (scanner: Scanner) => new Surveyor(scanner, output.tree, assembly.held);
-  const run = assembly.run(
-    () => ({ machine: surveyMachine(Capture.Nothing), flags: SURVEY_FLAGS, createReader }),
-    output,
-  );
+  const run = assembly.run(() => ({ machine, flags: SURVEY_FLAGS, createReader }), output);
   return { run, root: output.tree.root };
 }

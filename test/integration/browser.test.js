@@ -1,18 +1,13 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { launch } from '../support/browser.js';
 import { ROOT } from '../support/processes.js';
 import { listen } from '../support/servers.js';
 
-const FLAGS = ['--disable-gpu', '--disable-quic', '--disable-background-networking', '--disable-component-update'];
-
 let browser;
 beforeAll(async () => {
-  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'));
-  const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
-  if (!executablePath) throw new Error('Install chromium, or set CHROMIUM to the path of a browser.');
-  browser = await chromium.launch({ executablePath, args: FLAGS });
+  browser = await launch();
 });
 afterAll(() => browser?.close());
 
