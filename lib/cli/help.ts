@@ -1,48 +1,56 @@
-const EXAMPLES = `Examples:
-  json-sluice --outline users.json
-  json-sluice '$.users[*].name' users.json
-  json-sluice -w '@.status >= 500' -f time,user.id -o csv app.log.gz
-  json-sluice -g service -a 'n=count(), ms=avg(@.ms)' --sort -n logs/
-  json-sluice -b '$.items[?@.price < 10]' shop.json
-  json-sluice --drop '$..password' < users.json > public.json
+const EXAMPLES = `  json-sluice --outline data.json                  see what is in a file
+  json-sluice '$.users[*].name' data.json          take values out
+  json-sluice -w '@.status >= 500' app.log.gz      filter the records of a log
+  json-sluice -f time,user.id -o csv app.log       make a table of some fields
+  json-sluice -g service --sort -count logs/       count by a field
+  json-sluice -g url -a 'ms=avg(@.ms)' app.log     average, sum, min, max, ...
+  json-sluice '$.items[*]' -w '@.n > 1' data.json  records inside an array
+  json-sluice --drop '$..password' data.json       remove secrets
+  json-sluice --workbench > workbench.html         a page to explore files in
 `;
 
-export const USAGE = `Usage: json-sluice [options] QUERY [FILE...]
+export const USAGE = `Usage: json-sluice [options] [QUERY] [FILE...]
 
 ${EXAMPLES}
 All options: json-sluice --help
 `;
 
-export const HELP = `Usage: json-sluice [options] QUERY [FILE...]
-       json-sluice [options] (--where TEST | --field FIELDS)... [QUERY] [FILE...]
-       json-sluice [options] (--query NAME=QUERY | --keep QUERY | --drop QUERY)... [FILE...]
-       json-sluice (--outline | --index) [FILE...]
+export const HELP = `Usage: json-sluice [options] [QUERY] [FILE...]
 
-Runs JSONPath (RFC 9535) over files or standard input, and writes each match on
-a line as soon as it has arrived. The input may hold several documents, and may
-be compressed. A FILE may be a directory, a pattern, or - for standard input.
+Queries JSON with JSONPath (RFC 9535), and writes each match on a line. A FILE
+may be compressed, a directory or a pattern. The default is standard input.
 
-What to write:
-  -w, --where TEST        only the matches that pass, such as '@.status >= 500'
-                          or MongoDB's '{"status": {"$gte": 500}}'
-  -f, --field FIELDS      a row for each match: a.b,c or 'NAME=@.ms / 1000'.
-                          With -w or -f, the query is $ by default
+${EXAMPLES}
+Most used (with these the QUERY may be left out, and is then $, each record):
+  -w, --where TEST        only the matches that pass; @ is the match
+  -f, --field FIELDS      a row for each match: a.b,c or 'NAME=@.ms / 1000'
   -g, --group FIELDS      a row for each distinct key, with its count
   -a, --aggregate ITEMS   such as 'n=count(), p95=quantile(@.ms, 0.95)'
       --sort NAMES        such as -n,service; a minus descends
+
+Other questions:
+      --outline           the paths in the input, with types and counts
+      --workbench         write a page that explores a file in the browser
+      --count             only the number of matches
+      --take N            stop after N matches
       --window SIZE       groups for each period, such as 10s, by the clock
       --window-time TIME  by each match's own time instead
       --window-late SIZE  how long such a window waits for late matches
       --arg NAME=TEXT     a string for $NAME in a test or a field
       --argjson NAME=JSON any value for $NAME; NAME=@FILE reads it from a file
-      --projection JSON   each match pruned as by MongoDB, such as '{"a.b": 1}'
-      --jpath QUERY       a query in JPath, in place of QUERY
-      --xpath QUERY       a query in XPath 1.0, in place of QUERY
   -q, --query NAME=QUERY  a named query; several run in one pass
+      --xpath QUERY       a query in XPath 1.0, in place of QUERY
+      --jpath QUERY       a query in JPath, in place of QUERY
+      --projection JSON   each match pruned as by MongoDB, such as '{"a.b": 1}'.
+                          --where takes MongoDB's filters too
+
+Whole documents:
       --keep QUERY        the documents with only the matches; may be repeated
       --drop QUERY        the documents without the matches; may be repeated,
                           and runs before --keep or --query
       --replace JSON      what each match of --drop becomes, such as '"***"'
+
+How to write:
   -o, --output FORMAT     ndjson (default), array, json-seq, sse, text, joined,
                           csv, tsv or table
   -c, --compact-output    no indents or colours, even on a terminal
@@ -52,12 +60,9 @@ What to write:
       --bom               begin csv or tsv with a byte order mark, for Excel
       --no-header         no names of columns
       --paths             each match as {"path":...,"value":...}
-      --take N            stop after N matches
-      --count             only the number of matches
-      --explain           how the query would run, and what it would read
-      --outline           the paths in the input, with types and counts
 
 How to run the query:
+      --explain           say how it would run, and what it would read
       --mode MODE         low-latency (default); buffered or exact for filters
                           and negative indices
   -b, --buffered          the same as --mode buffered
@@ -84,6 +89,5 @@ Large files:
   -h, --help              show this
   -V, --version           show the version
 
-${EXAMPLES}
 Exit status: 0 for success, 1 for bad input, 2 for a bad query or usage.
 `;

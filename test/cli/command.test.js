@@ -37,7 +37,7 @@ test.each([
   [['-c', '$..*', '--take', '2'], '[1,"é"]\n1\n'],
   [['--drop', '$.a', '--replace', '"*"', '--tolerate', 'nan,text'], '{"a":"*","b":{"c":1.0}}\n'],
   [['--version'], `${manifest.version}\n`],
-  [['--help'], expect.stringContaining('Examples:')],
+  [['--help'], expect.stringContaining('see what is in a file')],
   [['--explain', '--mode', 'exact', '$.a[-2:]'], expect.stringContaining('the last 2 elements')],
 ])('%j', async (args, stdout) => {
   expect(await run(args)).toEqual({ status: 0, stdout, stderr: '' });
@@ -121,7 +121,7 @@ describe('exit 1, with the matches so far and the file’s name', () => {
 });
 
 test.each([
-  [[], /query is missing.*Examples:/s],
+  [[], /query is missing.*--outline data.json/s],
   [['$['], /position 2/],
   [['$[-1]'], /^json-sluice: This query needs -b/],
   [['.a[]'], /\$\.a\[\*\]/],
