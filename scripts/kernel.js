@@ -1,12 +1,28 @@
 // Compiles lib/kernel to WebAssembly.
 
-import { readFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import asc from 'assemblyscript/asc';
 
 const FLAGS = '--enable simd -O3 --converge --noAssert --runtime stub --use abort= --importMemory --noExportMemory';
+const OTHER_INPUTS = ['lib/support/ascii.ts', 'scripts/kernel.js', 'node_modules/assemblyscript/package.json'];
+const CACHE = 'node_modules/.cache/json-sluice';
 
+/** The compiler takes most of a build's time, so its output is kept for as long as all that it reads is the same. */
 export async function compileKernel() {
+  const inputs = [...readdirSync('lib/kernel').map((name) => `lib/kernel/${name}`), ...OTHER_INPUTS];
+  const hash = inputs.reduce((sum, path) => sum.update(readFileSync(path)), createHash('sha256')).digest('hex');
+  const cached = `${CACHE}/${hash}.wasm`;
+  if (existsSync(cached)) return readFileSync(cached);
+  const binary = await compile();
+  rmSync(CACHE, { recursive: true, force: true });
+  mkdirSync(CACHE, { recursive: true });
+  writeFileSync(cached, binary);
+  return binary;
+}
+
+async function compile() {
+  const { default: asc } = await import('assemblyscript/asc');
   let binary;
   const { error, stderr } = await asc.main(['lib/kernel/index.ts', '--outFile', 'kernel.wasm', ...FLAGS.split(' ')], {
     readFile(name, base) {

@@ -1,5 +1,6 @@
 // What is made from the ES modules in dist/.
 
+import { execFileSync } from 'node:child_process';
 import {
   appendFileSync,
   chmodSync,
@@ -16,13 +17,26 @@ import { build } from 'esbuild';
 const FOR_NODE = { platform: 'node', target: 'node20', logLevel: 'warning' };
 const PROGRAM = { ...FOR_NODE, bundle: true, minify: true };
 const THREAD = 'dist/files/sluice-thread.js';
-const COMMAND = 'dist/cli.cjs';
+const COMMAND = 'dist/command.script';
+const LAUNCHER = 'dist/cli.cjs';
 
 /** Loading one file instead of two hundred halves the time that the command and a thread take to start. */
 export async function bundlePrograms() {
   const plugins = [keepingUrls(() => COMMAND)];
-  await build({ ...PROGRAM, entryPoints: ['dist/cli/main.js'], outfile: COMMAND, plugins });
-  chmodSync(COMMAND, 0o755);
+  await build({
+    ...PROGRAM,
+    entryPoints: ['dist/cli/main.js'],
+    outfile: COMMAND,
+    plugins,
+    banner: { js: '(function (require, __filename) {' },
+    footer: { js: '})' },
+    // It is loaded only for a pattern, and a script can do that only with `require`.
+    external: ['picomatch'],
+    supported: { 'dynamic-import': false },
+  });
+  execFileSync(process.execPath, ['scripts/bytecode.js', '-w', '@.name', '-f', 'version', 'package.json']);
+  cpSync('scripts/launcher.cjs', LAUNCHER);
+  chmodSync(LAUNCHER, 0o755);
   rmSync('dist/cli', { recursive: true });
   await build({
     ...PROGRAM,

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { run } from './command.js';
 
 run(process.argv.slice(2)).then((status) => {

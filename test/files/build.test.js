@@ -12,26 +12,28 @@ import {
   writeFileSync,
 } from 'node:fs';
 import fs from 'node:fs/promises';
+import { syncBuiltinESMExports } from 'node:module';
 import { dirname } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { filesIn } from '../../lib/files/index.js';
 import { SIZES } from '../../lib/indexing/builder.js';
 import { logOf, outcomeOf, saved, TINY, warnings } from '../support/files.js';
 import { COMMAND, start } from '../support/processes.js';
 
-const refusals = vi.hoisted(() => ({ create: false }));
-vi.mock('node:fs/promises', async (original) => {
-  const real = await original();
-  // No folder is read-only to root, which a container's tests often run as.
-  const refuse = () => Promise.reject(Object.assign(new Error('read-only file system'), { code: 'EROFS' }));
-  return { ...real, open: (path, flags, mode) => (refusals.create && flags ? refuse() : real.open(path, flags, mode)) };
+afterEach(() => {
+  vi.restoreAllMocks();
+  syncBuiltinESMExports();
 });
 
-afterEach(() => {
-  refusals.create = false;
-  vi.restoreAllMocks();
-});
+/** No folder is read-only to root, which a container's tests often run as. */
+function refuseToCreate() {
+  const { open } = fs;
+  const refuse = () => Promise.reject(Object.assign(new Error('read-only file system'), { code: 'EROFS' }));
+  vi.spyOn(fs, 'open').mockImplementation((path, flags, mode) => (flags ? refuse() : open(path, flags, mode)));
+  syncBuiltinESMExports();
+}
 
 async function indexed(contents, manner = TINY) {
   const path = saved(contents);
@@ -85,7 +87,9 @@ test('no flipped bit gives a wrong answer, and building again mends it', async (
   const good = readFileSync(`${path}.sluice`);
   const where = { $or: [{ n: 4 }, { n: { $lt: 1 } }, { tag: { $gt: 't4' } }] };
   warnings();
-  for (let at = 0; at < good.length; at++) {
+  // With the runs that CI asks for, every byte has its turn.
+  const stride = Math.ceil(400 / fc.readConfigureGlobal().numRuns) * 2 - 1;
+  for (let at = 0; at < good.length; at += stride) {
     writeFileSync(`${path}.sluice`, good.with(at, good[at] ^ (1 << (at % 8))));
     expect(await log.count('$', { where })).toBe(3);
     if (at % 97 !== 0) continue;
@@ -155,7 +159,7 @@ test.each(['ENOSPC', 'EROFS'])('%s leaves the old index, and nothing else', asyn
   appendFileSync(path, logOf(10, 100));
   const handle = await fs.open(path);
   await handle.close();
-  if (code === 'EROFS') refusals.create = true;
+  if (code === 'EROFS') refuseToCreate();
   else
     vi.spyOn(Object.getPrototypeOf(handle), 'write').mockRejectedValue(Object.assign(new Error('no space'), { code }));
   await expect(log.index()).rejects.toMatchObject({ code, file: `${path}.sluice` });

@@ -193,7 +193,7 @@ describe('responses', () => {
       expect([undefined, `${marked.bytes.length}`]).toContain(head.headers['content-length']);
       expect([undefined, marked.headers.etag]).toContain(head.headers.etag);
     });
-    await fc.assert(property, { numRuns: 250 });
+    await fc.assert(property, { numRuns: fc.readConfigureGlobal().numRuns * 0.625 });
   });
 });
 
@@ -263,6 +263,6 @@ describe('requests', () => {
       const plain = await post('/plain', false);
       expect([await post('/filtered', false), await post('/filtered', true)]).toEqual([plain, plain]);
     });
-    await fc.assert(property, { numRuns: 150 });
+    await fc.assert(property, { numRuns: fc.readConfigureGlobal().numRuns * 0.375 });
   });
 });

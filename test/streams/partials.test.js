@@ -37,7 +37,6 @@ test('each snapshot differs from the last and grows into the match', async () =>
         if (!done) expect(seen[i - 1]).not.toEqual([value, done]);
       }
     }),
-    { numRuns: 200 },
   );
 });
 

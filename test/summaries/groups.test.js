@@ -62,7 +62,6 @@ test('groups agree with a plain loop', () => {
       const { values, error } = selected(lines.join('\n'), '$', OPTIONS, sizes);
       expect([values, error]).toEqual([modelOf(lines.map((line) => JSON.parse(line))), undefined]);
     }),
-    { numRuns: 150 },
   );
 });
 
@@ -84,7 +83,6 @@ test('the states of parts merge to the state of the whole', () => {
         expect(drive(main, []).items).toEqual(selectSync(texts.join(''), '$', options));
       },
     ),
-    { numRuns: 100 },
   );
 });
 

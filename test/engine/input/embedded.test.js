@@ -81,7 +81,6 @@ test('keep and drop write back as a string each container that was one, and no o
         expect(marked(afterKeep(text, paths, options, sizes).text)).toEqual(expectation(root, chosen, isKept));
       },
     ),
-    { numRuns: 200 },
   );
 });
 

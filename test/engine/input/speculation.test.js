@@ -54,7 +54,6 @@ test('events give the same whether or not they are scanned together', () => {
         expect(outcome(input, path, given, skips, chunking)).toEqual(outcome(input, path, given, skips, [1]));
       },
     ),
-    { numRuns: 250 },
   );
 });
 
@@ -75,6 +74,5 @@ test('lines give the same whether or not the kernel passes over the good ones', 
         expect(outcome(input, path, given, skips, chunking)).toEqual(outcome(input, path, given, skips, [1]));
       },
     ),
-    { numRuns: 250 },
   );
 });

@@ -28,7 +28,6 @@ test('each match becomes what the function gives, and all else stays as it is wr
         expect(afterDrop(bytes, paths, { replace, mode: 'buffered' }, sizes)).toMatchObject({ text, error: undefined });
       },
     ),
-    { numRuns: 300 },
   );
 });
 
