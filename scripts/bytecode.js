@@ -6,7 +6,7 @@ import { resolve } from 'node:path';
 import { Script } from 'node:vm';
 
 const filename = resolve('dist/command.script');
-const script = new Script(readFileSync(filename, 'utf8'), { filename });
+const script = new Script(readFileSync(filename, 'utf8'));
 
 process.on('exit', () =>
   writeFileSync(`dist/command-${process.versions.v8}-${process.arch}.cache`, script.createCachedData()),

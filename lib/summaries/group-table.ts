@@ -3,13 +3,17 @@ import type { Accumulator } from '../algebra/functions.js';
 import { type Container, jsonOf } from '../algebra/values.js';
 import { BATCH_ROWS } from '../evaluator/columns/batch.js';
 import type { Cells } from '../evaluator/sinks/batching.js';
+import { NONE } from '../evaluator/tape/tape.js';
 import { LINE_FEED } from '../support/ascii.js';
 import { type ByteBuilder, decode } from '../support/bytes.js';
 import { type Keys, KeyTable } from '../support/key-table.js';
 import { writeKey } from './keys.js';
+import { RecentKeys } from './recent-keys.js';
 
 /** What a table costs before it has a group. */
-const TABLE_BYTES = 2048;
+const TABLE_BYTES = 2048 + RecentKeys.BYTES;
+/** With more groups than this, most keys would not be among the recent ones. */
+const FEW_GROUPS = 128;
 const ENTRY_BYTES = 64;
 
 /** By row of the batch at hand, its group. */
@@ -30,6 +34,7 @@ export class GroupTable {
   /** For a group with a container among its keys: those keys as they were first written. */
   readonly #written = new Map<number, string>();
   #writtenBytes = 0;
+  readonly #recent = new RecentKeys();
 
   constructor(grouping: Grouping) {
     this.#grouping = grouping;
@@ -56,6 +61,7 @@ export class GroupTable {
   add(inputs: readonly Cells[], from: number, to: number): void {
     const { keyCount, aggregates } = this.#grouping;
     if (keyCount === 0) groups.fill(0, from, to);
+    else if (keyCount === 1 && inputs[0]!.locate && this.size <= FEW_GROUPS) this.#findFew(inputs, from, to);
     else for (let row = from; row < to; row++) groups[row] = this.#groupOf(inputs, row);
     for (let i = 0; i < aggregates.length; i++) {
       update(this.accumulators[i]!, aggregates[i]!, inputs[aggregates[i]!.input]!, from, to);
@@ -74,6 +80,21 @@ export class GroupTable {
     let to = keys.bound(group + 1);
     while (to > 0 && keys.text.bytes[to - 1] === 0) to--;
     return this.#written.get(group) ?? decode(keys.text.bytes, keys.bound(group), to);
+  }
+
+  /** For one key that is a node of the tape. */
+  #findFew(inputs: readonly Cells[], from: number, to: number): void {
+    const { nodes, context } = inputs[0]!;
+    const [{ tape }, recent] = [context, this.#recent];
+    for (let row = from; row < to; row++) {
+      const node = nodes[row]!;
+      if (node === NONE || tape.isContainer(node)) {
+        groups[row] = this.#groupOf(inputs, row);
+      } else {
+        const known = recent.find(tape.text, tape.from(node), tape.to(node));
+        groups[row] = known >= 0 ? known : recent.remember(this.#groupOf(inputs, row));
+      }
+    }
   }
 
   #groupOf(inputs: readonly Cells[], row: number): number {

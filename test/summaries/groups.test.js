@@ -177,3 +177,13 @@ test.each([
 ])('%o is refused', (options, message) => {
   expect(() => selectSync('1', '$', options)).toThrow(message);
 });
+
+test('short keys that differ in one byte stay apart, however often they come', () => {
+  const differing = (length, at) => Array.from({ length }, (_, i) => (i === at ? '2' : '1')).join('');
+  for (let length = 1; length <= 18; length++) {
+    const digits = Array.from({ length: length + 1 }, (_, at) => differing(length, at));
+    const tokens = [...digits, ...digits.map((each) => `"${each}"`)];
+    const { values } = selected(`[${[...tokens, ...tokens, ...tokens]}]`, '$[*]', { group: { key: '@' } });
+    expect(values.map(({ count }) => count)).toEqual(tokens.map(() => 3));
+  }
+});
