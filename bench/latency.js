@@ -1,4 +1,4 @@
-// npm run bench:latency
+// [ROUNDS=N] npm run bench:latency
 // The time for each event, and the delay from a match's last byte to its delivery. An event is the beginning or the
 // end of a value, as in Kostičová's paper.
 
@@ -10,7 +10,7 @@ import { bestTimes, feed, isolated, percentile, printMachine, printTable, round 
 
 const SAMPLES = 20_000;
 const INTERVAL_MS = 0.2;
-const ROUNDS = 3;
+const ROUNDS = Number(process.env.ROUNDS ?? 3);
 
 const BYTES = 'json-sluice';
 const TOKENS = 'json-sluice/tokens + parser';

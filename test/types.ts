@@ -3,7 +3,19 @@
 import express from 'express';
 import fastify from 'fastify';
 import { Hono } from 'hono';
-import { batches, compile, type Filter, jpath, type Match, matches, select, selectSync, values } from 'json-sluice';
+import {
+  batches,
+  compile,
+  drop,
+  type Filter,
+  jpath,
+  type Match,
+  matches,
+  partials,
+  select,
+  selectSync,
+  values,
+} from 'json-sluice';
 import expressSluice from 'json-sluice/express';
 import fastifySluice from 'json-sluice/fastify';
 import fetchSluice from 'json-sluice/fetch';
@@ -81,3 +93,8 @@ app.get('/', { config: { sluice: { response: { drop: 1 } } } }, async () => 1);
 express().post('/:id', expressSluice({ request: { select: '$[*]' } }), async (request, response) => {
   for await (const { value } of request.matches) response.json([request.params.id, value]);
 });
+
+drop('$..card', { replace: (card, path) => `${path.length}${card.slice(-4)}`, embedded: ['$.log', compile('$.body')] });
+drop('$..card', { replace: JSON.parse('0') as unknown });
+for await (const { value, done } of partials<{ title?: string }>('{}', '$'))
+  [value.title?.length, done satisfies boolean];

@@ -158,10 +158,11 @@ export class Run<Out> implements MultiProcess<Out> {
     let steps: Steps;
     try {
       steps = stage.write(piece);
+      if (steps === NO_STEPS && !output.blocked) return [output.flush()];
     } catch (error) {
       steps = failing(error);
     }
-    return steps === NO_STEPS && !output.blocked ? [output.flush()] : this.#process(undefined, 'nothing', false, steps);
+    return this.#process(undefined, 'nothing', false, steps);
   }
 
   end(): Iterable<readonly Out[]> {

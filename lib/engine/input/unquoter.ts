@@ -39,7 +39,7 @@ export interface Unquoting {
 }
 
 export const COMPACTING = Flag.Records | Flag.CaptureAll;
-const MAX_IDLE_UNQUOTERS = 16;
+const MAX_IDLE_UNQUOTERS = 64;
 const BOM = [0xef, 0xbb, 0xbf];
 /** A label such as `[INFO]` or `[2026-01-31]` does not count. */
 const BEGINS_AS_JSON = /^[[\s]*(?:$|"|\{\s*(?:["}]|$)|(?:-?\d[\d.eE+-]*|true|false|null)\s*(?:,|$))/;
@@ -60,8 +60,8 @@ export class Unquoter {
   readonly #unquoting: Unquoting;
   readonly #isInput: boolean;
   readonly #compacts: boolean;
-  /** By the state and the depth that they start in. */
-  readonly #inner = new Cache<number, Unquoter>(MAX_IDLE_UNQUOTERS);
+  /** By the state and the depth that they start in. All levels share them, and no two open levels have one depth. */
+  readonly #inner: Cache<number, Unquoter>;
   readonly #firstDepth: number;
   #depth: number;
   /** The string under way: its DFA state or -1, its offset, its bytes so far, and those without their escapes. */
@@ -70,13 +70,14 @@ export class Unquoter {
   readonly #token = new ByteBuilder();
   readonly #json = new ByteBuilder();
 
-  /** `depth` is given for the JSON of a string. */
-  constructor(unquoting: Unquoting, scanner: Scanner, depth?: number) {
+  /** For the JSON of a string, `outer` is the level that the string is in. */
+  constructor(unquoting: Unquoting, scanner: Scanner, outer?: Unquoter) {
+    this.#inner = outer ? outer.#inner : new Cache(MAX_IDLE_UNQUOTERS);
     this.scanner = scanner;
     this.#unquoting = unquoting;
-    this.#isInput = depth === undefined;
+    this.#isInput = !outer;
     this.#compacts = unquoting.compacts || !this.#isInput;
-    this.#depth = this.#firstDepth = depth ?? 0;
+    this.#depth = this.#firstDepth = outer ? outer.#depth : 0;
   }
 
   restart(place: Place): void {
@@ -187,7 +188,7 @@ export class Unquoter {
     if (!inner) {
       const scanner = new Scanner(machine, Flag.Paths | Flag.Uncached | COMPACTING, maxDepth - this.#depth);
       scanner.startIn(this.#state);
-      inner = new Unquoter(this.#unquoting, scanner, this.#depth);
+      inner = new Unquoter(this.#unquoting, scanner, this);
       this.#inner.set(key, inner);
     }
     return inner;
