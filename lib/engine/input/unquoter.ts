@@ -42,7 +42,8 @@ export const COMPACTING = Flag.Records | Flag.CaptureAll;
 const MAX_IDLE_UNQUOTERS = 64;
 const BOM = [0xef, 0xbb, 0xbf];
 /** A label such as `[INFO]` or `[2026-01-31]` does not count. */
-const BEGINS_AS_JSON = /^[[\s]*(?:$|"|\{\s*(?:["}]|$)|(?:-?\d[\d.eE+-]*|true|false|null)\s*(?:,|$))/;
+const BEGINS_AS_JSON =
+  /^[[\s]*(?:"|\{\s*(?:["}]|$)|(?:(?:-?\d[\d.eE+-]*|true|false|null|NaN|-?Infinity)\s*)?(?:\][\]\s]*)?(?:,|$))/;
 
 const BROKEN = {
   cause: 'An embedded string begins as JSON does and then goes wrong, so it cannot be redacted',

@@ -102,6 +102,9 @@ describe.each([
   '{"password":"SECRET',
   '{"password":"SECRET"} and more',
   '[1, {"password":"SECRET"}',
+  '[[1], {"password":"SECRET',
+  '[[], {"password":"SECRET',
+  '[NaN, {"password":"SECRET"}]',
   '{"password":"SECRET","n":NaN}',
   ' [{"password":"SECRET"},]',
 ])('%j', (text) => {
