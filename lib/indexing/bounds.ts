@@ -91,8 +91,9 @@ export class StringBounds {
   readonly #high = new Bound();
   /** Those of the last block that was written. */
   readonly #written = [new Bound(), new Bound()] as const;
-  #lowest: string | undefined;
-  #highest = '';
+  /** Of all blocks. */
+  readonly #lowest = new Bound();
+  readonly #highest = new Bound();
 
   add(utf8: Uint8Array, from: number, to: number): void {
     const length = Math.min(to - from, BOUND_BYTES);
@@ -104,18 +105,19 @@ export class StringBounds {
 
   endBlock(block: number): void {
     if (this.#isEmpty) return;
+    const [low, high] = [this.#low, this.#high];
+    if (this.#out.length === 0 || this.#lowest.compare(low.bytes, 0, low.length) < 0)
+      this.#lowest.set(low.bytes, 0, low.length);
+    if (this.#highest.compare(high.bytes, 0, high.length) > 0) this.#highest.set(high.bytes, 0, high.length);
     this.#out.writeCount(block - this.#lastBlock);
     this.#written[0].writeNext(this.#low, this.#out);
     this.#written[1].writeNext(this.#high, this.#out);
     this.#lastBlock = block;
     this.#isEmpty = true;
-    const [low, high] = [String(this.#low), String(this.#high)];
-    if (this.#lowest === undefined || low < this.#lowest) this.#lowest = low;
-    if (high > this.#highest) this.#highest = high;
   }
 
   writeTo(out: ChunkWriter): [string, string, Ref] {
-    return [this.#lowest ?? '', this.#highest, out.writeChunk(this.#out.written)];
+    return [String(this.#lowest), String(this.#highest), out.writeChunk(this.#out.written)];
   }
 }
 

@@ -10,6 +10,7 @@ const MEAN_GAP = 2 ** 14;
 /** A gap is 16 bits. This one only moves on, and another follows. */
 const LONG_GAP = 0xffff;
 const POSITIONS_PER_PAGE = 2 ** 24;
+const RECENT_ENTRIES = 8192;
 export const MAX_BLOCKS = 2 ** 16;
 
 const double = new DataView(new ArrayBuffer(8));
@@ -35,58 +36,67 @@ function mix(hash: number, word: number): number {
 }
 
 export class FilterWriter {
-  /** Each is a hash, without its sign, times MAX_BLOCKS plus a block. */
-  #entries = new Float64Array(1024);
-  #count = 0;
-  /** The hashes last added, which spare most repeats in a block their entries. */
-  readonly #recent = new Float64Array(8192).fill(-1);
-
-  get count(): number {
-    return this.#count;
-  }
+  count = 0;
+  /** An entry is a hash and a block. */
+  #hashes: Uint32Array = new Uint32Array(1024);
+  #blocks: Uint16Array = new Uint16Array(1024);
+  /** The entries last added, each as its hash and its block plus one. They spare most repeats in a block their entries. */
+  readonly #recent = new Int32Array(RECENT_ENTRIES * 2);
 
   add(hash: number, block: number): void {
-    const entry = (hash >>> 0) * MAX_BLOCKS + block;
-    const slot = hash & (this.#recent.length - 1);
-    if (this.#recent[slot] === entry) return;
-    this.#recent[slot] = entry;
-    if (this.#count === this.#entries.length) {
-      const entries = new Float64Array(this.#count * 2);
-      entries.set(this.#entries);
-      this.#entries = entries;
-    }
-    this.#entries[this.#count++] = entry;
+    const slot = (hash & (RECENT_ENTRIES - 1)) << 1;
+    const recent = this.#recent;
+    if (recent[slot] === hash && recent[slot + 1] === block + 1) return;
+    recent[slot] = hash;
+    recent[slot + 1] = block + 1;
+    if (this.count === this.#hashes.length) this.#grow();
+    this.#hashes[this.count] = hash;
+    this.#blocks[this.count++] = block;
   }
 
   writeTo(out: ChunkWriter, blockCount: number): Header['filter'] {
-    const keys = Math.min(Math.ceil(((this.#count + 1) * MEAN_GAP) / blockCount), 2 ** 32);
-    const positions = this.#entries.subarray(0, this.#count);
-    for (let i = 0; i < positions.length; i++) {
-      const hash = Math.floor(positions[i]! / MAX_BLOCKS);
-      positions[i] = keyOf(hash, keys) * blockCount + (positions[i]! - hash * MAX_BLOCKS);
-    }
-    positions.sort();
-
+    const keys = Math.min(Math.ceil(((this.count + 1) * MEAN_GAP) / blockCount), 2 ** 32);
     const [page, directory] = [new ChunkWriter(), new ChunkWriter()];
-    const span = keysPerPage(blockCount) * blockCount;
-    for (let number = 0, i = 0; number * span < keys * blockCount; number++) {
+    for (const [number, positions] of this.#pages(keys, blockCount).entries()) {
       page.length = 0;
-      for (
-        let last = number * span;
-        i < positions.length && positions[i]! < (number + 1) * span;
-        last = positions[i++]!
-      ) {
-        if (i > 0 && positions[i] === positions[i - 1]) continue;
-        for (let gap = positions[i]! - last; gap >= 0; gap -= LONG_GAP) {
-          page.push(Math.min(gap, LONG_GAP) & 0xff);
-          page.push(Math.min(gap, LONG_GAP) >> 8);
-        }
-      }
+      writeGaps(page, positions.sort());
       directory.writeInteger(out.writeChunk(page.written, number)[0], 4);
     }
     directory.writeInteger(out.length, 4);
     out.append(directory.written);
     return { keys, directory: out.length - directory.length };
+  }
+
+  /** The positions in each page, counted from its start. Pages are far quicker to sort one by one than all together. */
+  #pages(keys: number, blockCount: number): Int32Array[] {
+    const [hashes, blocks, { count }, perPage] = [this.#hashes, this.#blocks, this, keysPerPage(blockCount)];
+    const sizes = new Int32Array(Math.ceil(keys / perPage));
+    for (let i = 0; i < count; i++) sizes[Math.floor(keyOf(hashes[i]!, keys) / perPage)]!++;
+    const pages = Array.from(sizes, (size) => new Int32Array(size));
+    for (let i = 0; i < count; i++) {
+      const key = keyOf(hashes[i]!, keys);
+      const number = Math.floor(key / perPage);
+      pages[number]![--sizes[number]!] = (key - number * perPage) * blockCount + blocks[i]!;
+    }
+    return pages;
+  }
+
+  #grow(): void {
+    const [hashes, blocks] = [this.#hashes, this.#blocks];
+    this.#hashes = new Uint32Array(this.count * 2);
+    this.#blocks = new Uint16Array(this.count * 2);
+    this.#hashes.set(hashes);
+    this.#blocks.set(blocks);
+  }
+}
+
+function writeGaps(page: ChunkWriter, positions: Int32Array): void {
+  for (let i = 0, last = 0; i < positions.length; last = positions[i++]!) {
+    if (i > 0 && positions[i] === last) continue;
+    for (let gap = positions[i]! - last; gap >= 0; gap -= LONG_GAP) {
+      page.push(Math.min(gap, LONG_GAP) & 0xff);
+      page.push(Math.min(gap, LONG_GAP) >> 8);
+    }
   }
 }
 
