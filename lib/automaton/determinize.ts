@@ -68,7 +68,7 @@ export function determinize({ positions }: Nfa, { maxStates, maxTransitions }: L
       for (const { labels, to } of position.edges) {
         if (labels === undefined) anyLabel.push(to);
         else if (typeof labels === 'string') (byName.get(labels) ?? byName.set(labels, []).get(labels)!).push(to);
-        else byRange.push({ ...labels, to });
+        else byRange.push({ to, ...labels });
       }
     }
     const otherName = intern(anyLabel);

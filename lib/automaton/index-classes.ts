@@ -15,6 +15,7 @@ export function indexClasses(
   stateOf: (positions: number[]) => number,
   spend: (transitions: number) => void,
 ): IndexClass[] {
+  if (edges.length === 0) return [{ from: 0, period: 1, phases: new Map(), otherPhase: stateOf([]) }];
   const bounds = [...new Set([0, Infinity, ...edges.flatMap(({ start, end }) => [start, end])])].sort((a, b) => a - b);
   const ahead = edges.toSorted((a, b) => b.start - a.start);
   const classes: IndexClass[] = [];

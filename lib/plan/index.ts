@@ -21,7 +21,7 @@ import { Planner } from './planner.js';
 export type Goal = 'exact' | 'cheap' | 'union';
 
 /** A fine plan is given up after so much work, which takes about a tenth of a second, since a coarse one can stand in. */
-const MAX_FINE_TRANSITIONS = 2 ** 17;
+const MAX_FINE_TRANSITIONS = 2 ** 16;
 
 export function planFor(selections: readonly Selection[], goal: Goal, limits: Limits): Plan {
   const streams = (each: Selection) =>
