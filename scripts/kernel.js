@@ -27,10 +27,10 @@ async function compile() {
   const { error, stderr } = await asc.main(['lib/kernel/index.ts', '--outFile', 'kernel.wasm', ...FLAGS.split(' ')], {
     readFile(name, base) {
       try {
-        // Enums become constants, and the one annotation that TypeScript tools cannot parse becomes a decorator.
+        // TypeScript tools cannot parse the decorator. A field that is only declared with `!` would be checked for null at each use.
         return readFileSync(resolve(base, name), 'utf8')
-          .replace(/^export enum/gm, 'export const enum')
-          .replace(/^\/\/ @inline$/gm, '@inline');
+          .replace(/^\/\/ @inline$/gm, '@inline')
+          .replace(/!: (Gap|Stack|Frame);/g, ': $1 = changetype<$1>(0);');
       } catch {
         return null; // The compiler probes for files, and reports those that it misses.
       }

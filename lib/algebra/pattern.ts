@@ -3,7 +3,7 @@
 import type { CharacterSet } from './characters.js';
 
 /** What an anchor can tell about the character on one side of it. */
-export enum Side {
+export const enum Side {
   Edge,
   LineBreak,
   Word,
@@ -45,7 +45,7 @@ export type Regex =
   | { readonly kind: 'repeat'; readonly body: Regex; readonly min: number; readonly max: number };
 
 /** Each but `Accept` goes on to its instruction's `next`. */
-export enum Op {
+export const enum Op {
   Accept,
   /** Reads a character of the set with the number `operand`. */
   Character,

@@ -11,8 +11,6 @@ import type { Parts } from './parts.js';
 import { Loader } from './tape/loader.js';
 import { NONE } from './tape/tape.js';
 
-const { Gate, Wanted, WantedBelow } = Visit;
-
 /** Takes each window from the kernel to the sink: load, test, queue, dispatch, and free what is no longer needed. */
 export class Evaluator implements EventReader {
   readonly hasEvents = false;
@@ -119,33 +117,42 @@ export class Evaluator implements EventReader {
     if (isDue) this.#memory.check();
   }
 
-  /** Gives the nodes before `end` their turn: puts the candidates in the queue, and notes the outer references. */
+  /** Gives the nodes before `end` their turn. */
   #enqueue(end: number): void {
-    const { context, queue, references, predicates } = this.#parts;
+    const { context, queue, predicates, sink } = this.#parts;
     const { tape } = context;
-    const { visits, branches } = context.plan;
+    const { visits } = context.plan;
+    const { plainTests } = this.#dispatcher;
     /** The nodes before this one lie in a gate that has passed. */
     let passedUntil = 0;
     for (let node = this.#dispatcher.reached; node < end; ) {
       const visit = visits[tape.state(node)]!;
-      const truth = visit & Gate ? predicates.firstAnswer(node) : undefined;
+      const truth = visit & Visit.Gate ? predicates.firstAnswer(node) : undefined;
       if (truth) passedUntil = tape.next(node);
-      if (visit & Wanted && truth !== false) {
-        const role = tape.role(node);
-        for (let i = 0; i < role.branches.length; i++) {
-          const { predicates: own, residual, reordering } = branches[role.branches[i]!]!;
-          const isDue = own.length === Number(node < passedUntil) && residual.length === 0 && !reordering;
-          queue.push(node, role.branches[i]!, isDue ? Stage.Due : Stage.Candidate);
-        }
-        if (role.references.length > 0 && !tape.isOpen(node)) {
-          context.culprit = node;
-          references.ended(node);
-          context.culprit = NONE;
-        }
+      if (visit & Visit.Wanted && truth !== false) {
+        const passed = node < passedUntil ? 1 : 0;
+        // A complete result with nothing before it has no reason to wait in the queue.
+        if (passed === plainTests && queue.size === 0 && !sink.isFull && !tape.isOpen(node)) sink.end(node);
+        else this.#visit(node, passed);
       }
-      node = visit & WantedBelow && truth !== false ? node + 1 : tape.next(node);
+      node = visit & Visit.WantedBelow && truth !== false ? node + 1 : tape.next(node);
     }
     this.#dispatcher.reached = end;
+  }
+
+  /** Puts a candidate in the queue, and notes an outer reference. `passed` counts the predicates known to hold. */
+  #visit(node: number, passed: number): void {
+    const { context, queue, references } = this.#parts;
+    const role = context.tape.role(node);
+    for (let i = 0; i < role.branches.length; i++) {
+      const { predicates, residual, reordering } = context.plan.branches[role.branches[i]!]!;
+      const isDue = predicates.length === passed && residual.length === 0 && !reordering;
+      queue.push(node, role.branches[i]!, isDue ? Stage.Due : Stage.Candidate);
+    }
+    if (role.references.length === 0 || context.tape.isOpen(node)) return;
+    context.culprit = node;
+    references.ended(node);
+    context.culprit = NONE;
   }
 
   /** A node that began in an earlier window has ended. */

@@ -8,8 +8,6 @@ import type { Context, Truth } from './context.js';
 import { overturned, repeatIn } from './tape/repeats.js';
 import { NONE } from './tape/tape.js';
 
-const { Tested, TestedBelow } = Visit;
-
 // The bits of a node's note on one of its predicates.
 const DECIDED = 1;
 const PASSED = 2;
@@ -32,6 +30,7 @@ export class Predicates {
   readonly #compiled: readonly Compiled[];
   /** A batch has failed. Another might too, and would waste the same work again. */
   #goesSingly = false;
+  #hasAssumed = false;
 
   constructor(scope: Scope) {
     this.#context = scope.context;
@@ -91,12 +90,14 @@ export class Predicates {
     for (let inner = tape.current; inner !== node; inner = tape.parent(inner)) {
       if (tape.name(inner) === 0) context.assumedDepth = tape.depth(inner) - 1;
     }
+    this.#hasAssumed = true;
     this.#decideAll(node, ASSUMED);
     context.assumedDepth = -1;
   }
 
   /** The node has ended. Throws if a repeated name has overturned what was assumed of it, or may have. */
   confirm(node: number): void {
+    if (!this.#hasAssumed) return;
     const { tape, plan } = this.#context;
     for (const [slot, predicate] of tape.role(node).predicates.entries()) {
       const note = tape.note(node, slot);
@@ -119,9 +120,9 @@ export class Predicates {
 
   #gather(first: number): void {
     const { tape, plan } = this.#context;
-    for (let node = first, visit = 0; node < tape.size; node = visit & TestedBelow ? node + 1 : tape.next(node)) {
+    for (let node = first, visit = 0; node < tape.size; node = visit & Visit.TestedBelow ? node + 1 : tape.next(node)) {
       visit = plan.visits[tape.state(node)]!;
-      if ((visit & Tested) === 0) continue;
+      if ((visit & Visit.Tested) === 0) continue;
       if (tape.isOpen(node)) {
         // Most tests ask for members, and fail for an array at once. It need not keep its elements waiting.
         if (tape.isArray(node)) this.#decideAll(node, 0);

@@ -17,7 +17,7 @@ export const PREFACE_BYTES = 24;
 export const BOUND_BYTES = 32;
 
 /** What a block has at a path, as bits. */
-export enum Has {
+export const enum Has {
   Container = 1,
   String = 2,
   Number = 4,

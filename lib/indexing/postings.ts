@@ -1,4 +1,3 @@
-import { shortNumberIn } from '../evaluator/tape/scalars.js';
 import { BACKSLASH, LETTER_F, LETTER_N, LETTER_T, NINE, QUOTE } from '../support/ascii.js';
 import { ByteBuilder, decode, ESCAPED, type Slab, unescapeJson } from '../support/bytes.js';
 import type { Witness } from '../survey/surveyor.js';
@@ -40,14 +39,14 @@ export class Postings implements Witness {
     this.#note(first === QUOTE ? Has.String : first <= NINE ? Has.Number : literal || Has.Container);
   }
 
-  read(text: Slab | undefined, from: number, to: number): void {
+  read(text: Slab | undefined, from: number, to: number, number: number): void {
     const site = this.#site;
     if (!text || site.filter.count >= site.maxEntries) {
       this.#has |= Has.Vague;
     } else if (text.bytes[from] === QUOTE) {
       this.#readString(text, from + 1, to - 1);
     } else if (text.bytes[from]! <= NINE) {
-      const value = shortNumberIn(text.bytes, from, to) ?? Number(decode(text.bytes, from, to));
+      const value = Number.isNaN(number) ? Number(decode(text.bytes, from, to)) : number;
       this.#numbers ??= new NumberBounds();
       this.#numbers.add(value);
       site.filter.add(hashOfNumber(this.#seed, value), site.block);

@@ -23,7 +23,7 @@ import {
 } from '../support/ascii';
 import { BYTE_CLASSES } from './layout';
 
-export enum ByteClass {
+export const enum ByteClass {
   Digit = 1,
   HexDigit = 2,
   /** Makes a whole escape with the backslash before it. */

@@ -35,9 +35,10 @@ import { ACCEPTING, CACHE, CACHE_BYTES, Capture, EventKind, Flag, FRAME_BYTES, R
 import { endOfScalar, passEscapes } from './lexemes';
 import { beginMatch, endMatch } from './matches';
 import { hashOf, isSame, stepByEscapedName, stepByName } from './names';
-import { addScalarNode, beginNode, endNode } from './nodes';
+import { addScalarNode, closeNode, endNode, labelNode, openNode } from './nodes';
 import {
   Address,
+  addressOf,
   byteAt,
   Call,
   cursor,
@@ -125,19 +126,25 @@ const STACK_BYTES = 64;
 const STACK_KEY = 12;
 const STACK_KEY_BYTES = 20;
 
-enum Kind {
+/** The loops over actions go by this order. */
+const enum Kind {
   Done,
-  /** The scalar behind the gap, which is a node of the tape. */
+  // The rows of a tape. A scalar is the one behind the gap.
   ScalarNode,
+  BeginNode,
+  EndNode,
+  // The place in the input.
+  FirstElement,
+  NextElement,
+  BeginDocument,
+  // Events.
   Scalar,
   BeginContainer,
   EndContainer,
-  FirstElement,
-  NextElement,
+  BeginRecord,
+  EndRecord,
   /** A stretch that begins and ends with blanks. The captured text gets only the bytes that are kept of it. */
   Blanks,
-  BeginDocument,
-  EndDocument,
 }
 
 /** Offsets are into the gap. */
@@ -153,6 +160,8 @@ class Action {
   from!: i32;
   length!: i32;
   isEscaped!: bool;
+  /** See `labelNode`. */
+  isCounted!: bool;
 }
 const ACTION_BYTES = 32;
 
@@ -210,7 +219,11 @@ export function replay(from: Address, limit: Address, top: Frame): Address {
         if (end == 0) break;
       }
     }
-    if (changetype<Address>(gap.actions) != 0) act(changetype<Action>(gap.actions), at, end);
+    let action = changetype<Action>(gap.actions);
+    if (changetype<Address>(action) != 0) {
+      if (has(Flag.Tape)) action = writeRows(action, at, end);
+      if (changetype<Address>(action) != 0) act(action, at, end);
+    }
     lineFeeds += gap.lineFeeds;
     at = end;
     last = gap;
@@ -259,46 +272,75 @@ function sameIn(bytes: Address, at: Address): i32 {
   return low | (i8x16.bitmask(i8x16.eq(v128.load(bytes, 16), v128.load(at, 16))) << 16);
 }
 
-/** Does what the walk would for the gap at `gap` and the scalar that ends before `end`. */
-function act(first: Action, gap: Address, end: Address): void {
-  for (let action = first; ; action = changetype<Action>(changetype<Address>(action) + ACTION_BYTES)) {
+/**
+ * Takes the usual actions of a tape, and returns the first that it leaves to `act`, if any. It calls nothing inside its
+ * loop, so its values stay in registers.
+ */
+function writeRows(first: Action, gap: Address, end: Address): Action {
+  for (let action = first; ; action = behind(action)) {
     const kind = action.kind;
     const at = gap + action.at;
-    const frame = action.frame;
+    if (kind <= Kind.BeginNode) {
+      if (kind == Kind.Done) break;
+      const isElement = action.closer == CLOSE_BRACKET;
+      labelNode(action.frame, isElement, offsetOf(gap) + action.from, action.length, action.isCounted);
+      if (kind == Kind.ScalarNode) {
+        addScalarNode(addressOf(action.target), at, end);
+        break;
+      }
+      openNode(addressOf(action.target), at, true);
+    } else if (kind == Kind.EndNode) {
+      closeNode(addressOf(action.target), at, true);
+    } else if (kind <= Kind.BeginDocument) {
+      keepPlace(action, at);
+    } else {
+      return action;
+    }
+  }
+  return changetype<Action>(0);
+}
+
+/** Does what the walk would for the gap at `gap` and the scalar that ends before `end`. */
+function act(first: Action, gap: Address, end: Address): void {
+  for (let action = first; action.kind != Kind.Done; action = behind(action)) {
+    if (action.kind <= Kind.EndNode) action = writeRows(action, gap, end);
+    if (changetype<Address>(action) == 0) return;
+    const kind = action.kind;
+    const at = gap + action.at;
     if (kind == Kind.Blanks) {
       leaveOut(at, gap + action.target);
       if (cursor().captures > 0) appendManyToText(action.from, action.length);
+    } else if (kind <= Kind.BeginDocument) {
+      keepPlace(action, at);
     } else if (kind <= Kind.BeginContainer) {
-      if (kind == Kind.Done) return;
       const nameFrom = offsetOf(gap) + action.from;
-      frame.closer = action.closer;
-      cursor().nameFrom = nameFrom;
+      action.frame.closer = action.closer;
       cursor().nameLength = action.length;
-      if (kind == Kind.ScalarNode) {
-        addScalarNode(frame, action.target, at, end);
-        return;
-      }
-      if (has(Flag.Tape)) {
-        beginNode(frame, action.target, at);
-        continue;
-      }
       if (has(Flag.Paths) && action.closer == CLOSE_BRACE) {
         emit(EventKind.Name, nameFrom, nameFrom + action.length, i32(action.isEscaped));
       }
-      beginMatch(frame, action.target, at);
+      beginMatch(action.frame, action.target, at);
       if (kind == Kind.Scalar) endMatch(action.target, end, false);
     } else if (kind == Kind.EndContainer) {
       if (has(Flag.Tape)) endNode(action.target, at, true);
       else endMatch(action.target, at, true);
-    } else if (kind <= Kind.NextElement) {
-      frame.index = kind == Kind.FirstElement ? 0 : frame.index + 1;
-    } else if (kind == Kind.BeginDocument) {
-      if (has(Flag.Records)) beginRecord(at);
-      report(Report.DocumentAt, offsetOf(at));
+    } else if (kind == Kind.BeginRecord) {
+      beginRecord(at);
     } else {
       endRecord(at);
     }
   }
+}
+
+// @inline
+function keepPlace(action: Action, at: Address): void {
+  if (action.kind == Kind.BeginDocument) report(Report.DocumentAt, offsetOf(at));
+  else action.frame.index = action.kind == Kind.FirstElement ? 0 : action.frame.index + 1;
+}
+
+// @inline
+function behind(action: Action): Action {
+  return changetype<Action>(changetype<Address>(action) + ACTION_BYTES);
 }
 
 // Stacks.
@@ -408,18 +450,20 @@ function compile(start: Stack, from: Address): Gap {
     let nameLength = 0;
     let isEscaped = false;
     if (stack.closer == ROOT) {
-      if (has(Flag.Records)) addAction(Kind.EndDocument, at - from, stack);
+      if (has(Flag.Records)) addAction(Kind.EndRecord, at - from, stack);
       let isSeparated = has(Flag.Concatenated);
       for (; at - from < MAX_GAP_BYTES && (isBlank(byteAt(at)) || byteAt(at) == LINE_FEED); at++) {
         if (byteAt(at) == LINE_FEED && has(Flag.Lines)) isSeparated = true;
       }
       if (!isSeparated) return none;
+      if (has(Flag.Records)) addAction(Kind.BeginRecord, at - from, stack);
       addAction(Kind.BeginDocument, at - from, stack);
       target = Call.start;
     } else {
       at = passBlanks(at, from, stack);
       if (byteAt(at) == stack.closer) {
-        if (stack.entered & Call.watched) addAction(Kind.EndContainer, at + 1 - from, stack).target = stack.entered;
+        const kind = has(Flag.Tape) && fieldOf(stack.entered, StateField.Atoms) == 0 ? Kind.EndNode : Kind.EndContainer;
+        if (stack.entered & Call.watched) addAction(kind, at + 1 - from, stack).target = stack.entered;
         stack = stack.parent;
         isFirst = false;
         at++;
@@ -457,11 +501,8 @@ function compile(start: Stack, from: Address): Gap {
     const isContainer = (first | CASE_BIT) == OPEN_BRACE;
     if (!is(ByteClass.ValueStart, first) || at - from >= MAX_GAP_BYTES) return none;
     if (target & (isContainer ? Call.watched : ACCEPTING)) {
-      const action = addAction(
-        isContainer ? Kind.BeginContainer : has(Flag.Tape) ? Kind.ScalarNode : Kind.Scalar,
-        at - from,
-        stack,
-      );
+      const action = addAction((has(Flag.Tape) ? Kind.ScalarNode : Kind.Scalar) + i32(isContainer), at - from, stack);
+      action.isCounted = name == 0 || fieldOf(stack.state, StateField.OtherName) != DEAD;
       action.target = target;
       action.from = name == 0 ? 0 : name - from;
       action.length = nameLength;

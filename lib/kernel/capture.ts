@@ -29,6 +29,23 @@ export function captureUpTo(to: Address): i32 {
   return textLength();
 }
 
+/** The length that TEXT will have once it is brought up to `at`. It copies nothing. */
+// @inline
+export function textAt(at: Address): i32 {
+  return textLength() + (cursor().captures > 0 ? at - settled : 0);
+}
+
+// @inline
+export function beginCapture(at: Address): void {
+  if (cursor().captures++ == 0) settled = at;
+}
+
+/** Only the end of the outermost capture has to copy. */
+// @inline
+export function endCapture(end: Address): void {
+  if (--cursor().captures == 0) appendManyToText(settled, end - settled);
+}
+
 /** Blanks may begin before `settled`: the skim passes one behind a colon, and may then hand the member to the walk. */
 // @inline
 export function leaveOut(from: Address, to: Address): void {

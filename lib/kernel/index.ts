@@ -11,9 +11,11 @@
 // The walk leaves captured *text* (capture.ts) and *events* (events.ts). Where the DFA's matches are the results, each
 // match has events (matches.ts). Otherwise each node that the evaluator reads gets a row of its tape (nodes.ts).
 //
-// sse.ts prepares a window of server-sent events. For trusted input, fast-forward.ts skips between strips. The kernel never calls the host and never allocates. All
-// that it remembers of a stream is the *cursor*, the *stack* of *frames* and the *tail*, so a scan can stop after any
-// byte, and one instance serves every stream. layout.ts describes what the two sides share.
+// sse.ts prepares a window of server-sent events. For trusted input, fast-forward.ts skips between strips.
+//
+// The kernel never calls the host and never allocates. All that it remembers of a stream is the *cursor*, the *stack* of
+// *frames* and the *tail*, so a scan can stop after any byte, and one instance serves every stream. layout.ts describes
+// what the two sides share.
 //
 // The build turns each `// @inline` line into AssemblyScript's decorator, which TypeScript tools cannot parse.
 

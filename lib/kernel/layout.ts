@@ -54,7 +54,7 @@ export const STACK = CACHE + CACHE_BYTES;
 export const FRAME_BYTES = 48;
 
 /** The options of a scan, as bits. */
-export enum Flag {
+export const enum Flag {
   /** Any number of documents may follow each other. */
   Concatenated = 1,
   /** Each line is a document. */
@@ -86,7 +86,7 @@ export enum Flag {
 export const SEPARATOR_SHIFT = 16;
 
 /** Indices into REPORT. */
-export enum Report {
+export const enum Report {
   Events,
   Nodes,
   /** The innermost open node, if it began in this window, or else `NO_NODE`. */
@@ -110,7 +110,7 @@ export enum Report {
 }
 
 /** What the grammar allows next. */
-export enum Expect {
+export const enum Expect {
   Document,
   FirstName,
   Name,
@@ -129,7 +129,7 @@ export enum Expect {
   Anything,
 }
 
-export enum Fault {
+export const enum Fault {
   None,
   /** A byte that `Expect` does not allow. */
   Grammar,
@@ -141,7 +141,7 @@ export enum Fault {
 }
 
 /** An event is four i32: its kind, then `a`, `b` and `c`. Offsets are into the window or into TEXT. */
-export enum EventKind {
+export const enum EventKind {
   /** A match begins at window offset `a` and text offset `b`. `c` is the number of the DFA state. */
   Open,
   /** The innermost open match ends before window offset `a` and text offset `b`. `c` is the size of a series. */
@@ -174,7 +174,7 @@ export const NAME_PUNCTUATION = 3;
 export const NO_NODE = -1;
 
 /** The first half of a node's row, as indices into an array of i32. */
-export enum NodeField {
+export const enum NodeField {
   /** The value's first byte, and above `NAME_SHIFT` its state's `Name`. */
   First,
   State,
@@ -191,7 +191,7 @@ export enum NodeField {
 }
 
 /** The row's second half, as indices into an array of f64. */
-export enum WideField {
+export const enum WideField {
   /** Offsets into the input. */
   Start,
   End,
@@ -199,12 +199,14 @@ export enum WideField {
   Label,
   /** Its children so far, if all of them are nodes. */
   Count,
+  /** In the same place: a number's value. It is NaN unless the number is short, captured, and whole in one window. */
+  Number = Count,
 }
 
 export const NAME_SHIFT = 8;
 
 /** With `Tape`: which values in a state have their text captured. */
-export enum Capture {
+export const enum Capture {
   Nothing,
   Scalars,
   Everything,
@@ -220,7 +222,7 @@ export const REFERENCE_BITS = 7;
 /** A name's bit in a filter is its length shifted by this, plus the byte behind its opening quote, modulo 64. */
 export const FILTER_SHIFT = 3;
 
-export enum StateField {
+export const enum StateField {
   /** u64: the bit of each known name is set. See `FILTER_SHIFT`. */
   NameFilter = 0,
   OtherName = 8,
@@ -239,7 +241,7 @@ export enum StateField {
   Capture = 44,
   /** With `Tape`: the number that the host has given to the name which leads here, or 0. */
   Name = 48,
-  /** With `Tape`: a node in this state leaves no rows if the window has all of it, and it misses one of these bits. */
+  /** With `Tape`: a node in this state leaves no rows if the window has all of it, and it misses one of these clauses. Their negated atoms have bits here too. */
   Clauses = 52,
   /** `AtomField`s, and one more whose `Clause` is 0; or 0 for none. */
   Atoms = 56,
@@ -247,7 +249,7 @@ export enum StateField {
 }
 
 /** A value that lies within the bounds meets a clause, for the node that it is in. */
-export enum AtomField {
+export const enum AtomField {
   /** The clause's bit. */
   Clause = 0,
   Kind = 4,
@@ -258,7 +260,7 @@ export enum AtomField {
   Size = 24,
 }
 
-export enum AtomKind {
+export const enum AtomKind {
   Anything,
   Number,
   String,
@@ -266,9 +268,16 @@ export enum AtomKind {
   Keyword,
   /** A string that has the texts of `Low` and `High` in it, in either case. */
   Substrings,
+  /** The string `Low`. */
+  OneString,
+  /** It holds for a node unless its last value here is written as the text `Low`. Every value counts as the empty text. */
+  Negated,
 }
 
-export enum Skip {
+/** A clause may have one negated atom, whose bit lies so much higher than the clause's own. It is set at first. */
+export const NEGATED_SHIFT = 16;
+
+export const enum Skip {
   Siblings = 1,
   MemberLeaves = 2,
   ElementLeaves = 4,
@@ -276,7 +285,7 @@ export enum Skip {
   Children = 16,
 }
 
-export enum SlotField {
+export const enum SlotField {
   /** A `NameField`, or 0 for an empty slot. */
   Name = 0,
   Target = 4,
@@ -287,13 +296,13 @@ export enum SlotField {
 
 export const HEAD_BYTES = 8;
 
-export enum NameField {
+export const enum NameField {
   Length = 0,
   /** UTF-8, followed by a quote. */
   Bytes = 4,
 }
 
-export enum ClassField {
+export const enum ClassField {
   /** i64 */
   From = 0,
   /** i64 */
@@ -305,7 +314,7 @@ export enum ClassField {
   Size = 32,
 }
 
-export enum PhaseField {
+export const enum PhaseField {
   /** i64 */
   Phase = 0,
   Target = 8,

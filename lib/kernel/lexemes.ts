@@ -23,7 +23,7 @@ import { Address, byteAt, cursor, fail } from './state';
 import { nextStop } from './stops';
 
 /** Named for what was read last. A literal's state is the letters still due, lowest byte first. */
-export enum Lexeme {
+export const enum Lexeme {
   None,
   ScalarStart,
   Minus,

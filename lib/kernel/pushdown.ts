@@ -1,59 +1,51 @@
 // Predicate pushdown: looks for the atoms of a necessary condition in the values that have just been read. It only ever
 // rules a node out, so an atom counts as found wherever that is hard to tell. Benchmark: the group "Expressions".
 
-import { BACKSLASH, DOT, MINUS, NINE, QUOTE, ZERO } from '../support/ascii';
+import { BACKSLASH, NINE, QUOTE } from '../support/ascii';
 import { AtomField, AtomKind, NameField } from './layout';
+import { isSame } from './names';
 import { Address, byteAt, Call } from './state';
+import { nextStop } from './stops';
 import { findLiteral } from './substring';
 
-/** So many digits are an exact double, and so is their quotient by a power of ten, once rounded. */
-const EXACT_DIGITS = 15;
-
-/** The clauses of those atoms in a list that the value from `from` to `to` may be, as bits. */
-export function clausesMetBy(list: i32, from: Address, to: Address): i32 {
-  let clauses = 0;
-  for (let atom = Call.program + list; load<i32>(atom + AtomField.Clause) != 0; atom += AtomField.Size) {
-    if (mayBe(atom, from, to)) clauses |= load<i32>(atom + AtomField.Clause);
+/** Brings the bits of the atoms that hold up to date with the value from `from` to `to`. `number` may be NaN. */
+export function meetAtoms(before: i32, list: i32, from: Address, to: Address, number: f64): i32 {
+  let met = before;
+  for (let atom = Call.program + list; load<i32>(atom, AtomField.Clause) != 0; atom += AtomField.Size) {
+    const bit = load<i32>(atom, AtomField.Clause);
+    const kind = load<i32>(atom, AtomField.Kind);
+    if (kind == AtomKind.Negated) met &= ~bit;
+    if (mayBe(atom, kind, from, to, number)) met |= bit;
   }
-  return clauses;
+  return met;
 }
 
 // @inline
-function mayBe(atom: Address, from: Address, to: Address): bool {
-  const kind = load<i32>(atom + AtomField.Kind);
+function mayBe(atom: Address, kind: AtomKind, from: Address, to: Address, number: f64): bool {
   const first = byteAt(from);
   if (kind == AtomKind.Number) {
     if (first == QUOTE || first > NINE) return false;
-    const value = numberAt(from, to);
-    return !(value < load<f64>(atom + AtomField.Low) || value > load<f64>(atom + AtomField.High));
+    return !(number < load<f64>(atom + AtomField.Low) || number > load<f64>(atom + AtomField.High));
   }
   if (kind == AtomKind.Anything) return true;
   const low = load<i32>(atom + AtomField.Low);
   if (kind == AtomKind.Keyword) return first == low;
+  if (kind == AtomKind.Negated) return load<i32>(Call.program + low, NameField.Length) > 0 && !isText(low, from, to);
   if (first != QUOTE) return false;
+  if (kind == AtomKind.OneString) return isText(low, from + 1, to - 1) || nextStop(from + 1) != to - 1;
   const high = load<i32>(atom + AtomField.High);
   if (kind == AtomKind.Substrings) return mayHave(low, from, to) && (high == 0 || mayHave(high, from, to));
   return compare(from + 1, to - 1, low) >= 0 && (high == 0 || compare(from + 1, to - 1, high) <= 0);
 }
 
-function mayHave(literal: i32, from: Address, to: Address): bool {
-  return findLiteral(literal, from, to, true) < to;
+// @inline
+function isText(field: i32, from: Address, to: Address): bool {
+  const text = Call.program + field;
+  return load<i32>(text, NameField.Length) == to - from && isSame(text + NameField.Bytes, from, to - from);
 }
 
-/** NaN if it takes more than digits and a point. */
-function numberAt(from: Address, to: Address): f64 {
-  if (to - from > EXACT_DIGITS) return NaN;
-  const isNegative = byteAt(from) == MINUS;
-  let digits: i64 = 0;
-  let scale: i64 = 0;
-  for (let at = from + i32(isNegative); at < to; at++) {
-    const byte = byteAt(at);
-    if (byte > NINE) return NaN;
-    scale = byte == DOT ? 1 : scale * 10;
-    if (byte != DOT) digits = digits * 10 + i64(byte - ZERO);
-  }
-  const size = scale > 0 ? f64(digits) / f64(scale) : f64(digits);
-  return isNegative ? -size : size;
+function mayHave(literal: i32, from: Address, to: Address): bool {
+  return findLiteral(literal, from, to, true) < to;
 }
 
 /** How a string stands to a `NameField`: -1 or 1, or 0 if it is equal or has an escape. UTF-8 sorts by code point. */

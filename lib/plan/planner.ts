@@ -57,13 +57,14 @@ export class Planner {
         branches: [this.#branches.length],
         capture: split.residual.length > 0 || isBuilt ? Capture.Nothing : Capture.Everything,
       });
+      // An object that begins with a spread gets a hidden class of its own, which would slow every reader of branches.
       this.#branches.push({
-        ...common,
-        ...split,
         predicates,
         where: last,
         text: candidate.text,
         reads: [...reads.log],
+        ...common,
+        ...split,
       });
     }
   }

@@ -3,7 +3,7 @@ import type { Branch, Predicate } from './plan.js';
 import type { Role } from './roles.js';
 
 /** Bits for each state. They tell the evaluator which nodes of a window to visit, so that it can skip whole subtrees. */
-export enum Visit {
+export const enum Visit {
   /** The node is tested, or one below it may be. */
   Tested = 1,
   TestedBelow = 2,

@@ -10,7 +10,7 @@ const DEFLATE = 8;
 const HEADER_BYTES = 10;
 const TRAILER_BYTES = 8;
 
-enum Flag {
+const enum Flag {
   HeaderChecksum = 2,
   Extra = 4,
   Name = 8,

@@ -14,12 +14,6 @@ export function slabOf(bytes: Uint8Array): Slab {
 
 export const NO_SLAB = slabOf(NO_BYTES);
 
-/** A slab of a text that is copied often. It has room behind the text, so that `copy` can take whole words. */
-export function paddedSlabOf(text: string): Slab & { readonly length: number } {
-  const bytes = encode(text + ' '.repeat(WORD));
-  return { ...slabOf(bytes), length: bytes.length - WORD };
-}
-
 const encoder = new TextEncoder();
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
@@ -222,4 +216,12 @@ export class ByteBuilder implements Slab {
     this.bytes = bytes;
     this.view = bytes === NO_BYTES ? NO_SLAB.view : new DataView(bytes.buffer);
   }
+}
+
+/** For a text that is copied often. It has room behind the text, so that `copy` can take whole words. */
+export function builderOf(text: string): ByteBuilder {
+  const builder = new ByteBuilder();
+  builder.appendText(text + ' '.repeat(WORD));
+  builder.length -= WORD;
+  return builder;
 }

@@ -15,8 +15,8 @@ import type { PathNode, Summary, Tree } from './tree.js';
 /** A summary that is told of each value at its path. */
 export interface Witness extends Summary {
   see(firstByte: number): void;
-  /** If scalars are captured: the text of the one just seen, or nothing if that is too long to hold. */
-  read?(text: Slab | undefined, from: number, to: number): void;
+  /** If scalars are captured: the text of the one just seen, or nothing if that is too long to hold. For `number`, see `WideField.Number`. */
+  read?(text: Slab | undefined, from: number, to: number, number: number): void;
   /** A value below it has no node. */
   overflow?(): void;
 }
@@ -26,8 +26,6 @@ export const SURVEY_FLAGS = Flag.Tape | Flag.Paths;
 const MAX_CUT_BYTES = 65536;
 const MAX_GUESSED_NAME = 256;
 
-const { First, Next, From, To, Depth, NameFrom } = NodeField;
-const { Start, Label } = WideField;
 const NODE_WORDS = HALF_ROW_BYTES / 4;
 
 const machines: Machine[] = [];
@@ -45,9 +43,8 @@ export function surveyMachine(capture: Capture.Nothing | Capture.Scalars): Machi
 class Level<S extends Witness> {
   node: PathNode<S> | undefined;
   isArray = false;
+  /** The next member is likely to be the one that has followed this one before. */
   lastMember: PathNode<S> | undefined;
-  /** The member that has come next before. */
-  guess: PathNode<S> | undefined;
 }
 
 /** Walks a tree along with the input, and grows it where the input has a new path. */
@@ -74,7 +71,7 @@ export class Surveyor<S extends Witness> implements EventReader {
   }
 
   read(): undefined {
-    const { events, eventCount, nodes, nodeCount, text, textLength, window } = this.#scanner;
+    const { events, eventCount, nodes, floats, nodeCount, text, textLength, window } = this.#scanner;
     /** The event of a name that goes on behind this window. */
     let lastName = -1;
     for (let at = 0; at < eventCount * EVENT_WORDS; at += EVENT_WORDS) {
@@ -87,16 +84,16 @@ export class Surveyor<S extends Witness> implements EventReader {
 
     const [levels, slab] = [this.#levels, slabOf(window)];
     for (let row = 0; row < nodeCount * NODE_WORDS; row += NODE_WORDS) {
-      const first = nodes[row + First]! & 0xff;
-      const depth = nodes[row + Depth]!;
+      const first = nodes[row + NodeField.First]! & 0xff;
+      const depth = nodes[row + NodeField.Depth]!;
       let node: PathNode<S> | undefined = this.#tree.root;
       if (depth > 0) {
         const level = levels[depth - 1]!;
-        const from = nodes[row + NameFrom]!;
-        node = level.guess;
+        const from = nodes[row + NodeField.NameFrom]!;
+        const { lastMember } = level;
+        node = level.isArray ? undefined : lastMember ? lastMember.nextMember : level.node?.firstMember;
         if (node !== undefined && from >= 0 && node.rawName!.standsAt(slab, from)) {
           level.lastMember = node;
-          level.guess = node.nextMember;
         } else {
           node = this.#childOf(level, nodes, row);
         }
@@ -104,11 +101,16 @@ export class Surveyor<S extends Witness> implements EventReader {
       node?.summary.see(first);
       if ((first | CASE_BIT) === OPEN_BRACE) {
         this.#enter(node, depth, first === OPEN_BRACKET);
-      } else if (nodes[row + Next] !== 0) {
-        node?.summary.read?.(text, nodes[row + From]!, nodes[row + To]!);
+      } else if (nodes[row + NodeField.Next] !== 0) {
+        node?.summary.read?.(
+          text,
+          nodes[row + NodeField.From]!,
+          nodes[row + NodeField.To]!,
+          floats[(row >> 1) + WideField.Number]!,
+        );
       } else {
         this.#cut = { node, text: new ByteBuilder() };
-        this.#extendCut(nodes[row + From]!, textLength);
+        this.#extendCut(nodes[row + NodeField.From]!, textLength);
       }
     }
     if (lastName >= 0) this.#names.begin(events[lastName + 1]!, events[lastName + 2]!);
@@ -132,7 +134,6 @@ export class Surveyor<S extends Witness> implements EventReader {
     level.node = node;
     level.isArray = isArray;
     level.lastMember = undefined;
-    level.guess = isArray ? undefined : node?.firstMember;
   }
 
   #childOf(level: Level<S>, nodes: Int32Array, row: number): PathNode<S> | undefined {
@@ -141,9 +142,9 @@ export class Surveyor<S extends Witness> implements EventReader {
     const known = level.isArray ? parent.elements : parent.wildcard;
     if (known) return known;
     const { floats, windowPlace } = this.#scanner;
-    const from = level.isArray ? -1 : nodes[row + NameFrom]!;
-    const to = from + (floats[(row >> 1) + Label]! | 0);
-    this.#at = floats[(row >> 1) + Start]! - windowPlace.offset;
+    const from = level.isArray ? -1 : nodes[row + NodeField.NameFrom]!;
+    const to = from + (floats[(row >> 1) + WideField.Label]! | 0);
+    this.#at = floats[(row >> 1) + WideField.Start]! - windowPlace.offset;
     if (from >= 0) this.#names.begin(from, to);
     const child = level.isArray ? this.#tree.elementsOf(parent) : this.#lookUp(level, parent);
     if (!child) parent.summary.overflow?.();
@@ -153,13 +154,12 @@ export class Surveyor<S extends Witness> implements EventReader {
   #lookUp(level: Level<S>, parent: PathNode<S>): PathNode<S> | undefined {
     const rawName = this.#names.take(this.#scanner.window);
     const member = this.#tree.memberOf(parent, unescapeJson(rawName));
-    level.guess = undefined;
+    if (parent.wildcard) level.lastMember = undefined;
     if (!member || parent.wildcard || rawName === '' || rawName.length > MAX_GUESSED_NAME) return member;
     member.rawName ??= new RawName(rawName);
     if (level.lastMember) level.lastMember.nextMember = member;
     else parent.firstMember = member;
     level.lastMember = member;
-    level.guess = member.nextMember;
     return member;
   }
 
@@ -173,6 +173,6 @@ export class Surveyor<S extends Witness> implements EventReader {
     this.#extendCut(0, to);
     const { node, text } = this.#cut!;
     this.#cut = undefined;
-    node?.summary.read?.(text, 0, text?.length ?? 0);
+    node?.summary.read?.(text, 0, text?.length ?? 0, NaN);
   }
 }

@@ -42,6 +42,8 @@ export interface PushedAtom {
   readonly bounds?: Bounds | undefined;
   /** If there are any, the first two stand in for the bounds. */
   readonly substrings: readonly string[];
+  /** See `AtomKind.Negated`. */
+  readonly negates?: string;
 }
 
 /** A machine as the kernel reads it. lib/kernel/layout.ts describes the image. */
@@ -67,6 +69,12 @@ const programs = new WeakMap<Machine, Program>();
 
 export function programOf(dfa: Machine): Program {
   return programs.get(dfa) ?? programs.set(dfa, new Linker(dfa).link()).get(dfa)!;
+}
+
+function kindOf({ bounds, substrings, negates }: PushedAtom): AtomKind {
+  if (!bounds) return negates === undefined ? AtomKind.Anything : AtomKind.Negated;
+  if (substrings.length > 0) return AtomKind.Substrings;
+  return bounds.type === 'string' && bounds.low === bounds.high ? AtomKind.OneString : ATOM_KINDS[bounds.type];
 }
 
 class Linker {
@@ -157,11 +165,11 @@ class Linker {
     if (atoms.length === 0) return;
     let entry = this.#allocate((atoms.length + 1) * AtomField.Size);
     this.#write(at + StateField.Atoms, entry);
-    for (const { clause, bounds, substrings } of atoms) {
-      const kind = substrings.length > 0 ? AtomKind.Substrings : bounds ? ATOM_KINDS[bounds.type] : AtomKind.Anything;
+    for (const atom of atoms) {
+      const { clause, bounds, substrings, negates } = atom;
       this.#write(entry + AtomField.Clause, clause);
-      this.#write(entry + AtomField.Kind, kind);
-      this.#writeBound(entry + AtomField.Low, substrings[0] ?? bounds?.low);
+      this.#write(entry + AtomField.Kind, kindOf(atom));
+      this.#writeBound(entry + AtomField.Low, negates ?? substrings[0] ?? bounds?.low);
       this.#writeBound(entry + AtomField.High, substrings[1] ?? bounds?.high);
       entry += AtomField.Size;
     }

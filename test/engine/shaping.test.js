@@ -48,9 +48,13 @@ test('predicate pushdown rejects no record that passes', () => {
     'null',
   );
   const operand = fc.constantFrom('@', '@.a', '@.a', '@.bb', '@.a.bb');
-  const operator = fc.constantFrom('==', '==', '<', '<=', '>', '>=');
+  const operator = fc.constantFrom('==', '==', '!=', '!=', '<', '<=', '>', '>=');
   const atom = fc
-    .oneof(fc.tuple(operand, operator, constant), fc.tuple(constant, operator, operand), fc.tuple(operand))
+    .oneof(
+      fc.tuple(operand, operator, constant),
+      fc.tuple(constant, operator, operand),
+      fc.tuple(fc.constantFrom('', '!'), operand),
+    )
     .map((parts) => parts.join(''));
   const tests = fc.oneof(
     atom,
@@ -80,6 +84,20 @@ test('predicate pushdown rejects no record that passes', () => {
       },
     ),
   );
+});
+
+test.each([
+  ['@.a != "x"', '{"a":"x","a":"y"}', true],
+  ['@.a != "x"', '{"a":"y","a":"x"}', false],
+  ['@.a != "x"', '{"a":"x","a":["x"]}', true],
+  ['@.a != "x"', '{"b":"x"}', true],
+  ['@.a != "x"', '{"a":"\\u0078"}', false],
+  ['value(@.a) != "x" || @.b', '{"a":"x"}', false],
+  ['@.a.b != 1', '{"a":{"b":1},"a":{}}', true],
+  ['!@.a || !@.b', '{"a":1}', true],
+  ['!@.a || @.b > 1', '{"a":{},"b":1}', false],
+])('a negation that is pushed down: %s on %s is %s', (where, record, passes) => {
+  expect(rowsOf(`${record}\n`.repeat(3), '$', { input: 'ndjson', where })).toHaveLength(passes ? 3 : 0);
 });
 
 test.each([

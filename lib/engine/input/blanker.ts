@@ -20,7 +20,7 @@ import type { Budget } from '../../support/limits.js';
 import type { Probe } from './probe.js';
 import type { Stage, Steps } from './stage.js';
 
-enum State {
+const enum State {
   Code,
   String,
   Escape,

@@ -1,21 +1,21 @@
 import type { RowWriter } from '../../evaluator/sinks/rows.js';
-import { paddedSlabOf, type Slab } from '../../support/bytes.js';
+import { type ByteBuilder, builderOf, type Slab } from '../../support/bytes.js';
 import type { MatchWriter, NodePath } from '../../transducer/listener.js';
 
-const EMPTY_ROW = paddedSlabOf('{}');
+const EMPTY_ROW = builderOf('{}');
 
 /** Makes each row a match that is an object. */
 export class JsonRows implements RowWriter {
   readonly #writer: MatchWriter;
   /** What stands before each field's value, if it is the first and if it is not. */
-  readonly #firstLeads: readonly (typeof EMPTY_ROW)[];
-  readonly #laterLeads: readonly (typeof EMPTY_ROW)[];
+  readonly #firstLeads: readonly ByteBuilder[];
+  readonly #laterLeads: readonly ByteBuilder[];
   #isEmpty = true;
 
   constructor(names: readonly string[], writer: MatchWriter) {
     this.#writer = writer;
-    this.#firstLeads = names.map((name) => paddedSlabOf(`{${JSON.stringify(name)}:`));
-    this.#laterLeads = names.map((name) => paddedSlabOf(`,${JSON.stringify(name)}:`));
+    this.#firstLeads = names.map((name) => builderOf(`{${JSON.stringify(name)}:`));
+    this.#laterLeads = names.map((name) => builderOf(`,${JSON.stringify(name)}:`));
   }
 
   begin(query: number, offset: number, nodePath: NodePath): void {

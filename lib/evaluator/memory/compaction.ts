@@ -2,7 +2,7 @@ import type { Context } from '../context.js';
 import { NONE } from '../tape/tape.js';
 
 /** Bits for what is needed of a node. */
-export enum Keep {
+export const enum Keep {
   Row = 1,
   Text = 2,
   /** Whatever is read for its sake. */
@@ -22,14 +22,15 @@ export class Compaction {
     this.#context = context;
   }
 
-  begin(): void {
+  /** Every node starts with these bits. */
+  begin(bits = 0): void {
     const { size } = this.#context.tape;
     if (size > this.marks.length || this.marks.length > size * 4 + 2 ** 16) {
       this.marks = new Uint8Array(size + (size >> 1));
       this.numbers = new Int32Array(this.marks.length);
       this.#sources = new Int32Array(this.marks.length);
     }
-    this.marks.fill(0, 0, size);
+    this.marks.fill(bits, 0, size);
   }
 
   /** Its ancestors stay too. */
@@ -40,7 +41,7 @@ export class Compaction {
     marks[node]! |= bits;
   }
 
-  /** Nothing before `root` is marked. All text from `tail` on stays too. Returns how far that has moved. */
+  /** Nothing before `root` stays. All text from `tail` on stays too. Returns how far that has moved. */
   run(root: number, tail: number): number {
     const { tape, labels } = this.#context;
     const { text } = tape;

@@ -3,7 +3,7 @@ import type { Dispatcher } from '../order/dispatcher.js';
 import { ENTRY_BYTES } from '../order/queue.js';
 import type { Parts } from '../parts.js';
 import { NONE, ROW_BYTES } from '../tape/tape.js';
-import { Compaction } from './compaction.js';
+import { Compaction, Keep } from './compaction.js';
 import { Liveness } from './liveness.js';
 
 /** A tested node that outgrows this is decided as soon as it can be, so that it need not be held. */
@@ -31,6 +31,8 @@ export class MemoryManager {
   #mostIndex = 0;
   /** Beyond this, a compaction pays. */
   #mostInAll = 0;
+  /** The compaction that is due only removes the documents that have ended. */
+  #keepsAll = false;
 
   constructor(parts: Parts, dispatcher: Dispatcher) {
     const { maxHeldBytes, maxIndexBytes } = parts.context.resources.limits;
@@ -66,7 +68,8 @@ export class MemoryManager {
       if (offset - tape.start(node) > this.largeBytes && predicates.isUndecided(node)) predicates.assume(node);
     }
     if (!this.isDue) return false;
-    this.#dispatcher.prune();
+    this.#keepsAll = this.#isSmall;
+    if (!this.#keepsAll) this.#dispatcher.prune();
     return true;
   }
 
@@ -74,9 +77,15 @@ export class MemoryManager {
   compact(): number {
     const { context, sink } = this.#parts;
     const { tape } = context;
-    const root = tape.current === NONE ? tape.size : tape.ancestor(tape.current, 0);
-    if (tape.current !== NONE) this.#liveness.mark(root, this.#dispatcher.isFlowing);
-    const shift = this.#compaction.run(root, Math.min(sink.cursor, tape.text.length));
+    const root = this.#openRoot;
+    let tail = tape.text.length;
+    if (root < tape.size && this.#keepsAll) {
+      this.#compaction.begin(Keep.Row);
+      tail = tape.from(root);
+    } else if (root < tape.size) {
+      this.#liveness.mark(root, this.#dispatcher.isFlowing);
+    }
+    const shift = this.#compaction.run(root, Math.min(sink.cursor, tail));
     sink.shift(shift);
     this.#dispatcher.renumber(this.#compaction.numbers);
     context.forget();
@@ -92,6 +101,22 @@ export class MemoryManager {
     this.#mostText = Math.max(held.room, text + (text >> 3));
     this.#mostIndex = Math.max(index.room, bytes + (bytes >> 3));
     this.#mostInAll = (text + bytes) * 2 + FEWEST_BYTES;
+  }
+
+  /** The root of the open document, or else the tape's end. */
+  get #openRoot(): number {
+    const { tape } = this.#parts.context;
+    return tape.current === NONE ? tape.size : tape.ancestor(tape.current, 0);
+  }
+
+  /** In a feed, most windows end a little way into a record. Finding what is dead in so little would not pay. */
+  get #isSmall(): boolean {
+    const { tape, resources } = this.#parts.context;
+    const root = this.#openRoot;
+    const bytes = root < tape.size ? tape.text.length - tape.from(root) + (tape.size - root) * ROW_BYTES : 0;
+    return (
+      bytes < FEWEST_BYTES && tape.text.length <= resources.held.room && this.#indexBytes() <= resources.index.room
+    );
   }
 
   #indexBytes(): number {

@@ -2,6 +2,7 @@ import { outerNodesIn, readsOnlyLabel } from '../../algebra/properties.js';
 import type { Branch } from '../../plan/plan.js';
 import type { Backpressure } from '../../transducer/reader.js';
 import type { Parts } from '../parts.js';
+import { BatchingSink } from '../sinks/batching.js';
 import { NONE } from '../tape/tape.js';
 import { Stage } from './queue.js';
 import { Residual } from './residual.js';
@@ -23,6 +24,11 @@ export class Dispatcher {
   isFlowing = false;
   /** At the end of a window: an open result that began before this offset may flow, and so may any that streams. */
   flowsBefore = -1;
+  /**
+   * If a candidate is a result as soon as its predicates hold, and the sink only gathers results into a batch, this is the
+   * number of those predicates. Otherwise it is -1. Benchmark: "nested calls".
+   */
+  readonly plainTests: number;
 
   readonly #parts: Parts;
   readonly #backpressure: Backpressure;
@@ -37,7 +43,11 @@ export class Dispatcher {
   #isBusy = false;
 
   constructor(parts: Parts, backpressure: Backpressure) {
-    const { branches, predicates } = parts.context.plan;
+    const { branches, predicates, references } = parts.context.plan;
+    const [first] = branches;
+    const isSole = branches.length === 1 && references.length === 0 && parts.sink instanceof BatchingSink;
+    const isPlain = isSole && first!.isList && !first!.mayNest && first!.residual.length === 0 && !first!.reordering;
+    this.plainTests = isPlain ? first!.predicates.length : -1;
     this.#parts = parts;
     this.#backpressure = backpressure;
     this.#compiled = branches.map((branch) => {

@@ -2,7 +2,7 @@ import type { Branch } from '../../plan/plan.js';
 import type { Tape } from '../tape/tape.js';
 
 /** How far an entry has come. */
-export enum Stage {
+export const enum Stage {
   Candidate,
   /** Its predicates hold, and its turn has come. */
   Due,

@@ -2,14 +2,11 @@
 
 import { parseNumber, type Scalar } from '../../algebra/scalars.js';
 import type { JsonType } from '../../algebra/values.js';
-import { BACKSLASH, DOT, LETTER_N, LETTER_T, MINUS, NINE, QUOTE, ZERO } from '../../support/ascii.js';
+import { BACKSLASH, LETTER_N, LETTER_T, NINE, QUOTE } from '../../support/ascii.js';
 import { decode, unescapeJson } from '../../support/bytes.js';
 import { LimitError, Unplaced } from '../../support/errors.js';
 import type { Limits } from '../../support/limits.js';
 import type { Tape } from './tape.js';
-
-/** So many digits are an exact double, and so is their quotient by a power of ten, once rounded. */
-const EXACT_DIGITS = 15;
 
 export function scalarAt(tape: Tape, node: number): Scalar {
   const first = tape.firstByte(node);
@@ -43,25 +40,10 @@ export function isString(tape: Tape, node: number, text: string, utf8: Uint8Arra
 }
 
 export function numberAt(tape: Tape, node: number): number | bigint {
-  const from = tape.from(node);
-  const to = tape.to(node);
-  return shortNumberIn(tape.text.bytes, from, to) ?? longNumber(decode(tape.text.bytes, from, to), tape.limits);
-}
-
-/** Gives nothing for a number with an exponent or with many digits. */
-export function shortNumberIn(bytes: Uint8Array, from: number, to: number): number | undefined {
-  if (to - from > EXACT_DIGITS) return undefined;
-  const isNegative = bytes[from] === MINUS;
-  let digits = 0;
-  let scale = 0;
-  for (let at = isNegative ? from + 1 : from; at < to; at++) {
-    const byte = bytes[at]!;
-    if (byte > NINE) return undefined;
-    scale = byte === DOT ? 1 : scale * 10;
-    if (byte !== DOT) digits = digits * 10 + byte - ZERO;
-  }
-  const size = scale > 0 ? digits / scale : digits;
-  return isNegative ? -size : size;
+  const number = tape.number(node);
+  return Number.isNaN(number)
+    ? longNumber(decode(tape.text.bytes, tape.from(node), tape.to(node)), tape.limits)
+    : number;
 }
 
 function longNumber(text: string, { maxNumberLength }: Limits): number | bigint {

@@ -14,10 +14,7 @@ import { ByteBuilder } from '../../support/bytes.js';
 import type { Limits } from '../../support/limits.js';
 import type { Scanner } from '../../transducer/scanner.js';
 
-// A member of an imported enum is looked up at each use, and these are on the hottest path.
-const { First, State, Parent, Next, From, To, Depth, NameFrom } = NodeField;
 const NAME_BITS = NAME_SHIFT;
-const { Start, End, Label, Count } = WideField;
 const INTS = HALF_ROW_BYTES / 4;
 const FLOATS = HALF_ROW_BYTES / 8;
 /** A shift needs no check for overflow, as a product does. */
@@ -88,24 +85,24 @@ export class Tape {
     const isArray = this.isArray(parent);
     let count = this.count(parent);
     for (let node = from; node < to; node = this.next(node)) {
-      this.#ints[(node << INT_BITS) | Parent] = parent;
+      this.#ints[(node << INT_BITS) | NodeField.Parent] = parent;
       count = (isArray ? this.label(node) : count) + 1;
       if (this.#ordinals) this.#ordinals[node] = count;
     }
-    this.#floats[(parent << FLOAT_BITS) | Count] = count;
+    this.#floats[(parent << FLOAT_BITS) | WideField.Count] = count;
   }
 
   /** Ends the current node. */
   close(next: number, to: number, end: number): void {
     const node = this.current;
-    this.#ints[(node << INT_BITS) | Next] = next;
-    this.#ints[(node << INT_BITS) | To] = to;
-    this.#floats[(node << FLOAT_BITS) | End] = end;
+    this.#ints[(node << INT_BITS) | NodeField.Next] = next;
+    this.#ints[(node << INT_BITS) | NodeField.To] = to;
+    this.#floats[(node << FLOAT_BITS) | WideField.End] = end;
     this.current = this.parent(node);
   }
 
   state(node: number): number {
-    return this.#ints[(node << INT_BITS) | State]!;
+    return this.#ints[(node << INT_BITS) | NodeField.State]!;
   }
 
   role(node: number): Role {
@@ -114,27 +111,27 @@ export class Tape {
 
   /** The number of a member's name, if a path asks for it, or 0. */
   name(node: number): number {
-    return this.#ints[(node << INT_BITS) | First]! >> NAME_BITS;
+    return this.#ints[(node << INT_BITS) | NodeField.First]! >> NAME_BITS;
   }
 
   setName(node: number, name: number): void {
-    this.#ints[(node << INT_BITS) | First] = this.firstByte(node) | (name << NAME_SHIFT);
+    this.#ints[(node << INT_BITS) | NodeField.First] = this.firstByte(node) | (name << NAME_SHIFT);
   }
 
   isOpen(node: number): boolean {
-    return this.#ints[(node << INT_BITS) | Next] === 0;
+    return this.#ints[(node << INT_BITS) | NodeField.Next] === 0;
   }
 
   next(node: number): number {
-    return this.#ints[(node << INT_BITS) | Next] || this.size;
+    return this.#ints[(node << INT_BITS) | NodeField.Next] || this.size;
   }
 
   parent(node: number): number {
-    return this.#ints[(node << INT_BITS) | Parent]!;
+    return this.#ints[(node << INT_BITS) | NodeField.Parent]!;
   }
 
   depth(node: number): number {
-    return this.#ints[(node << INT_BITS) | Depth]!;
+    return this.#ints[(node << INT_BITS) | NodeField.Depth]!;
   }
 
   /** The node itself, if it lies no deeper. */
@@ -154,7 +151,7 @@ export class Tape {
   }
 
   firstByte(node: number): number {
-    return this.#ints[(node << INT_BITS) | First]! & 0xff;
+    return this.#ints[(node << INT_BITS) | NodeField.First]! & 0xff;
   }
 
   isArray(node: number): boolean {
@@ -174,7 +171,7 @@ export class Tape {
   }
 
   from(node: number): number {
-    return this.#ints[(node << INT_BITS) | From]!;
+    return this.#ints[(node << INT_BITS) | NodeField.From]!;
   }
 
   /** Where a member's name begins, if that was captured too. */
@@ -183,24 +180,29 @@ export class Tape {
   }
 
   to(node: number): number {
-    return this.isOpen(node) ? this.text.length : this.#ints[(node << INT_BITS) | To]!;
+    return this.isOpen(node) ? this.text.length : this.#ints[(node << INT_BITS) | NodeField.To]!;
   }
 
   nameFrom(node: number): number {
-    return this.#ints[(node << INT_BITS) | NameFrom]!;
+    return this.#ints[(node << INT_BITS) | NodeField.NameFrom]!;
   }
 
   /** No two nodes of an input have the same, so it also tells a node from an earlier one in the same row. */
   start(node: number): number {
-    return this.#floats[(node << FLOAT_BITS) | Start]!;
+    return this.#floats[(node << FLOAT_BITS) | WideField.Start]!;
   }
 
   end(node: number): number {
-    return this.#floats[(node << FLOAT_BITS) | End]!;
+    return this.#floats[(node << FLOAT_BITS) | WideField.End]!;
   }
 
   label(node: number): number {
-    return this.#floats[(node << FLOAT_BITS) | Label]!;
+    return this.#floats[(node << FLOAT_BITS) | WideField.Label]!;
+  }
+
+  /** A number's value, or NaN if the kernel has not worked it out. */
+  number(node: number): number {
+    return this.#floats[(node << FLOAT_BITS) | WideField.Number]!;
   }
 
   /** From 1. It holds only for a node whose siblings are all counted. */
@@ -209,7 +211,7 @@ export class Tape {
   }
 
   count(node: number): number {
-    return this.#floats[(node << FLOAT_BITS) | Count]!;
+    return this.#floats[(node << FLOAT_BITS) | WideField.Count]!;
   }
 
   note(node: number, slot: number): number {
@@ -230,13 +232,13 @@ export class Tape {
       for (let i = 0; i < FLOATS; i++) this.#floats[target * FLOATS + i] = this.#floats[node * FLOATS + i]!;
       for (let slot = 0; slot < this.#noteCount; slot++) this.setNote(target, slot, this.note(node, slot));
     }
-    ints[row + From]! -= shift;
-    ints[row + To]! -= shift;
-    ints[row + Parent] = parent;
+    ints[row + NodeField.From]! -= shift;
+    ints[row + NodeField.To]! -= shift;
+    ints[row + NodeField.Parent] = parent;
   }
 
   setNext(node: number, next: number): void {
-    this.#ints[(node << INT_BITS) | Next] = next;
+    this.#ints[(node << INT_BITS) | NodeField.Next] = next;
   }
 
   /** Forgets all nodes from `size` on. */
