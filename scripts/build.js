@@ -4,6 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { transform } from 'esbuild';
 import { compileKernel } from './kernel.js';
 import { bundlePrograms, writeCommonJs, writeForWorkerd } from './targets.js';
 import { writeWorkbench } from './workbench.js';
@@ -14,13 +15,17 @@ function compileTypeScript() {
   execFileSync(process.execPath, [tsc], { stdio: 'inherit' });
 }
 
+/** The encoder lies beside its decoder, in TypeScript that has yet to be compiled. */
+async function writeBinary(kernel) {
+  const { code } = await transform(readFileSync('lib/transducer/binary-text.ts', 'utf8'), { loader: 'ts' });
+  const { toText } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
+  const source = `// Written by the build from lib/kernel.\nexport const BINARY: string = ${JSON.stringify(toText(kernel))};\n`;
+  writeFileSync('lib/transducer/binary.generated.ts', source);
+}
+
 process.chdir(dirname(import.meta.dirname));
 const kernel = await compileKernel();
-// Hexadecimal digits compress far better than Base64, since they keep to the boundaries of bytes.
-writeFileSync(
-  'lib/transducer/binary.generated.ts',
-  `// Written by the build from lib/kernel.\nexport const BINARY: string = '${Buffer.from(kernel).toString('hex')}';\n`,
-);
+await writeBinary(kernel);
 rmSync('dist', { recursive: true, force: true });
 compileTypeScript();
 await writeWorkbench();

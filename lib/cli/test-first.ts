@@ -7,21 +7,21 @@ import { CompiledQuery } from '../engine/compiled-query.js';
 import { dropRun, extractRun } from '../engine/jobs.js';
 import { type RunOptions, WRITTEN } from '../engine/options.js';
 import { compilePaths } from '../engine/paths.js';
+import type { AnyQuery } from '../engine/query.js';
 import { compileQuery } from '../engine/query.js';
-import type { QueryInput } from '../engine/query-types.js';
 import type { MultiProcess } from '../engine/run.js';
 import { NO_SHAPING, UNSHAPED } from '../engine/shaping.js';
 import { warnOnce } from '../support/warnings.js';
 
-type Job<Out> = (query: QueryInput, options: RunOptions) => MultiProcess<Out>;
+type Job<Out> = (query: AnyQuery, options: RunOptions) => MultiProcess<Out>;
 
 export function testThenDrop<Out>(
-  query: QueryInput,
+  query: AnyQuery,
   drop: readonly string[],
   options: RunOptions,
   job: Job<Out>,
 ): MultiProcess<Out> {
-  const onRest = (last: QueryInput, given: RunOptions) => afterDrop(drop, given, (rest) => job(last, rest));
+  const onRest = (last: AnyQuery, given: RunOptions) => afterDrop(drop, given, (rest) => job(last, rest));
   if (options.where === undefined) return onRest(query, options);
   const compiled = compileQuery(query, options);
   const selection = compiled.selections[0]!;

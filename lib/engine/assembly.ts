@@ -1,7 +1,8 @@
 import { spanOf } from '../algebra/properties.js';
+import type { Compiler } from '../evaluator/columns/compiler.js';
 import type { Resources } from '../evaluator/context.js';
-import { createEvaluator, type Destination, flagsFor } from '../evaluator/index.js';
-import type { RowWriter } from '../evaluator/sinks/rows.js';
+import { createEvaluator, type Destination, flagsFor, matchSink } from '../evaluator/index.js';
+import { RowSink, type RowWriter } from '../evaluator/sinks/rows.js';
 import { Flag, MOST_SERIES_BYTES, SEPARATOR_SHIFT, WINDOW } from '../kernel/layout.js';
 import type { Plan } from '../plan/plan.js';
 import { summarizerFor } from '../summaries/index.js';
@@ -21,10 +22,8 @@ import { frame, framingFlags } from './input/framing.js';
 import type { Adjustable, Stage } from './input/stage.js';
 import type { Unquoting } from './input/unquoter.js';
 import { ONE_OR_MORE, type Settings } from './options.js';
-import { Count } from './output/count.js';
 import { Nesting } from './output/nesting.js';
 import { DISCARD, type Output } from './output/output.js';
-import { DocumentOutput } from './output/rewriter.js';
 import { asOneCell, JsonRows } from './output/rows.js';
 import { WholeMatches } from './output/whole-matches.js';
 import { compileEmbedded } from './paths.js';
@@ -81,8 +80,9 @@ export class Assembly {
     const plan = this.compiled.plan('list');
     const outermost = nested === 'outermost' && (names?.length ?? 1) === 1 ? Flag.Outermost : 0;
     const createReading = () => {
-      const own = recovers && !(output instanceof Count) ? new WholeMatches(writer, this.held) : writer;
-      if (plan.evaluator) return this.#evaluate(plan, { kind: 'matches', writer: own, nested, paths }, output);
+      const own = recovers && !output.isCount ? new WholeMatches(writer, this.held) : writer;
+      if (plan.evaluator)
+        return this.evaluate(plan, { nested, paths, createSink: (compiler) => matchSink(compiler, own) }, output);
       const flags = (paths ? Flag.Paths : 0) | outermost | this.#bulkFlags(own);
       return stream(plan.machine, flags, new Nesting(own, nested, this.held, this.resources.index), this.held);
     };
@@ -92,25 +92,16 @@ export class Assembly {
   tabulate<Out>(writer: RowWriter, output: Output<Out>): Run<Out> {
     const [{ nesting: nested, selections }, { paths, take }, { resources }] = [this.compiled, this.settings, this];
     const summarizer = selections[0]!.summary && summarizerFor(selections[0]!, { writer, output, take, resources });
-    const destination: Destination = summarizer
-      ? { kind: 'summary', summarizer, nested, paths }
-      : { kind: 'rows', writer, nested, paths };
+    const { fields } = selections[0]!;
+    const createSink = (compiler: Compiler) =>
+      summarizer?.createSink(compiler, (own) =>
+        fields ? new RowSink(compiler, fields, own) : matchSink(compiler, own),
+      ) ?? new RowSink(compiler, fields!, writer);
     this.#summarizer = summarizer;
-    return this.run(() => this.#evaluate(this.compiled.plan('list'), destination, output), output);
+    return this.run(() => this.evaluate(this.compiled.plan('list'), { nested, paths, createSink }, output), output);
   }
 
-  rewrite(kind: 'keep' | 'drop', createListener: () => Listener, output: DocumentOutput): Run<Uint8Array> {
-    const plan = this.compiled.plan('union');
-    const createReading = () => {
-      const listener = createListener();
-      if (plan.evaluator) return this.#evaluate(plan, { kind, listener }, output);
-      const own = kind === 'keep' ? Flag.Paths : Flag.CaptureAll | (listener.readsMatches ? Flag.Paths : 0);
-      return stream(plan.machine, Flag.Records | Flag.Outermost | own, listener, this.held);
-    };
-    return this.run(createReading, output, kind === 'drop');
-  }
-
-  #evaluate({ machine, evaluator }: Plan, destination: Destination, backpressure: Backpressure): Reading {
+  evaluate({ machine, evaluator }: Plan, destination: Destination, backpressure: Backpressure): Reading {
     return {
       machine,
       flags: flagsFor(evaluator!, destination),
@@ -150,7 +141,7 @@ export class Assembly {
       limits,
       tolerated: this.#tolerated,
     });
-    const echo = output instanceof DocumentOutput ? output : undefined;
+    const echo = output.echo;
     const strings = echo || settings.offsets ? this.strings : undefined;
     // A run that has recovered from a fault has forgotten all that it held.
     strings?.reset();

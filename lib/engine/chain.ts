@@ -3,7 +3,7 @@ import type { Place } from '../support/errors.js';
 import type { Chunk } from './input/decoder.js';
 import { dropRun, keepRun } from './jobs.js';
 import { ON_ERROR_EVENT, RECOVERS, type RunOptions, WRITTEN } from './options.js';
-import type { Paths } from './query-types.js';
+import type { AnyPaths } from './paths.js';
 import type { MultiProcess } from './run.js';
 import { UNSHAPED } from './shaping.js';
 
@@ -12,7 +12,7 @@ const SILENT = { [ON_ERROR_EVENT]: undefined };
 
 /** Runs a job on what is left after `drop`, so that the job cannot reach what was dropped. */
 export function afterDrop<Out>(
-  paths: Paths | undefined,
+  paths: AnyPaths | undefined,
   options: RunOptions,
   job: (options: RunOptions) => MultiProcess<Out>,
 ): MultiProcess<Out> {
@@ -24,8 +24,8 @@ export function afterDrop<Out>(
 
 /** `drop` and then `keep`, of which at least one is given. */
 export function pruneRun(
-  keep: Paths | undefined,
-  drop: Paths | undefined,
+  keep: AnyPaths | undefined,
+  drop: AnyPaths | undefined,
   options: RunOptions,
 ): MultiProcess<Uint8Array> {
   return keep === undefined ? dropRun(drop!, options) : afterDrop(drop, options, (rest) => keepRun(keep, rest));

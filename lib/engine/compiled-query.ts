@@ -7,9 +7,7 @@ import type { QueryError } from '../support/errors.js';
 import { compileAlike, type Limits } from '../support/limits.js';
 import { warnOnce } from '../support/warnings.js';
 import type { Nested } from '../transducer/nested.js';
-import { explain } from './explain.js';
 import type { Mode } from './options.js';
-import type { NAMES, Query } from './query-types.js';
 import { isSameShaping, isShaped, lowerShaping, type Shaping } from './shaping.js';
 import { type QueryStatement, selectionOf } from './statement.js';
 
@@ -20,8 +18,7 @@ import { type QueryStatement, selectionOf } from './statement.js';
 export type Purpose = 'list' | 'matches' | 'union';
 
 /** A query in the algebra, with the options that it was compiled under. Each of its plans is made when it is first used. */
-export class CompiledQuery implements Query {
-  declare readonly [NAMES]: string;
+export class CompiledQuery {
   readonly statements: readonly QueryStatement[];
   readonly selections: readonly Selection[];
   readonly names: readonly string[] | undefined;
@@ -74,10 +71,6 @@ export class CompiledQuery implements Query {
       purpose === 'list' ? this.selections : this.selections.map(({ path, isSet }) => ({ path, isSet }));
     this.#plans[purpose] ??= planFor(selections, goal, this.limits);
     return this.#plans[purpose];
-  }
-
-  explain(): string {
-    return explain(this, this.plan('list'));
   }
 
   /** The same query under other options. It compiles again only for those that bear on its plan. */

@@ -1,9 +1,6 @@
 import { explainQuery } from '../plan/explain.js';
-import type { Plan } from '../plan/plan.js';
-import type { Nested } from '../transducer/nested.js';
-import type { Mode } from './options.js';
+import type { CompiledQuery } from './compiled-query.js';
 import type { Shaping } from './shaping.js';
-import type { Statement } from './statement.js';
 import { isGrouped } from './summary-options.js';
 
 const INNER_MATCHES = {
@@ -12,15 +9,8 @@ const INNER_MATCHES = {
   all: 'a match inside another is held until the outer one ends',
 };
 
-interface Subject {
-  readonly statements: readonly Statement[];
-  readonly names: readonly string[] | undefined;
-  readonly shaping: Shaping;
-  readonly mode: Mode;
-  readonly nesting: Nested;
-}
-
-export function explain({ statements, names, shaping, mode, nesting }: Subject, plan: Plan): string {
+export function explain(compiled: CompiledQuery, plan = compiled.plan('list')): string {
+  const { statements, names, shaping, mode, nesting } = compiled;
   return [
     `mode: ${mode}`,
     `states: ${plan.machine.states.length}`,

@@ -12,7 +12,10 @@
 //
 // streams/, files/ and http/ only feed a run and pass its batches on. chain.ts feeds one run with another's output.
 
-import { Assembly } from './assembly.js';
+import { DropSink, KeepSink } from '../evaluator/sinks/rewriting.js';
+import { Flag } from '../kernel/layout.js';
+import type { Listener } from '../transducer/listener.js';
+import { Assembly, stream } from './assembly.js';
 import { type RunOptions, settle } from './options.js';
 import { AlignedTable } from './output/aligned.js';
 import { Columns } from './output/columns.js';
@@ -26,19 +29,18 @@ import { replacementOf } from './output/replacement.js';
 import { DocumentOutput } from './output/rewriter.js';
 import { Table } from './output/table.js';
 import { type AnyMatch, MatchOutput } from './output/values.js';
-import { checkRedaction, compilePaths, refuseSecondPath } from './paths.js';
-import { compileQuery } from './query.js';
-import type { Paths, QueryInput } from './query-types.js';
+import { type AnyPaths, checkRedaction, compilePaths, refuseSecondPath } from './paths.js';
+import { type AnyQuery, compileQuery } from './query.js';
 import type { Run } from './run.js';
 
-export function selectRun(query: QueryInput, options: RunOptions): Run<AnyMatch> {
+export function selectRun(query: AnyQuery, options: RunOptions): Run<AnyMatch> {
   const assembly = new Assembly(compileQuery(query, options), settle(options));
   const { compiled, settings, held, resources } = assembly;
   const output = new MatchOutput(compiled.names, settings, held, resources);
   return assembly.list(output, output);
 }
 
-export function extractRun(query: QueryInput, options: RunOptions): Run<Uint8Array> {
+export function extractRun(query: AnyQuery, options: RunOptions): Run<Uint8Array> {
   const assembly = new Assembly(compileQuery(query, options), settle(options));
   const { compiled, settings, resources } = assembly;
   if (isTable(settings.output)) return tableRun(assembly, settings.output);
@@ -59,21 +61,21 @@ function tableRun(assembly: Assembly, name: TableName): Run<Uint8Array> {
   return assembly.list(new Flattener(table, columns, held, columns === settings.columns && !columns.isFixed), table);
 }
 
-export function countRun(query: QueryInput, options: RunOptions): Run<Uint8Array> {
+export function countRun(query: AnyQuery, options: RunOptions): Run<Uint8Array> {
   const assembly = new Assembly(compileQuery(query, options), settle(options));
   const output = new Count(assembly.settings.take);
   return assembly.list(output, output);
 }
 
-export function keepRun(paths: Paths, options: RunOptions): Run<Uint8Array> {
+export function keepRun(paths: AnyPaths, options: RunOptions): Run<Uint8Array> {
   refuseSecondPath(options);
   const settings = settle(options);
   const assembly = new Assembly(compilePaths(paths, options), settings);
   const output = new DocumentOutput(settings.take, settings.recovers, assembly.held);
-  return assembly.rewrite('keep', () => new Keep(output, settings.input, assembly.strings), output);
+  return rewrite(assembly, 'keep', () => new Keep(output, settings.input, assembly.strings), output);
 }
 
-export function dropRun(paths: Paths, options: RunOptions): Run<Uint8Array> {
+export function dropRun(paths: AnyPaths, options: RunOptions): Run<Uint8Array> {
   refuseSecondPath(options);
   const compiled = compilePaths(paths, options);
   checkRedaction(compiled);
@@ -83,5 +85,22 @@ export function dropRun(paths: Paths, options: RunOptions): Run<Uint8Array> {
   const assembly = new Assembly(compiled, settings);
   const output = new DocumentOutput(Infinity, settings.recovers, assembly.held);
   const replacement = () => replacementOf(options.replace, settings.numbers, assembly.held);
-  return assembly.rewrite('drop', () => new Drop(output, settings.input, assembly.strings, replacement()), output);
+  return rewrite(assembly, 'drop', () => new Drop(output, settings.input, assembly.strings, replacement()), output);
+}
+
+function rewrite(assembly: Assembly, job: 'keep' | 'drop', createListener: () => Listener, output: DocumentOutput) {
+  const plan = assembly.compiled.plan('union');
+  const [Sink, flags] = job === 'keep' ? [KeepSink, Flag.Records] : [DropSink, Flag.Records | Flag.CaptureAll];
+  const createReading = () => {
+    const listener = createListener();
+    const paths = job === 'keep' || listener.readsMatches;
+    if (!plan.evaluator)
+      return stream(plan.machine, flags | Flag.Outermost | (paths ? Flag.Paths : 0), listener, assembly.held);
+    return assembly.evaluate(
+      plan,
+      { nested: 'outermost', paths, flags, createSink: ({ scope }) => new Sink(scope.context, listener) },
+      output,
+    );
+  };
+  return assembly.run(createReading, output, job === 'drop');
 }

@@ -5,7 +5,6 @@ import { isCount, type Limits } from '../support/limits.js';
 import { nearest, warnOnce } from '../support/warnings.js';
 import type { Nested } from '../transducer/nested.js';
 import type { Columns } from './output/columns.js';
-import { FORMAT_NAMES, type FormatName } from './output/formats.js';
 
 export const MODES = ['low-latency', 'buffered', 'exact'] as const;
 export const INPUTS = ['json', 'ndjson', 'concat', 'sse', 'jsonc'] as const;
@@ -25,12 +24,15 @@ export const TERMINAL_WIDTH = Symbol('the width of the terminal');
 export const ON_ERROR_EVENT = Symbol('an error event has had no match');
 /** For tests: see `Flag.Uncached`. */
 export const UNCACHED = Symbol('the kernel does without its cache');
+/** See output/formats.ts, which a bundle that writes no text can leave out. */
+const FORMAT_NAMES = ['ndjson', 'array', 'json-seq', 'sse', 'text', 'joined', 'csv', 'tsv', 'table'] as const;
 const VALIDATIONS = ['all', 'matches'] as const;
 const TOLERANCES = ['nan', 'comments', 'bytes', 'text', 'fence'] as const;
 const NUMBERS = ['number', 'bigint', 'string'] as const;
 
 export type Mode = (typeof MODES)[number];
 export type Input = (typeof INPUTS)[number] | typeof ONE_OR_MORE;
+export type FormatName = (typeof FORMAT_NAMES)[number];
 export type Tolerance = (typeof TOLERANCES)[number];
 export type Numbers = (typeof NUMBERS)[number];
 

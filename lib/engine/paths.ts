@@ -7,7 +7,9 @@ import { compileQuery, isCompiled, type Options, settleOptions } from './query.j
 import type { Paths, QueryInput } from './query-types.js';
 import { isShaped } from './shaping.js';
 
-export function compilePaths(paths: Paths, options: Options): CompiledQuery {
+export type AnyPaths = Paths | CompiledQuery;
+
+export function compilePaths(paths: AnyPaths, options: Options): CompiledQuery {
   if (!Array.isArray(paths)) return unshaped(compileQuery(paths as QueryInput, options));
   const parts = paths.map((path) => unshaped(compileQuery(path, options)));
   const buffering = parts.find(({ mode }) => mode !== 'low-latency');

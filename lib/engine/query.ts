@@ -5,6 +5,7 @@ import { Cache } from '../support/cache.js';
 import { DEFAULT_LIMITS, type Limits, resolveLimits } from '../support/limits.js';
 import { NESTED } from '../transducer/nested.js';
 import { build, CompiledQuery, type Settled } from './compiled-query.js';
+import { explain } from './explain.js';
 import type { Members } from './match.js';
 import {
   type Aggregates,
@@ -19,6 +20,8 @@ import type { FieldsOf, NameOf, Query, QueryInput } from './query-types.js';
 import { isShaped, NO_SHAPING, shapingOf, whereOf } from './shaping.js';
 import { isOptional, jsonPathStatement, type QueryStatement, type Statement } from './statement.js';
 
+/** Inside the engine, a query may be given without its handle. */
+export type AnyQuery = QueryInput | CompiledQuery;
 export type Options = CompileOptions & RecordOptions;
 
 /** Compiles RFC 9535 JSONPath. Throws a `QueryError` for a query that is invalid, or that the mode does not allow. */
@@ -33,7 +36,7 @@ export function compile<
 
 export function handleFor(compiled: CompiledQuery): Query {
   compiled.plan('list');
-  const handle = Object.freeze({ explain: () => compiled.explain() });
+  const handle = Object.freeze({ explain: () => explain(compiled) });
   behind.set(handle, compiled);
   return handle as Query;
 }
@@ -41,11 +44,11 @@ export function handleFor(compiled: CompiledQuery): Query {
 /** A caller gets only a handle, through which nothing can be changed. */
 const behind = new WeakMap<object, CompiledQuery>();
 
-export function isCompiled(query: unknown): query is Query {
+export function isCompiled(query: unknown): query is Query | CompiledQuery {
   return query instanceof CompiledQuery || behind.has(query as object);
 }
 
-export function compileQuery(query: QueryInput, options: Options): CompiledQuery {
+export function compileQuery(query: AnyQuery, options: Options): CompiledQuery {
   if (isCompiled(query)) {
     const compiled = behind.get(query) ?? (query as CompiledQuery);
     return compiled.with(settleOptions(options, compiled));

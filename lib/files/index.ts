@@ -2,6 +2,7 @@
 // spans.ts), and pool.ts has the threads that read it (part.ts). build.ts writes an index.
 
 import { Readable } from 'node:stream';
+import { explain } from '../engine/explain.js';
 import type { MatchOf, Members, Row } from '../engine/match.js';
 import type {
   Aggregates,
@@ -101,7 +102,7 @@ export function filesIn(paths: readonly string[], manner: Manner): Files {
       const settled = { ...options, input: options.input ?? 'concat' };
       checkReading(settled, paths.length);
       const compiled = compileQuery(query, options);
-      const lines = [compiled.explain()];
+      const lines = [explain(compiled)];
       for (const path of await expand(paths))
         lines.push(
           await explainFile(path, { necessary: necessaryForQuery(compiled), limits: compiled.limits }, settled),

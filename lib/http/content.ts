@@ -1,8 +1,8 @@
 // What the Content-Type and Content-Encoding headers say about a body.
 
 import { canonicalEncoding } from '../engine/input/decoder.js';
+import type { FormatName } from '../engine/options.js';
 import { type Input, ONE_OR_MORE, type RunOptions } from '../engine/options.js';
-import type { FormatName } from '../engine/output/formats.js';
 import type { Codecs } from '../streams/codecs.js';
 import { unsupported } from './errors.js';
 import { type Content, Sniffer } from './sniffer.js';

@@ -1,6 +1,6 @@
 import type { Chunk } from '../engine/input/decoder.js';
+import type { FormatName } from '../engine/options.js';
 import { type Input, KNOWN_FIELDS_ONLY, type RunOptions } from '../engine/options.js';
-import type { FormatName } from '../engine/output/formats.js';
 import { type Opened, open } from '../streams/sources.js';
 import { decode } from '../support/bytes.js';
 import {

@@ -1,8 +1,8 @@
 import { chain } from '../engine/chain.js';
 import type { CompiledQuery } from '../engine/compiled-query.js';
 import { dropRun, extractRun, keepRun } from '../engine/jobs.js';
+import type { FormatName } from '../engine/options.js';
 import { type Input, ONE_OR_MORE, type RunOptions, WRITTEN } from '../engine/options.js';
-import type { FormatName } from '../engine/output/formats.js';
 import type { MultiProcess } from '../engine/run.js';
 import { INPUTS, isJson } from './content.js';
 

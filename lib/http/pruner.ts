@@ -1,6 +1,8 @@
 import type { CompiledQuery } from '../engine/compiled-query.js';
 import type { Chunk } from '../engine/input/decoder.js';
 import type { RunOptions } from '../engine/options.js';
+import { handleFor } from '../engine/query.js';
+import type { Query } from '../engine/query-types.js';
 import type { MultiProcess, Process } from '../engine/run.js';
 import { batchesOf } from '../streams/batches.js';
 import type { Opened } from '../streams/sources.js';
@@ -16,6 +18,7 @@ export class BodyPruner {
   readonly #operations: readonly Operation[];
   /** `$`, under the route's limits. */
   readonly #root: CompiledQuery;
+  #handle: Query | undefined;
   /** Setting a run up costs more than a small body does, so one that has ended well is kept for the next. */
   readonly #idle: { readonly options: RunOptions; readonly process: MultiProcess<Uint8Array> }[] = [];
 
@@ -79,7 +82,8 @@ export class BodyPruner {
     const isOne = isDocument({ input });
     if (isOne && numbers === undefined) return JSON.parse(decode(pruned));
     const options = { input: input === 'sse' ? input : 'concat', numbers } as const;
-    const records = selectSync(pruned, this.#root, options).map(({ value }) => value);
+    this.#handle ??= handleFor(this.#root);
+    const records = selectSync(pruned, this.#handle, options).map(({ value }) => value);
     return isOne ? records[0] : records;
   }
 }

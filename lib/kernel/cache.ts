@@ -476,8 +476,9 @@ function compile(start: Stack, from: Address): Gap {
       if (stack.closer == CLOSE_BRACE) {
         if (byteAt(at) != QUOTE) return none;
         name = at + 1;
-        isEscaped = byteAt(nextStop(name)) != QUOTE;
-        at = passEscapes(nextStop(name));
+        at = nextStop(name);
+        isEscaped = byteAt(at) != QUOTE;
+        at = passEscapes(at);
         if (byteAt(at) != QUOTE) return none;
         nameLength = at - name;
         target = stepToMember(stack.state, name, nameLength, isEscaped);

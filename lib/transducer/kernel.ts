@@ -4,6 +4,7 @@ import { EVENTS, FRAME_BYTES, NAME, NODES, REPORT, STACK, TEXT, WIDE_NODES } fro
 import { type Slab, slabOf } from '../support/bytes.js';
 import { SluiceError } from '../support/errors.js';
 import { BINARY } from './binary.generated.js';
+import { fromText } from './binary-text.js';
 
 /** See lib/kernel/index.ts. */
 interface Exports {
@@ -52,12 +53,7 @@ export function useModule(module: WebAssembly.Module): void {
 
 function compiled(): WebAssembly.Module {
   if (precompiled) return precompiled;
-  const binary = new Uint8Array(BINARY.length / 2);
-  for (let i = 0; i < BINARY.length; i++) {
-    const code = BINARY.charCodeAt(i);
-    binary[i >> 1] = (binary[i >> 1]! << 4) | ((code & 15) + (code >> 6) * 9);
-  }
-  return new WebAssembly.Module(binary);
+  return new WebAssembly.Module(fromText(BINARY));
 }
 
 export function kernel(): Kernel {

@@ -1,8 +1,8 @@
 import { Flag } from '../../kernel/layout.js';
-import type { ByteBuilder } from '../../support/bytes.js';
 import type { Budget, Limits } from '../../support/limits.js';
 import type { Machine } from '../../transducer/program.js';
 import { type Input, ONE_OR_MORE, type Settings } from '../options.js';
+import type { Echo } from '../output/output.js';
 import { Blanker } from './blanker.js';
 import { type ErrorEvents, type EventFields, Events } from './events.js';
 import { Fence } from './fence.js';
@@ -34,7 +34,7 @@ interface Resources {
   readonly limits: Limits;
   readonly createTrial: (wrap: (trial: Adjustable, held: Budget) => Stage) => Stage;
   /** For output that is framed as the input is. */
-  readonly echo: { readonly bytes: ByteBuilder; endLine(): void } | undefined;
+  readonly echo: Echo | undefined;
   /** Whether that output keeps an event whose data is plain text. */
   readonly echoesText: boolean;
   readonly event: EventFields | undefined;

@@ -5,6 +5,7 @@ import { ByteOutput } from './output.js';
 /** Writes only how many matches there were. */
 export class Count extends ByteOutput implements MatchWriter {
   readonly separator = COMMA;
+  override readonly isCount = true;
 
   begin(): void {}
   text(): void {}

@@ -1,4 +1,5 @@
 import type { ByteBuilder } from '../../support/bytes.js';
+import type { FormatName } from '../options.js';
 import { CSV, type Dialect, TSV } from './dialects.js';
 import { Delimited, type Format } from './format.js';
 import { PlainText } from './text.js';
@@ -11,14 +12,12 @@ export const FORMATS = {
   sse: (out) => new Delimited(out, { before: 'data: ', after: '\n\n' }),
   text: (out) => new PlainText(out, false),
   joined: (out) => new PlainText(out, true),
-} satisfies Record<string, (out: ByteBuilder) => Format>;
+} satisfies Record<Exclude<FormatName, TableName>, (out: ByteBuilder) => Format>;
 
 /** The formats that have a cell for each field. Aligned columns have no dialect. */
 export const TABLES = { csv: CSV, tsv: TSV, table: undefined } satisfies Record<string, Dialect | undefined>;
 
 export type TableName = keyof typeof TABLES;
-export type FormatName = keyof typeof FORMATS | TableName;
-export const FORMAT_NAMES = Object.keys({ ...FORMATS, ...TABLES }) as FormatName[];
 
 export function isTable(name: FormatName): name is TableName {
   return name in TABLES;

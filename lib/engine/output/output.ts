@@ -5,11 +5,21 @@ import type { Backpressure } from '../../transducer/reader.js';
 /** Output is handed on once it has about this many bytes, which is how backpressure reaches inside a large chunk. */
 const BATCH_BYTES = 65536;
 
+/** Takes what frames the records of the input. */
+export interface Echo {
+  readonly bytes: ByteBuilder;
+  endLine(): void;
+}
+
 /** Gathers what a run produces. */
 export abstract class Output<Out> implements Backpressure {
   matchCount = 0;
   /** Is called before the output ends, well or badly, if something has been held back for it. */
   onRelease: (() => void) | undefined;
+  /** It writes nothing of a match, so a fault cannot leave half of one. */
+  readonly isCount: boolean = false;
+  /** It is set if the output is framed as the input is. */
+  readonly echo: Echo | undefined;
   readonly #take: number;
   /** Work that writes to the output, in order. The first `#worked` are done. */
   readonly #backlog: Iterator<void>[] = [];
