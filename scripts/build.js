@@ -6,7 +6,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { transform } from 'esbuild';
 import { compileKernel } from './kernel.js';
-import { bundlePrograms, writeCommonJs, writeForWorkerd } from './targets.js';
+import { bundleForNode, bundlePrograms, writeCommonJs, writeForWorkerd } from './targets.js';
 import { writeWorkbench } from './workbench.js';
 
 function compileTypeScript() {
@@ -31,4 +31,5 @@ compileTypeScript();
 await writeWorkbench();
 await bundlePrograms();
 await writeCommonJs();
+await bundleForNode();
 writeForWorkerd(kernel);

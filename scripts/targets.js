@@ -61,6 +61,24 @@ export async function writeCommonJs() {
   writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
 }
 
+/**
+ * Node loads a few chunks in a fifth of the time that it takes for all the modules. The entry points share the chunks,
+ * so there is one copy of each class. Bundlers for browsers get the modules, of which they can leave more out.
+ */
+export async function bundleForNode() {
+  const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
+  await build({
+    ...FOR_NODE,
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    packages: 'external',
+    entryPoints: Object.values(exports).flatMap((targets) => (targets.node ? targets.default : [])),
+    outdir: 'dist/node',
+    plugins: [keepingUrls(() => 'dist/node/chunk.js', 'import.meta.url')],
+  });
+}
+
 /** workerd compiles only the WebAssembly that is imported from a file. */
 export function writeForWorkerd(kernel) {
   mkdirSync('dist/workerd');
@@ -78,12 +96,12 @@ export function writeForWorkerd(kernel) {
   }
 }
 
-/** In CommonJS, `import.meta.url` stays that of the ES module, so that the files beside it are found. */
-function keepingUrls(outputOf) {
+/** `import.meta.url` stays that of the ES module, so that the files beside it are found. `own` is the output's URL. */
+function keepingUrls(outputOf, own = "require('node:url').pathToFileURL(__filename)") {
   const load = ({ path }) => {
     const file = relative('.', path).replaceAll(sep, '/');
     const way = JSON.stringify(relative(dirname(outputOf(file)), file).replaceAll(sep, '/'));
-    const url = `new URL(${way}, require('node:url').pathToFileURL(__filename))`;
+    const url = `new URL(${way}, ${own})`;
     return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', url) };
   };
   return { name: 'keeping-urls', setup: (plugin) => plugin.onLoad({ filter: /\.js$/ }, load) };
