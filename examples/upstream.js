@@ -11,7 +11,8 @@ const ROUTES = { '/ticks': sendTicks, '/completion': sendCompletion, '/tool-call
 /** Serves a gzipped /users, an endless /ticks of server-sent events, and a model's /completion and /tool-call. Returns the origin. */
 export async function startUpstream() {
   const server = createServer((request, response) => (ROUTES[request.url] ?? sendUsers)(response));
-  // It does not keep an example from ending.
+  // Neither it nor an idle connection keeps an example from ending.
+  server.on('connection', (socket) => socket.unref());
   await once(server.listen(0, '127.0.0.1').unref(), 'listening');
   return `http://127.0.0.1:${server.address().port}`;
 }

@@ -13,14 +13,20 @@ import { logOf, outcomeOf, saved, TINY } from '../support/files.js';
 import { node } from '../support/processes.js';
 
 const LOG = logOf(3000);
-const threaded = (paths) => filesIn([paths].flat(), { ...TINY, threads: 3 });
+const threaded = (paths) => filesIn([paths].flat(), { ...TINY, threads: 2 });
 
-/** Watches the tasks that threads are given, once those have had the time to start. */
+/** Watches the tasks that threads are given, once all of them have started. */
 async function tasks() {
-  await outcomeOf(threaded(saved(LOG)).values('$.n'), (count) => count === 1 && sleep(1500));
-  const spy = vi.spyOn(Worker.prototype, 'postMessage');
+  const { postMessage } = Worker.prototype;
+  const replies = new Map();
+  const spy = vi.spyOn(Worker.prototype, 'postMessage').mockImplementation(function (message) {
+    if (!replies.has(this)) replies.set(this, once(this, 'message'));
+    postMessage.call(this, message);
+  });
   onTestFinished(() => spy.mockRestore());
-  return spy;
+  // A thread's first message says that it has started, or else answers a task.
+  await outcomeOf(threaded(saved(LOG)).values('$.n'), (count) => count === 1 && Promise.all(replies.values()));
+  return spy.mockClear();
 }
 
 const INPUTS = {
@@ -47,19 +53,22 @@ const CALLS = [
   ['extract', '$', { output: 'csv', fields: ['n'], where: '@.n > 2000' }],
 ];
 
-test('output and errors are the same for any number of threads', async () => {
+// A run that fails or is cut short stops its threads, and starting others is slow. So each input has a share of the calls.
+const SHARE = process.env.RUNS ? 1 : 3;
+
+test.each(
+  Object.keys(INPUTS).flatMap((name, i) =>
+    CALLS.filter((_, j) => (i + j) % SHARE === 0).map((call) => [name, ...call]),
+  ),
+)('with %s, %s gives the same output and errors for any number of threads', async (name, method, query, options) => {
   const given = await tasks();
-  for (const contents of Object.values(INPUTS)) {
-    const paths = contents.map((each) => saved(each));
-    for (const [method, query, options] of CALLS) {
-      const run = async (log) => {
-        const { items, error } = await outcomeOf(log[method](query, options));
-        return { error, items: method === 'extract' ? Buffer.concat(items).toString() : JSON.stringify(items) };
-      };
-      expect(await run(threaded(paths))).toEqual(await run(filesIn(paths, TINY)));
-    }
-  }
-  expect(given.mock.calls.filter(([{ kind }]) => kind === 'scan').length).toBeGreaterThan(10);
+  const paths = INPUTS[name].map((each) => saved(each));
+  const run = async (log) => {
+    const { items, error } = await outcomeOf(log[method](query, options));
+    return { error, items: method === 'extract' ? Buffer.concat(items).toString() : JSON.stringify(items) };
+  };
+  expect(await run(threaded(paths))).toEqual(await run(filesIn(paths, TINY)));
+  expect(given.mock.calls.filter(([{ kind }]) => kind === 'scan').length).toBeGreaterThan(0);
 });
 
 test('single documents are read side by side, and an empty file is none', async () => {

@@ -41,9 +41,9 @@ export async function listenFastify(app) {
 
 async function serveFastify(routes, { compressed, outer } = {}) {
   const app = fastify();
-  if (compressed === 'before') await app.register(compress, { threshold: 0 });
+  if (compressed === 'before') await app.register(compress, { threshold: 0, zlibOptions: { level: 1 } });
   await app.register(fastifySluice, outer);
-  if (compressed === 'after') await app.register(compress, { threshold: 0 });
+  if (compressed === 'after') await app.register(compress, { threshold: 0, zlibOptions: { level: 1 } });
   for (const [method, path, sluice, handle] of routes) {
     app[method](path, { config: { sluice } }, async (incoming, reply) => {
       const { status = 200, headers = {}, body } = await handle(incoming);
@@ -57,7 +57,8 @@ function serveExpress(express) {
   return async (routes, { compressed, outer } = {}) => {
     const app = express().set('env', 'test');
     if (outer) app.use(expressSluice(outer));
-    const compressor = (order) => (compressed === order ? [compression({ threshold: 0, filter: () => true })] : []);
+    const compressor = (order) =>
+      compressed === order ? [compression({ threshold: 0, level: 1, filter: () => true })] : [];
     for (const [method, path, sluice, handle] of routes) {
       const middleware = [
         ...compressor('before'),
