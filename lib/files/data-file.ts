@@ -1,4 +1,4 @@
-import { type BigIntStats, readSync } from 'node:fs';
+import { type BigIntStats, fstatSync, readSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { isPlainUtf8 } from '../engine/input/sniff.js';
 import { codingIn, inflate, mayBeCompressed } from '../streams/inflate.js';
@@ -26,7 +26,7 @@ export class DataFile {
   static async open(path: string): Promise<DataFile> {
     const handle = await open(path);
     try {
-      const stats = await handle.stat({ bigint: true });
+      const stats = fstatSync(handle.fd, { bigint: true });
       const head = new Uint8Array(stats.isFile() ? Math.min(Number(stats.size), HEAD_BYTES) : 0);
       return new DataFile(
         path,

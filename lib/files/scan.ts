@@ -52,6 +52,8 @@ export class FileScan<Out> {
   #items!: AsyncGenerator<Item, void>;
   readonly #ahead: Item[] = [];
   readonly #open = new Set<DataFile>();
+  /** The last file is closed while the next is read. */
+  #closing: Promise<void> | undefined;
   readonly #pacer = new Pacer();
   readonly #parts = new PartScanner(() => this.#job.shared!.createPart());
   #pool: Pool | undefined;
@@ -113,7 +115,7 @@ export class FileScan<Out> {
       throw this.#options.signal?.reason === error ? error : withFile(error, this.name);
     } finally {
       await this.#pool?.close(isComplete);
-      await Promise.all([...this.#open].map(({ handle }) => handle.close()));
+      await Promise.all([this.#closing, ...[...this.#open].map(({ handle }) => handle.close())]);
     }
   }
 
@@ -200,7 +202,9 @@ export class FileScan<Out> {
 
   async #close(file: DataFile): Promise<void> {
     this.#line = 1;
-    if (this.#open.delete(file)) await file.handle.close();
+    await this.#closing;
+    // Nothing has been written, so an error in closing loses nothing.
+    if (this.#open.delete(file)) this.#closing = file.handle.close().catch(() => {});
   }
 
   async *#read(reading: Reading, spans: readonly Span[] | undefined): Batches<Out> {

@@ -1,4 +1,4 @@
-import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, constants, existsSync, fstatSync, openSync, readSync } from 'node:fs';
 import {
   ChunkReader,
   checksumOf,
@@ -30,13 +30,15 @@ export class StoredIndex {
 
   /** Lends the index of a file to `use`, if there is one. Throws an UnusableIndex for whatever is wrong with it. */
   static async with<T>(file: DataFile, use: (index: StoredIndex) => T | Promise<T>): Promise<T | undefined> {
+    // Most files have none, and an error is slow to make.
+    if (!existsSync(file.path + INDEX_SUFFIX)) return undefined;
     let fd: number | undefined;
     try {
       fd = openSync(file.path + INDEX_SUFFIX, OPEN_FLAGS);
       return await use(new StoredIndex(fd, file));
     } catch (error) {
       const { code } = error as NodeJS.ErrnoException;
-      if (code === 'ENOENT' || code === 'ENAMETOOLONG') return undefined;
+      if (code === 'ENOENT') return undefined;
       throw error instanceof UnusableIndex
         ? error
         : new UnusableIndex(fd === undefined ? `it cannot be opened (${code})` : 'it is damaged');

@@ -1,17 +1,37 @@
 import type { Transform } from 'node:stream';
-import zlib, { createBrotliDecompress, createInflate, createInflateRaw, type Zlib } from 'node:zlib';
+import zlib, { createBrotliDecompress, createInflate, createInflateRaw, inflateRawSync, type Zlib } from 'node:zlib';
 import { ByteReader } from './byte-reader.js';
 import { type Codecs, InflationError, TRAILING_BYTES } from './codecs.js';
 import { readMember } from './gzip.js';
 import { readFrame } from './zstd.js';
 
 const OPTIONS = { chunkSize: 65536 };
+/** So much compressed data holds up the event loop for a few milliseconds at most. */
+const SMALL_BYTES = 32768;
 /** What archives pad with, and what editors and servers add. */
 const PADDING = [0x00, 0x09, 0x0a, 0x0d, 0x20];
 
 type Codec = (input: ByteReader) => AsyncIterable<Uint8Array>;
 
-const gzip: Codec = (input) => readMember(input, () => drive(createInflateRaw(OPTIONS), input));
+const gzip: Codec = (input) => readMember(input, () => inflateRaw(input));
+
+/** A stream takes several turns of the thread pool, which is most of the time that a small file needs. */
+async function* inflateRaw(input: ByteReader): AsyncGenerator<Uint8Array> {
+  const chunk = await input.next();
+  const whole = chunk && chunk.length <= SMALL_BYTES ? inflateAtOnce(chunk) : undefined;
+  if (chunk) input.unread(chunk.subarray(whole?.engine.bytesWritten));
+  if (whole) yield whole.buffer;
+  else yield* drive(createInflateRaw(OPTIONS), input);
+}
+
+/** Gives nothing if the data goes on behind the chunk, inflates to too much, or is damaged. */
+function inflateAtOnce(chunk: Uint8Array): { buffer: Uint8Array; engine: Zlib } | undefined {
+  try {
+    return inflateRawSync(chunk, { info: true, maxOutputLength: SMALL_BYTES * 16 }) as never;
+  } catch {
+    return undefined;
+  }
+}
 
 /** Node has it from 22.15 on. */
 const { createZstdDecompress } = zlib as { createZstdDecompress?: (options: object) => Transform & Zlib };
