@@ -1,6 +1,8 @@
 // The workbench is one page with no server. page/ is its view, and worker/ reads the file in a Web Worker. Each task
 // gets a worker of its own, so cancelling a task is ending its worker. This file has what the two send each other.
 
+import type { Tolerance } from '../engine/options.js';
+
 /** A question as it is typed. The lists are written as for the command's flags. */
 export interface Form {
   readonly query: string;
@@ -13,10 +15,26 @@ export interface Form {
 
 export type Format = 'csv' | 'ndjson';
 
-export type Task =
-  | { readonly kind: 'outline'; readonly file: File }
-  | { readonly kind: 'ask'; readonly file: File; readonly form: Form }
-  | { readonly kind: 'save'; readonly file: File; readonly form: Form; readonly format: Format };
+/** A change in how the file is read, which may get past a fault. It has one or two of the library's options. */
+export interface Remedy {
+  readonly label: string;
+  readonly input?: 'ndjson' | 'sse' | 'concat' | undefined;
+  readonly tolerate?: Tolerance | undefined;
+  readonly encoding?: string | undefined;
+  readonly skipsInvalid?: boolean;
+}
+
+export interface Source {
+  readonly file: File;
+  /** Those that have been chosen. */
+  readonly remedies: readonly Remedy[];
+}
+
+export type Task = { readonly source: Source } & (
+  | { readonly kind: 'outline' }
+  | { readonly kind: 'ask'; readonly form: Form }
+  | { readonly kind: 'save'; readonly form: Form; readonly format: Format }
+);
 
 /** One path of the outline. The paths come in the order of a walk down the tree. */
 export interface PathRow {
@@ -43,6 +61,8 @@ export interface Failure {
   /** If the fault is in the question: the part that has it, and an index into that part's text. */
   readonly part?: keyof Form | undefined;
   readonly position?: number | undefined;
+  /** If the fault is in the file. */
+  readonly remedies?: readonly Remedy[];
 }
 
 /** A row's cells by column. A cell is missing if the row has no value there. */
@@ -52,6 +72,8 @@ export type Cells = readonly (string | undefined)[];
 export interface Report {
   /** The share of the file that has been read. */
   readonly progress?: number;
+  /** How many bad records have been skipped. */
+  readonly skipped?: number;
   readonly paths?: readonly PathRow[];
   readonly translation?: Translation;
   readonly columns?: readonly string[];

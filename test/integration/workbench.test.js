@@ -36,6 +36,18 @@ const rowsOf = (page) => page.$$eval('tr', (rows) => rows.map((row) => [...row.c
 const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
 const box = (page, label) => page.getByRole('textbox', { name: label, exact: true });
 
+/** What the command and the program that the page shows give. */
+async function runBoth(page, file) {
+  const shown = () => page.locator('pre').textContent();
+  const command = (await shown()).replace('npx json-sluice', `"${process.execPath}" "${COMMAND}"`);
+  await press(page, 'JavaScript');
+  const script = (await shown())
+    .replace('json-sluice/files', pathToFileURL(join(ROOT, 'dist/files.js')))
+    .replace('console.log(row)', 'console.log(JSON.stringify(row))');
+  const options = { cwd: dirname(file) };
+  return Promise.all([execute('sh', ['-c', command], options), node(['--input-type=module', '-e', script], options)]);
+}
+
 test('it finds the records in a gzipped file, and clicks make columns, groups and a chart', async () => {
   const page = await open(saved(gzipSync(readFileSync(join(ROOT, 'examples/data/pods.json')))));
   await soon(() => box(page, 'Records').inputValue()).toBe('$.items[*]');
@@ -85,17 +97,7 @@ test('names and values stay text, and the command, the program and the saved fil
   const [[column]] = await rowsOf(page);
   const expected = { status: 0, stdout: `${JSON.stringify({ [column]: '=<b>1</b>' })}\n`, stderr: '' };
 
-  const command = (await page.locator('pre').textContent()).replace(
-    'npx json-sluice',
-    `"${process.execPath}" "${COMMAND}"`,
-  );
-  expect(await execute('sh', ['-c', command], { cwd: dirname(file) })).toEqual(expected);
-
-  await press(page, 'JavaScript');
-  const script = (await page.locator('pre').textContent())
-    .replace('json-sluice/files', pathToFileURL(join(ROOT, 'dist/files.js')))
-    .replace('console.log(row)', 'console.log(JSON.stringify(row))');
-  expect(await node(['--input-type=module', '-e', script], { cwd: dirname(file) })).toEqual(expected);
+  expect(await runBoth(page, file)).toEqual([expected, expected]);
 
   for (const [format, text] of Object.entries({ NDJSON: expected.stdout, CSV: `${column}\n'=<b>1</b>\n` })) {
     const [download] = await Promise.all([page.waitForEvent('download'), press(page, `Save ${format}`)]);
@@ -111,6 +113,38 @@ test('bad input shows its place, and keeps the rows before it', async () => {
   expect(await rowsOf(page)).toEqual([['n'], ['1'], ['2']]);
   await press(page, 'Save CSV');
   await page.getByText('Nothing has been saved').waitFor();
+});
+
+test.each([
+  ['{"n":1}\n{"n":?}\n{"n":2}\n', ['Skip bad records'], '1 record skipped'],
+  ['web | {"n":1}\nweb | {"n":2, /* two */}\n', ['Pass over text around the JSON', 'Allow comments'], '2 rows'],
+  ['[INFO] {"n":1}\n[INFO] {"n":2}\n', ['Pass over the start of each line'], '2 rows'],
+  ['data: {"n":1}\n\ndata: {"n":2}\n\n', ['Read it as server-sent events'], '2 rows'],
+  [Buffer.from('{"n":1,"é":0}\n{"n":2}', 'latin1'), ['Read it as windows-1252'], '2 rows'],
+])('the advice on %j can be followed, and then is in the command and the program', async (text, labels, status) => {
+  const file = saved(text);
+  const page = await open(file);
+  for (const name of labels) await page.getByRole('checkbox', { name }).check();
+  await page.getByText(status).waitFor();
+  await box(page, 'Columns').fill('n');
+  await soon(() => page.locator('pre').textContent()).toContain('-f n');
+  await soon(() => rowsOf(page)).toEqual([['n'], ['1'], ['2']]);
+  expect(await page.getByRole('alert').count()).toBe(0);
+  for (const { stdout } of await runBoth(page, file)) expect(stdout).toBe('{"n":1}\n{"n":2}\n');
+});
+
+test('saved CSV has a column that only the last record has', async () => {
+  const page = await open(saved(`${'{"a":1}\n'.repeat(11_000)}{"b":2}\n`));
+  const [download] = await Promise.all([page.waitForEvent('download'), press(page, 'Save CSV')]);
+  expect(readFileSync(await download.path(), 'utf8')).toBe(`a,b\n${'1,\n'.repeat(11_000)},2\n`);
+});
+
+test('a time without a zone is drawn as UTC, wherever the reader is', async () => {
+  const file = saved('{"t":"2026-01-01 10:00:00"}\n{"t":"2026-01-01 11:00:00"}\n');
+  const page = await open(file, { timezoneId: 'Asia/Tokyo' });
+  await box(page, 'Group by').fill('t');
+  await page.locator('.chart').getByText('2026-01-01 11:00 UTC').waitFor();
+  expect(await page.locator('.chart').textContent()).toContain('2026-01-01 10:00');
 });
 
 test('a long table has few rows in the document, and a scan can be cancelled', async () => {

@@ -1,9 +1,10 @@
 import { useEffect, useMemo, useState } from 'preact/hooks';
-import type { Form, Format, Task } from '../messages.js';
+import type { Form, Format, Source, Task } from '../messages.js';
 import { Chart } from './chart.js';
 import { Code } from './code.js';
 import { EMPTY_FORM, guessRecords } from './form.js';
 import { QuestionForm } from './question.js';
+import { Remedies } from './remedies.js';
 import { countOf, Status } from './status.js';
 import { Table } from './table.js';
 import { type Outcome, useTask } from './task.js';
@@ -15,7 +16,8 @@ const BLOB_LIFETIME_MS = 60_000;
 
 /** Everything about one file. */
 export function Bench({ file }: { file: File }) {
-  const [outline, cancelOutline] = useTask(useMemo<Task>(() => ({ kind: 'outline', file }), [file]));
+  const [source, setSource] = useState<Source>({ file, remedies: [] });
+  const [outline, cancelOutline] = useTask(useMemo<Task>(() => ({ kind: 'outline', source }), [source]));
   const { paths } = outline;
   const guess = useMemo(() => paths && guessRecords(paths), [paths]);
   /** The guess stands until the question is changed. */
@@ -23,8 +25,8 @@ export function Bench({ file }: { file: File }) {
   const form = useMemo(() => edited ?? { ...EMPTY_FORM, query: guess ?? '$' }, [edited, edited ? undefined : guess]);
   const isReady = (edited ?? guess) !== undefined;
   const asking = useMemo<Task | undefined>(
-    () => (isReady ? { kind: 'ask', file, form } : undefined),
-    [file, form, isReady],
+    () => (isReady ? { kind: 'ask', source, form } : undefined),
+    [source, form, isReady],
   );
   const [answer, cancelAnswer] = useTask(asking, edited ? TYPING_MS : 0);
 
@@ -36,7 +38,7 @@ export function Bench({ file }: { file: File }) {
 
   const { columns = [], rows = [], translation, failure } = answer;
   const saveButton = (format: Format) => (
-    <button type="button" disabled={!translation} onClick={() => setSaving({ kind: 'save', file, form, format })}>
+    <button type="button" disabled={!translation} onClick={() => setSaving({ kind: 'save', source, form, format })}>
       Save {format.toUpperCase()}
     </button>
   );
@@ -48,6 +50,7 @@ export function Bench({ file }: { file: File }) {
           <Status outcome={outline} summary={summaryOf(outline, paths?.length, 'path')} onCancel={cancelOutline} />
         </div>
         {outline.failure && <p role="alert">{outline.failure.message}</p>}
+        <Remedies source={source} outcomes={[outline, answer]} onChange={setSource} />
         <Tree paths={paths ?? []} form={form} onChange={setForm} />
       </section>
       <div class="work">

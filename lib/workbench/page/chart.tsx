@@ -1,5 +1,5 @@
+import { timeOf } from '../../functions/times.js';
 import type { Cells } from '../messages.js';
-import { TIME } from './form.js';
 import { formatNumber } from './status.js';
 import { isNumeric } from './table.js';
 
@@ -29,7 +29,7 @@ export function Chart({
   const points = rows
     .map((row) => ({ keys: names.map((_, i) => row[i] ?? 'null'), value: Number(row[column]) }))
     .filter(({ value }) => Number.isFinite(value));
-  const isTime = (key: string) => TIME.test(key) && !Number.isNaN(Date.parse(key));
+  const isTime = (key: string) => timeOf(key) !== undefined;
   const time = names.findIndex((_, i) => points.every(({ keys }) => keys[i] === 'null' || isTime(keys[i]!)));
   const timed = time < 0 ? [] : points.filter(({ keys }) => keys[time] !== 'null');
   const hasLines = new Set(timed.map(({ keys }) => keys[time])).size > 1;
@@ -63,7 +63,7 @@ function Bars({ points }: { points: readonly Point[] }) {
 function Lines({ points, time }: { points: readonly Point[]; time: number }) {
   const all = points
     .map(({ keys, value }) => ({
-      at: Date.parse(keys[time]!),
+      at: Number(timeOf(keys[time])),
       name: keys.filter((_, i) => i !== time).join(' · '),
       value,
     }))

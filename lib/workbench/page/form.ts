@@ -5,7 +5,7 @@ import type { Form, PathRow } from '../messages.js';
 export const EMPTY_FORM: Form = { query: '$', where: '', fields: '', group: '', aggregate: '', sort: '' };
 
 const DOTTED = /^(?:\.[\p{L}_][\p{L}\d_]*)+$/u;
-export const TIME = /^"?\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d|"|$)/;
+const TIME = /^"?\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d|"|$)/;
 
 export function isRepeated({ label }: PathRow): boolean {
   return label === '[*]' || label === '*';

@@ -24,7 +24,7 @@ class Sampler extends Census {
 }
 
 export async function outlineFile(reading: Reading): Promise<void> {
-  const { run, root } = survey({ input: 'concat' }, Sampler);
+  const { run, root } = survey({ input: 'concat', ...reading.options }, Sampler);
   reading.news = () => pathsIn(root as PathNode<Sampler>);
   try {
     for await (const chunk of reading.chunks()) Array.from(run.write(chunk));

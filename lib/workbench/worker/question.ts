@@ -5,6 +5,7 @@ import type { FieldStatement } from '../../engine/field-statements.js';
 import { stepTo } from '../../survey/outline.js';
 import { compile, type Fields, QueryError, type SelectOptions } from '../../web.js';
 import type { Failure, Form } from '../messages.js';
+import { withRemedies } from './remedies.js';
 
 export interface Question {
   readonly query: string;
@@ -31,7 +32,7 @@ class FormError extends Error {
 }
 
 export function failureOf(error: unknown): Failure {
-  return error instanceof FormError ? error.failure : { message: (error as Error).message };
+  return error instanceof FormError ? error.failure : withRemedies((error as Error).message);
 }
 
 export function questionOf(form: Form): Question {

@@ -1,5 +1,6 @@
 import { open, toWebStream } from '../../streams/sources.js';
-import type { Report } from '../messages.js';
+import type { Report, Source } from '../messages.js';
+import { type InputOptions, optionsFor } from './remedies.js';
 
 const PLAIN_BYTES = 2 ** 20;
 /** A browser inflates each piece whole, and it may grow a thousandfold. */
@@ -11,12 +12,16 @@ const REPORT_MS = 250;
 export class Reading {
   /** What else the task has to report. */
   news: () => Report = () => ({});
+  /** How the library is to read it, where that differs from the command's defaults. */
+  readonly options: InputOptions;
   readonly #file: File;
   readonly #send: (report: Report) => void;
   #bytesRead = 0;
+  #skipped = 0;
   #due = performance.now() + FIRST_REPORT_MS;
 
-  constructor(file: File, send: (report: Report) => void) {
+  constructor({ file, remedies }: Source, send: (report: Report) => void) {
+    this.options = optionsFor(remedies, () => this.#skipped++);
     this.#file = file;
     this.#send = send;
   }
@@ -42,7 +47,7 @@ export class Reading {
   }
 
   report(): void {
-    this.#send({ progress: this.#bytesRead / (this.#file.size || 1), ...this.news() });
+    this.#send({ progress: this.#bytesRead / (this.#file.size || 1), skipped: this.#skipped, ...this.news() });
     this.#due = performance.now() + REPORT_MS;
   }
 

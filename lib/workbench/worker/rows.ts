@@ -15,7 +15,7 @@ export async function findRows(reading: Reading, { query, options }: Question): 
   const fresh: Cells[] = [];
   let count = 0;
   reading.news = () => ({ columns: [...columns.keys()], rows: fresh.splice(0), hasMore: count > MAX_ROWS });
-  const given = { ...options, input: 'concat', numbers: 'bigint', take: MAX_ROWS + 1 } as const;
+  const given = { ...options, input: 'concat', ...reading.options, numbers: 'bigint', take: MAX_ROWS + 1 } as const;
   try {
     for await (const value of values(reading.chunks(), query, given)) {
       if (++count <= MAX_ROWS) fresh.push(cellsOf(value, columns));

@@ -3,18 +3,19 @@
 import { compile, type Fields } from '../../web.js';
 import type { Translation } from '../messages.js';
 import type { Question } from './question.js';
+import type { InputOptions } from './remedies.js';
 
-export function translate(question: Question, fileName: string): Translation {
+export function translate(question: Question, fileName: string, reading: InputOptions): Translation {
   const { query, options } = question;
   return {
-    command: commandFor(question, fileName),
-    script: scriptFor(question, fileName),
+    command: commandFor(question, fileName, reading),
+    script: scriptFor(question, fileName, reading),
     plan: compile(query, options).explain(),
     keyCount: Object.keys(options.group ?? {}).length,
   };
 }
 
-function commandFor({ query, options }: Question, fileName: string): string {
+function commandFor({ query, options }: Question, fileName: string, reading: InputOptions): string {
   const { mode, where, fields, group, aggregate, sort } = options;
   const itemsOf = (list: Fields | undefined) =>
     Array.isArray(list)
@@ -24,6 +25,9 @@ function commandFor({ query, options }: Question, fileName: string): string {
           .map(([name, text]) => (name === text ? text : `${name}=${text}`))
           .join(', ');
   const flags = [
+    ['-i', '--input', reading.input],
+    ['--tolerate', '--tolerate', reading.tolerate?.join()],
+    ['--encoding', '--encoding', reading.encoding],
     ['-w', '--where', typeof where === 'object' ? JSON.stringify(where) : where],
     ['-f', '--field', itemsOf(fields)],
     ['-g', '--group', itemsOf(group)],
@@ -31,15 +35,18 @@ function commandFor({ query, options }: Question, fileName: string): string {
     ['--sort', '--sort', sort?.toString()],
   ].flatMap(([short, long, value]) => (!value ? [] : value.startsWith('-') ? [`${long}=${value}`] : [short!, value]));
   const file = fileName.startsWith('-') ? `./${fileName}` : fileName;
-  return ['npx', 'json-sluice', ...(mode ? ['-b'] : []), ...flags, query, file].map(forShell).join(' ');
+  const switches = [mode && '-b', reading.onInvalid && '--skip-invalid'].filter((flag) => flag !== undefined);
+  return ['npx', 'json-sluice', ...switches, ...flags, query, file].map(forShell).join(' ');
 }
 
 function forShell(word: string): string {
   return /^[\w./-][\w.,=/-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-function scriptFor({ query, options }: Question, fileName: string): string {
-  const members = Object.entries(options).map(([name, value]) => `  ${name}: ${literalOf(value)},\n`);
+function scriptFor({ query, options }: Question, fileName: string, reading: InputOptions): string {
+  const members = Object.entries({ ...reading, ...options }).map(
+    ([name, value]) => `  ${name}: ${literalOf(value)},\n`,
+  );
   const rest = members.length > 0 ? `, {\n${members.join('')}}` : '';
   return [
     "import { files } from 'json-sluice/files';",
@@ -49,6 +56,7 @@ function scriptFor({ query, options }: Question, fileName: string): string {
 }
 
 function literalOf(value: unknown): string {
+  if (typeof value === 'function') return '(error) => console.error(error.message)';
   if (Array.isArray(value)) return `[${value.map(literalOf).join(', ')}]`;
   if (typeof value === 'object' && value !== null) {
     const keyOf = (name: string) =>
