@@ -71,6 +71,8 @@ export async function bundleForNode() {
     ...FOR_NODE,
     bundle: true,
     splitting: true,
+    // A bundle's constants are variables to V8, unless they are written in place.
+    minifySyntax: true,
     format: 'esm',
     packages: 'external',
     entryPoints: Object.values(exports).flatMap((targets) => (targets.node ? targets.default : [])),

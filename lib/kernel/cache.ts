@@ -199,25 +199,34 @@ export function replay(from: Address, limit: Address, top: Frame): Address {
   let at = from;
   let lineFeeds = 0;
   while (changetype<Address>(last) != 0) {
-    let gap = last.successor;
-    let end = endOfScalarBehind(gap, at);
-    if (end == 0) {
-      for (
-        let edge = changetype<Edge>(last.others);
-        changetype<Address>(edge) != 0;
-        edge = changetype<Edge>(edge.next)
-      ) {
-        gap = edge.gap;
-        end = endOfScalarBehind(gap, at);
-        if (end != 0) break;
-      }
+    let gap = changetype<Gap>(0);
+    let end = 0;
+    // Most gaps have no actions. This loop makes no call, so that its values stay in registers.
+    for (; ; last = gap) {
+      gap = last.successor;
+      end = endOfScalarBehind(gap, at);
       if (end == 0) {
-        // Near the strip's end, a miss is likely to be a known gap that is cut.
-        if (limit - at < NEAR_END && changetype<Address>(last.successor) != NO_GAP) break;
-        gap = learn(last, at, at - from);
-        end = passSlowly(gap, at);
+        for (
+          let edge = changetype<Edge>(last.others);
+          changetype<Address>(edge) != 0;
+          edge = changetype<Edge>(edge.next)
+        ) {
+          gap = edge.gap;
+          end = endOfScalarBehind(gap, at);
+          if (end != 0) break;
+        }
         if (end == 0) break;
       }
+      if (changetype<Address>(gap.actions) != 0) break;
+      lineFeeds += gap.lineFeeds;
+      at = end;
+    }
+    if (end == 0) {
+      // Near the strip's end, a miss is likely to be a known gap that is cut.
+      if (limit - at < NEAR_END && changetype<Address>(last.successor) != NO_GAP) break;
+      gap = learn(last, at, at - from);
+      end = passSlowly(gap, at);
+      if (end == 0) break;
     }
     let action = changetype<Action>(gap.actions);
     if (changetype<Address>(action) != 0) {

@@ -19,14 +19,15 @@ export function findStops(base: Address, end: Address): Address {
     const b = v128.load(block, 16);
     const c = v128.load(block, 32);
     const d = v128.load(block, 48);
-    store<u16>(block >> 3, stopsIn(a), BY_ADDRESS);
-    store<u16>(block >> 3, stopsIn(b), BY_ADDRESS + 2);
-    store<u16>(block >> 3, stopsIn(c), BY_ADDRESS + 4);
-    store<u16>(block >> 3, stopsIn(d), BY_ADDRESS + 6);
+    const low = stopsIn(a) | (stopsIn(b) << 16);
+    const high = stopsIn(c) | (stopsIn(d) << 16);
+    const anyByte = v128.or(v128.or(v128.or(a, b), v128.or(c, d)), v128.load(block - 3));
+    store<i32>(block >> 3, low, BY_ADDRESS);
+    store<i32>(block >> 3, high, BY_ADDRESS + 4);
 
     // A list, since a branch on this would often be mispredicted. A character may begin before the block does.
     store<Address>(listEnd, block);
-    listEnd += i32(i8x16.bitmask(v128.or(v128.or(v128.or(a, b), v128.or(c, d)), v128.load(block - 3))) != 0) << 2;
+    listEnd += i32(i8x16.bitmask(anyByte) != 0) << 2;
   }
   // What lies before the strip may have been skipped, and must not be checked.
   store<Address>(BEYOND_ASCII, max(load<Address>(BEYOND_ASCII), base));

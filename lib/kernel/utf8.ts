@@ -7,9 +7,9 @@ import { Address } from './state';
 
 /** The address of the first byte that cannot stand where it does, or `limit`. Reads the list that `findStops` made. */
 export function endOfUtf8(listEnd: Address, limit: Address): Address {
-  for (let entry = BEYOND_ASCII; entry < listEnd; entry += 4) {
+  const doubtfulEnd = keepDoubtful(listEnd);
+  for (let entry = BEYOND_ASCII; entry < doubtfulEnd; entry += 4) {
     const block = load<Address>(entry);
-    if (isOrdinary(block)) continue;
     const firstHalf = v128.or(faultsAt(block), faultsAt(block + 16));
     const secondHalf = v128.or(faultsAt(block + 32), faultsAt(block + 48));
     if (i8x16.bitmask(v128.or(firstHalf, secondHalf)) != 0) return min(firstFault(block), limit);
@@ -18,14 +18,23 @@ export function endOfUtf8(listEnd: Address, limit: Address): Address {
 }
 
 /**
- * Half the work of the full check, for valid characters of up to three bytes whose leads allow any continuation.
- * Benchmarks: "Chinese" gains, and "Devanagari" pays for both checks.
+ * Takes out of the list the blocks that have only valid characters of up to three bytes, whose leads allow any continuation.
+ * That is half the work of the full check. Benchmarks: "Chinese" gains, and "Devanagari" pays for both checks.
  */
 // @inline
-function isOrdinary(block: Address): bool {
-  const firstHalf = v128.or(doubtsAt(block), doubtsAt(block + 16));
-  const secondHalf = v128.or(doubtsAt(block + 32), doubtsAt(block + 48));
-  return i8x16.bitmask(v128.or(v128.or(firstHalf, secondHalf), isUnusualLead(v128.load(block - 3)))) == 0;
+function keepDoubtful(listEnd: Address): Address {
+  let end = BEYOND_ASCII;
+  for (let entry = BEYOND_ASCII; entry < listEnd; entry += 4) {
+    const block = load<Address>(entry);
+    store<Address>(end, block);
+    // V8 puts all the loads of an unbranched stretch first, and would run out of registers for a whole block.
+    if (
+      i8x16.bitmask(v128.or(v128.or(doubtsAt(block), doubtsAt(block + 16)), isUnusualLead(v128.load(block - 3)))) != 0
+    )
+      end += 4;
+    else if (i8x16.bitmask(v128.or(doubtsAt(block + 32), doubtsAt(block + 48))) != 0) end += 4;
+  }
+  return end;
 }
 
 // @inline

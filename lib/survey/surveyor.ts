@@ -71,7 +71,7 @@ export class Surveyor<S extends Witness> implements EventReader {
   }
 
   read(): undefined {
-    const { events, eventCount, nodes, floats, nodeCount, text, textLength, window } = this.#scanner;
+    const { events, eventCount, nodes, nodeCount, textLength, window } = this.#scanner;
     /** The event of a name that goes on behind this window. */
     let lastName = -1;
     for (let at = 0; at < eventCount * EVENT_WORDS; at += EVENT_WORDS) {
@@ -82,36 +82,13 @@ export class Surveyor<S extends Witness> implements EventReader {
     }
     if (this.#cut) this.#extendCut(0, textLength);
 
-    const [levels, slab] = [this.#levels, slabOf(window)];
-    for (let row = 0; row < nodeCount * NODE_WORDS; row += NODE_WORDS) {
-      const first = nodes[row + NodeField.First]! & 0xff;
+    const slab = slabOf(window);
+    for (let row = 0, end = nodeCount * NODE_WORDS; row < end; row += NODE_WORDS) {
+      row = this.#follow(nodes, row, end, slab);
+      if (row === end) break;
       const depth = nodes[row + NodeField.Depth]!;
-      let node: PathNode<S> | undefined = this.#tree.root;
-      if (depth > 0) {
-        const level = levels[depth - 1]!;
-        const from = nodes[row + NodeField.NameFrom]!;
-        const { lastMember } = level;
-        node = level.isArray ? undefined : lastMember ? lastMember.nextMember : level.node?.firstMember;
-        if (node !== undefined && from >= 0 && node.rawName!.standsAt(slab, from)) {
-          level.lastMember = node;
-        } else {
-          node = this.#childOf(level, nodes, row);
-        }
-      }
-      node?.summary.see(first);
-      if ((first | CASE_BIT) === OPEN_BRACE) {
-        this.#enter(node, depth, first === OPEN_BRACKET);
-      } else if (nodes[row + NodeField.Next] !== 0) {
-        node?.summary.read?.(
-          text,
-          nodes[row + NodeField.From]!,
-          nodes[row + NodeField.To]!,
-          floats[(row >> 1) + WideField.Number]!,
-        );
-      } else {
-        this.#cut = { node, text: new ByteBuilder() };
-        this.#extendCut(nodes[row + NodeField.From]!, textLength);
-      }
+      const node = depth > 0 ? this.#childOf(this.#levels[depth - 1]!, nodes, row) : this.#tree.root;
+      this.#visit(node, nodes, row);
     }
     if (lastName >= 0) this.#names.begin(events[lastName + 1]!, events[lastName + 2]!);
     return undefined;
@@ -126,6 +103,50 @@ export class Surveyor<S extends Witness> implements EventReader {
 
   restart(): void {
     this.#cut = undefined;
+  }
+
+  /** Visits the rows for as long as their paths are the expected ones, and returns the first that is left. */
+  #follow(nodes: Int32Array, from: number, end: number, window: Slab): number {
+    const levels = this.#levels;
+    for (let row = from; row < end; row += NODE_WORDS) {
+      const depth = nodes[row + NodeField.Depth]!;
+      if (depth === 0) return row;
+      const level = levels[depth - 1]!;
+      const { node: parent, lastMember } = level;
+      if (parent === undefined) return row;
+      const node =
+        level.isArray === true
+          ? parent.elements
+          : lastMember === undefined
+            ? parent.firstMember
+            : lastMember.nextMember;
+      if (node === undefined) return row;
+      if (level.isArray === false) {
+        const nameFrom = nodes[row + NodeField.NameFrom]!;
+        if (nameFrom < 0 || !node.rawName!.standsAt(window, nameFrom)) return row;
+        level.lastMember = node;
+      }
+      this.#visit(node, nodes, row);
+    }
+    return end;
+  }
+
+  #visit(node: PathNode<S> | undefined, nodes: Int32Array, row: number): void {
+    const first = nodes[row + NodeField.First]! & 0xff;
+    node?.summary.see(first);
+    if ((first | CASE_BIT) === OPEN_BRACE) this.#enter(node, nodes[row + NodeField.Depth]!, first === OPEN_BRACKET);
+    else if (this.#tree.root.summary.read !== undefined) this.#read(node, nodes, row);
+  }
+
+  #read(node: PathNode<S> | undefined, nodes: Int32Array, row: number): void {
+    const { floats, text, textLength } = this.#scanner;
+    const from = nodes[row + NodeField.From]!;
+    if (nodes[row + NodeField.Next] !== 0) {
+      node?.summary.read?.(text, from, nodes[row + NodeField.To]!, floats[(row >> 1) + WideField.Number]!);
+    } else {
+      this.#cut = { node, text: new ByteBuilder() };
+      this.#extendCut(from, textLength);
+    }
   }
 
   #enter(node: PathNode<S> | undefined, depth: number, isArray: boolean): void {
