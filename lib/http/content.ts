@@ -52,7 +52,7 @@ export function formatOf(contentType = ''): JsonFormat | undefined {
 
 /** Whether a type claims that the body is in some other format, as `text/yaml` does and `text/plain` does not. */
 export function namesOtherFormat(contentType: string): boolean {
-  return !/json|stream|\/vnd\.[^+]*$|^text\/plain$/.test(mediaTypeOf(contentType));
+  return !/json|stream|^[^/]*\/vnd\.[^+]*$|^text\/plain$/.test(mediaTypeOf(contentType));
 }
 
 /** `stated` is the route's own `input`. */
@@ -80,7 +80,7 @@ export function optionsFor(options: RunOptions, input: Input, contentType = ''):
 }
 
 export function inUtf8(contentType: string): string {
-  return `${contentType.replace(/\s*;\s*charset\s*=[^;]*/gi, '')}; charset=utf-8`;
+  return `${contentType.replace(/;\s*charset\s*=[^;]*/gi, '').trimEnd()}; charset=utf-8`;
 }
 
 function encodingOf(contentType: string): string | undefined {
@@ -94,7 +94,7 @@ function encodingOf(contentType: string): string | undefined {
 
 /** `none` is not registered, but servers send it to keep a proxy from compressing a feed. */
 export function isIdentity(contentEncoding: string | null | undefined): boolean {
-  return /^\s*(?:identity|none)?\s*$/i.test(contentEncoding ?? '');
+  return /^(?:identity|none)?$/i.test(contentEncoding?.trim() ?? '');
 }
 
 /** The coding to inflate, if any. Throws for one that is not known. */

@@ -13,9 +13,11 @@ import { parseAggregate, parseField, parseQuery, parseTest } from './parser.js';
 
 export function lowerQuery(text: string, scope: Scope, mustStream: boolean): Lowered<Path> {
   const query = parsing(text, '$', (each) => parseQuery(each, scope.limits));
-  if (mustStream) checkLowLatency(text, query);
   const lowering = new Lowering(text, scope);
-  return { meaning: lowering.path(query.segments), warnings: lowering.warnings };
+  const meaning = lowering.path(query.segments);
+  // It comes last, since its advice to give a mode must not lead to another error.
+  if (mustStream) checkLowLatency(text, query);
+  return { meaning, warnings: lowering.warnings };
 }
 
 export function lowerTest(text: string, scope: Scope): Lowered<Expression> {

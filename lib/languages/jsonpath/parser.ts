@@ -91,7 +91,8 @@ class Parser {
 
   /** For a name that has gone on where its shorthand ends. */
   #bracketAdvice(): string | undefined {
-    const rest = this.#lexer.sees(/(?:[-:@#/+$][\w-]+| (?!(?:and|or|in)\b)[A-Za-z]\w*)+(?=$|[.[])/y);
+    // No character can begin a part and also continue one, or a run of them would take exponential time.
+    const rest = this.#lexer.sees(/(?:[-:@#/+$]\w*| (?!(?:and|or|in)\b)[A-Za-z]\w*)+(?=$|[.[])/y);
     if (!rest || this.#lastName?.end !== this.#lexer.position) return undefined;
     return `A name with punctuation or spaces goes in brackets, as in $['${this.#lastName.name}${rest}'].`;
   }

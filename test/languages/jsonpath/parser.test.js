@@ -85,3 +85,12 @@ test.each([
 ])('normalizedPath(%j)', (path, expected) => {
   expect(normalizedPath(path)).toBe(expected);
 });
+
+test('a long run of hyphens behind a name is refused, and does not hang the search for advice', () => {
+  expect(() => compile(`$.a${'-'.repeat(400)},`)).toThrow(/found "-", at position 3/);
+  expect(() => compile('$.a--b')).toThrow("$['a--b']");
+});
+
+test('the advice to give a mode is not given where another error would follow', () => {
+  expect(() => compile('$[?@.a == $b]')).toThrow('There is no variable $b');
+});
