@@ -126,7 +126,8 @@ export const GROUPS = {
   Expressions: {
     'bare scan': onLog('$.time'),
     'a test that is pushed down': onLog('$', { where: '@.response.status >= 500', fields: ROW }),
-    'a test that is not': onLog('$', { where: '@.response.status >= 500 || !@.user', fields: ROW }),
+    'a negation that is pushed down': onLog('$', { where: '@.level != "info"', fields: ROW }),
+    'a test that is not': onLog('$', { where: '@.response.status >= 500 || !@.user.id', fields: ROW }),
     arithmetic: onLog('$', { where: '@.level != "info" && @.response.size / @.response.ms > 1000', fields: ROW }),
     'computed fields': onLog('$', { fields: { hour: 'bucket(@.time, "1h")', s: 'round(@.response.ms / 1000, 2)' } }),
     'tiny records with paths': {

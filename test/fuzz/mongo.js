@@ -86,8 +86,8 @@ function checkPattern(dice) {
     }
   })[0];
   const found = selectSync(JSON.stringify(TEXTS.map((text) => [text])), query).map(({ value }) => value[0]);
-  // Without the flag u, a quantifier behind an emoji takes only half of it.
-  if (regexp.unicode || !$regex.includes('🚀'))
+  // Without the flag u, JavaScript reads an emoji as two characters, and \u{ and \p{ as letters. In PCRE, [] and \a differ.
+  if (regexp && (regexp.unicode || !/🚀|\\[up]\{/u.test($regex)) && !/\[\^?\].*\]|\\a/su.test($regex))
     assert.deepEqual(
       found,
       TEXTS.filter((text) => regexp.test(text)),
