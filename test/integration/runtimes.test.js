@@ -15,7 +15,7 @@ import { pack, project, succeed } from '../support/tarball.js';
  * The goal is 90 KB, which the bundle misses. This only keeps it from growing further. Any call may have `where`, `group`
  * or `tolerate`, so a bundler cannot leave those out.
  */
-const MAX_GZIPPED_BYTES = 106_000;
+const MAX_GZIPPED_BYTES = 99_500;
 const USERS = '[{"id":1,"pw":"x"},{"id":2}]';
 
 const tool = (name) => join(ROOT, 'test/runtimes/node_modules/.bin', name);
