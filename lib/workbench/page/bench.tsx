@@ -50,7 +50,7 @@ export function Bench({ file }: { file: File }) {
           <Status outcome={outline} summary={summaryOf(outline, paths?.length, 'path')} onCancel={cancelOutline} />
         </div>
         {outline.failure && <p role="alert">{outline.failure.message}</p>}
-        <Remedies source={source} outcomes={[outline, answer]} onChange={setSource} />
+        <Remedies source={source} outcomes={[outline, answer, saved]} onChange={setSource} />
         <Tree paths={paths ?? []} form={form} onChange={setForm} />
       </section>
       <div class="work">

@@ -15,7 +15,9 @@ export async function save(read: () => Reading, { query, options }: Question, ou
   const columns = output === 'csv' && !compileQuery(query, options).columns ? new Columns(DEFAULT_LIMITS) : undefined;
   const write = (reading: Reading) => {
     const given: RunOptions = { ...options, input: 'concat', ...reading.options, output, [COLUMNS]: columns };
-    return blobOf(reading.stream().pipeThrough(extract(query, given as ExtractOptions)));
+    return blobOf(reading.stream().pipeThrough(extract(query, given as ExtractOptions))).finally(() =>
+      reading.report(),
+    );
   };
   if (columns) {
     await write(read());
