@@ -34,10 +34,11 @@ export default defineConfig({
       project('node', {
         include: ['test/**/*.test.js'],
         exclude: ['test/integration/**', '**/node_modules/**'],
-        setupFiles: ['test/support/seed.js'],
+        setupFiles: ['test/support/setup.js'],
         testTimeout: 60_000,
         // Files share a process, so that the library is loaded and optimized once.
         isolate: false,
+        restoreMocks: true,
       }),
       integration('browser', 60_000),
       integration('workbench', 60_000),

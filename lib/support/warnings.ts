@@ -3,7 +3,8 @@
 /** Different warnings that one process gives. */
 const MAX_WARNINGS = 100;
 
-const given = new Set<string>();
+/** The warnings that this process has given. */
+export const given = new Set<string>();
 
 export function warnOnce(message: string): void {
   if (given.has(message) || given.size >= MAX_WARNINGS) return;

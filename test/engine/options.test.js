@@ -102,7 +102,6 @@ test('an unknown key gets one warning, which names the nearest', () => {
   const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
   for (const make of [compile, select, drop]) make('$.a', { number: 'bigint', output: 'array', unset: undefined });
   expect(warn.mock.calls).toEqual([[expect.stringMatching(/"number".*'numbers'/), 'SluiceWarning']]);
-  warn.mockRestore();
 });
 
 test('a Query has nothing to change, and each call has its own limits', () => {

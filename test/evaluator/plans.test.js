@@ -1,7 +1,7 @@
 // Every way to run a query against the algebra's plain meaning, on documents whose names repeat.
 
 import fc from 'fast-check';
-import { afterEach, describe, expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { CHILDREN, DESCENT } from '../../lib/algebra/algebra.js';
 import { CompiledQuery } from '../../lib/engine/compiled-query.js';
 import { compilePaths } from '../../lib/engine/paths.js';
@@ -36,8 +36,6 @@ const { path: algebraPaths } = fc.letrec((tie) => ({
     }),
   ),
 }));
-
-afterEach(() => vi.restoreAllMocks());
 
 describe.each(['pushed down', 'compacted after every window', 'coarse'])('%s', (way) => {
   function prepare(compiled, purpose, goal) {

@@ -6,7 +6,7 @@ import { deflateSync, gzipSync } from 'node:zlib';
 import { Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { cors } from 'hono/cors';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import sluice from '../../lib/fetch.js';
 import honoSluice from '../../lib/hono.js';
 import { exchange, follow, JSON_TYPE, listen, listenFetch } from '../support/servers.js';
@@ -54,7 +54,6 @@ test('a coding that fetch has left on the bytes is refused, whatever the label',
   const response = await sluice({ response: DROP }, () => fetch(upstream))(post(''));
   expect([response.status, (await response.json()).code]).toEqual([500, 'UNFILTERABLE_RESPONSE']);
   expect(log).toHaveBeenCalledOnce();
-  log.mockRestore();
 });
 
 test('an abort before the first output is no empty success', async () => {
@@ -81,9 +80,7 @@ test('Hono: a body that an earlier middleware has parsed is pruned too, and bad 
 });
 
 function watchErrors() {
-  const log = vi.spyOn(console, 'error').mockImplementation(() => {});
-  onTestFinished(() => log.mockRestore());
-  return log;
+  return vi.spyOn(console, 'error').mockImplementation(() => {});
 }
 
 test('Hono: an idle event stream sends its headers, is filtered later, and is left without a word', async () => {

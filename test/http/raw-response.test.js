@@ -53,8 +53,7 @@ describe.each([
     });
 
     test('that cannot be filtered is a 500', async () => {
-      const log = vi.spyOn(console, 'error').mockImplementation(() => {});
-      onTestFinished(() => log.mockRestore());
+      const _log = vi.spyOn(console, 'error').mockImplementation(() => {});
       const url = await start((response) => send(response.writeHead(200, JSON_TYPE), 'secret'));
       expect(await exchange(url)).toMatchObject({ status: 500, text: expect.not.stringContaining('secret') });
     });

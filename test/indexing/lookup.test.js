@@ -4,9 +4,10 @@ import { expect, test } from 'vitest';
 import { filesIn } from '../../lib/files/index.js';
 import { jpath } from '../../lib/index.js';
 import { documents, name, spell } from '../support/documents.js';
-import { logOf, outcomeOf, saved, TINY, warnings } from '../support/files.js';
+import { logOf, outcomeOf, saved, TINY } from '../support/files.js';
 import { jpathQueries } from '../support/jpath.js';
 import { anyQueries, anyTests } from '../support/queries.js';
+import { warnings } from '../support/warnings.js';
 
 const LONG = 'a prefix that is longer than a bound, ';
 const STRINGS = ['', 'a', 'ab', 'é', '🚀', 'a"b', '\uffff', `${LONG}1`, `${LONG}2`];

@@ -1,5 +1,4 @@
 import { join } from 'node:path';
-import { onTestFinished, vi } from 'vitest';
 import { folder } from './processes.js';
 
 /** So small that a few records make many parts, blocks and segments, and names soon become a wildcard. */
@@ -25,12 +24,4 @@ export async function outcomeOf(iterable, onItem = () => {}) {
   } catch ({ code, message, offset, file }) {
     return { items, error: { code, message, offset, file } };
   }
-}
-
-/** The warnings from now on, which are not printed. */
-export function warnings() {
-  const messages = [];
-  const spy = vi.spyOn(process, 'emitWarning').mockImplementation((message) => messages.push(message));
-  onTestFinished(() => spy.mockRestore());
-  return messages;
 }

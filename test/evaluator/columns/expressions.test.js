@@ -4,8 +4,8 @@ import { selectRun } from '../../../lib/engine/jobs.js';
 import { compile, selectSync } from '../../../lib/index.js';
 import { chunkings } from '../../support/documents.js';
 import { expressions, records, VARIABLES } from '../../support/expressions.js';
-import { warnings } from '../../support/files.js';
 import { afterDrop, afterKeep, extracted, selected, soFar } from '../../support/runs.js';
+import { warnings } from '../../support/warnings.js';
 
 const rowsOf = (...args) => selectSync(...args).map(({ value }) => value);
 const asJson = (value) => JSON.parse(JSON.stringify(value));

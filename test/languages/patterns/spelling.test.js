@@ -26,5 +26,4 @@ test.each([
   expect(selectSync('["word costs $5"]', query)).toEqual([]);
   expect(warn.mock.calls).toEqual([[expect.stringMatching(message), 'SluiceWarning']]);
   expect(() => drop(query)).toThrow(message);
-  warn.mockRestore();
 });
