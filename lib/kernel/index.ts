@@ -11,7 +11,8 @@
 // The walk leaves captured *text* (capture.ts) and *events* (events.ts). Where the DFA's matches are the results, each
 // match has events (matches.ts). Otherwise each node that the evaluator reads gets a row of its tape (nodes.ts).
 //
-// sse.ts prepares a window of server-sent events. For trusted input, fast-forward.ts skips between strips.
+// sse.ts prepares a window of server-sent events. For trusted input, fast-forward.ts skips between strips, for as
+// long as strips.ts finds that it pays.
 //
 // The kernel never calls the host and never allocates. All that it remembers of a stream is the *cursor*, the *stack* of
 // *frames* and the *tail*, so a scan can stop after any byte, and one instance serves every stream. layout.ts describes
@@ -68,16 +69,12 @@ import {
   SKIPPING,
 } from './state';
 import { addStop, findStops } from './stops';
+import { earn, maySkip, nextStripSize, resetStrips } from './strips';
 import { endOfUtf8 } from './utf8';
 import { walk } from './walk';
 
-/** While skipping pays, strips are short, so that the next skip begins sooner. Otherwise they double. */
-const SHORT_STRIP = 64;
 /** In a shorter strip, entering the cache costs more than it saves. */
 const CACHED_STRIP = 4096;
-/** In bytes skipped: what a strip costs, and the most that counts towards later ones. */
-const STRIP_COST = 192;
-const MOST_CREDIT = 1024;
 /** A character's bytes before its last. */
 const CHARACTER_TAIL = 3;
 /** Keeps `nameFrom` from wrapping round in an endless name. No limit lets a name this long be held. */
@@ -131,15 +128,17 @@ export function scan(length: i32, isFirst: bool, node: i32, text: i32, offset: f
   Call.lineFeeds = 0;
   Call.mayHaveLines = false;
 
-  let size = has(Flag.Trusted) ? SHORT_STRIP : WINDOW;
-  let credit = MOST_CREDIT;
+  resetStrips();
+  let size = WINDOW;
   for (let at = INPUT; at < end && !failed(); ) {
     if (has(Flag.Trusted)) {
-      const isBetweenLines = Call.literal != 0 && cursor().expect == Expect.Document;
-      const resume = isBetweenLines ? prefilter(at, end) : fastForward(at, end);
-      credit = min(max(credit, 0) + resume - at, MOST_CREDIT) - STRIP_COST;
-      size = credit >= 0 ? SHORT_STRIP : min(size * 2, WINDOW);
-      at = resume;
+      if (maySkip()) {
+        const isBetweenLines = Call.literal != 0 && cursor().expect == Expect.Document;
+        const resume = isBetweenLines ? prefilter(at, end) : fastForward(at, end);
+        earn(resume - at);
+        at = resume;
+      }
+      size = nextStripSize();
     }
     // The prefilter can only begin where a line does.
     const limit = Call.literal != 0 ? endOfLine(min(at + size, end) - 1, end) : min(at + size, end);
