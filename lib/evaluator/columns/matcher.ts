@@ -12,7 +12,7 @@ import type { Limits } from '../../support/limits.js';
 const MAX_STATE_BYTES = 4 * 2 ** 20;
 /** Patterns from the input that stay compiled. */
 const MAX_INPUT_PATTERNS = 16;
-/** The steps that a stream may take beyond what its input has earned: some tenths of a second. */
+/** The steps that a stream may take beyond what its input has earned. They last a second or two on a slow machine. */
 const SPARE_STEPS = 2 ** 25;
 
 const ASCII_BITS = 7;
@@ -182,7 +182,8 @@ export class Matcher {
     const [visited, survived, asked] = [this.#visited, this.#survived, this.#asked];
     const [stack, survivors] = [this.#stack, this.#survivors];
     const round = ++this.#round;
-    let [count, steps] = [0, 0];
+    let count = 0;
+    let steps = 0;
     // A search may begin anew behind each character.
     if (!whole && point !== END) {
       survivors[count++] = entry;
@@ -190,29 +191,35 @@ export class Matcher {
     }
 
     stack.set(threads);
-    for (let top = threads.length; top > 0 && count !== MATCHED; steps++) {
-      const at = stack[--top]!;
-      if (visited[at] === round) continue;
-      visited[at] = round;
-      const [op, to, operand] = [ops[at], next[at]!, operands[at]!];
-      if (op === Op.Character) {
-        if (point === END || survived[to] === round) continue;
-        if (Math.abs(asked[operand]!) !== round) {
-          asked[operand] = sets[operand]!.has(point) ? round : -round;
-          steps += sets[operand]!.cost;
+    for (let top = threads.length; top > 0; ) {
+      // A thread is followed until it reads a character. Only the other way out of a fork has to wait on the stack.
+      for (let at = stack[--top]!; visited[at] !== round; at = next[at]!) {
+        visited[at] = round;
+        steps++;
+        const op = ops[at];
+        const operand = operands[at]!;
+        if (op === Op.Fork) {
+          if (visited[operand] !== round) stack[top++] = operand;
+        } else if (op === Op.Character) {
+          const to = next[at]!;
+          if (point === END || survived[to] === round) break;
+          if (asked[operand] !== round) {
+            if (asked[operand] === -round) break;
+            steps += sets[operand]!.cost;
+            asked[operand] = sets[operand]!.has(point) ? round : -round;
+            if (asked[operand]! < 0) break;
+          }
+          survived[to] = round;
+          survivors[count++] = to;
+          break;
+        } else if (op === Op.Accept) {
+          if (!whole || point === END) [count, top] = [MATCHED, 0];
+          break;
+        } else if (
+          !(op === Op.Between ? operand & bitOf(before, after) : op === Op.Start ? before === Side.Edge : point === END)
+        ) {
+          break;
         }
-        if (asked[operand]! < 0) continue;
-        survived[to] = round;
-        survivors[count++] = to;
-      } else if (op === Op.Fork) {
-        stack[top++] = to;
-        stack[top++] = operand;
-      } else if (op === Op.Accept) {
-        if (!whole || point === END) count = MATCHED;
-      } else if (
-        op === Op.Between ? operand & bitOf(before, after) : op === Op.Start ? before === Side.Edge : point === END
-      ) {
-        stack[top++] = to;
       }
     }
     this.#spend(steps);
