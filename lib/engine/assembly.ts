@@ -148,6 +148,8 @@ export class Assembly {
     const last = this.#unquoted(evaluation, { held, isStrict: redacts, compacts: echo !== undefined, strings });
     const hasRoom = Math.min(limits.maxRecordBytes, limits.maxHeldBytes) >= WINDOW;
     const mustTry = settings.onInvalid !== undefined && !echo && this.#refusesNested;
+    // A blank line inside a document is only white space.
+    const heartbeat = () => (settings.input === 'sse' || evaluation.isAtRest) && !output.done && output.heartbeat!();
     const stage = frame(last, settings, {
       speculative: last === evaluation && hasRoom && !settings.trusted && !mustTry ? evaluation : undefined,
       idle: () => NO_QUERY.plan('list').machine,
@@ -156,6 +158,7 @@ export class Assembly {
       createTrial: (wrap) => this.#trial(!echo, redacts, wrap),
       echo,
       echoesText: redacts,
+      onHeartbeat: settings.heartbeats && output.heartbeat ? heartbeat : undefined,
       event: this.resources.event,
       errorEvents: settings.onErrorEvent && { output, report: settings.onErrorEvent },
     });

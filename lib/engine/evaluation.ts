@@ -5,7 +5,7 @@ import type { Limits } from '../support/limits.js';
 import type { Backlog } from '../transducer/listener.js';
 import type { Machine } from '../transducer/program.js';
 import type { Backpressure, EventReader } from '../transducer/reader.js';
-import { Scanner } from '../transducer/scanner.js';
+import { Scanner, type UsualEvents } from '../transducer/scanner.js';
 import { recordTooLong } from './input/screen.js';
 import { type Adjustable, NO_STEPS, type Speculative, type Steps } from './input/stage.js';
 
@@ -77,7 +77,7 @@ export class Evaluation implements Adjustable, Speculative {
     return Math.min(this.#windowBytes, this.#maxLine);
   }
 
-  attempt(bytes: Uint8Array, events?: { readonly mayHaveFields: boolean }): number {
+  attempt(bytes: Uint8Array, events?: UsualEvents): number {
     return this.#scanner.attempt(bytes, events);
   }
 

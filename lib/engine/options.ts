@@ -14,6 +14,8 @@ export const ONE_OR_MORE = Symbol('one document, or records');
 export const PART = Symbol('a part of the output');
 /** For a body that only looks like an event stream: an unknown field is an error, since no client would ignore it. */
 export const KNOWN_FIELDS_ONLY = Symbol('an event has only the fields of the standard');
+/** For responses: a feed's blank lines and comments reach the output, so that an idle connection stays open. */
+export const HEARTBEATS = Symbol('heartbeats are passed on');
 /** For a table without fields: its `Columns`. If they are not yet fixed, the run only adds to them. */
 export const COLUMNS = Symbol('the columns of a table');
 /** The run may go on with another input behind a fault, so it writes only whole matches and documents. */
@@ -204,6 +206,7 @@ export interface RunOptions extends Omit<BatchOptions & ExtractOptions & DropOpt
   readonly input?: Input | undefined;
   readonly [PART]?: boolean;
   readonly [KNOWN_FIELDS_ONLY]?: boolean;
+  readonly [HEARTBEATS]?: boolean;
   readonly [COLUMNS]?: Columns | undefined;
   readonly [RECOVERS]?: boolean;
   readonly [UNCACHED]?: boolean;
@@ -240,6 +243,7 @@ export function settle(options: RunOptions) {
     recovers: options[RECOVERS] === true,
     terminalWidth: options[TERMINAL_WIDTH],
     knownFieldsOnly: options[KNOWN_FIELDS_ONLY] === true,
+    heartbeats: options[HEARTBEATS] === true,
     onInvalid,
     onErrorEvent: options[ON_ERROR_EVENT],
     embedded: options.embedded,

@@ -188,7 +188,8 @@ export class Run<Out> implements MultiProcess<Out> {
     const output = this.#output;
     const { decoder, stage } = this.#input;
     if (this.isFinished) return;
-    this.#isBetweenInputs &&= chunk === undefined;
+    // An input that ends without a chunk is an empty one, whatever came before it.
+    this.#isBetweenInputs &&= chunk === undefined && ends !== 'input';
     try {
       this.#summarizer?.tick?.();
       if (begun !== NO_STEPS) yield* this.#batches(begun);

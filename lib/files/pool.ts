@@ -23,8 +23,8 @@ class Thread {
     this.worker = new Worker(new URL('./sluice-thread.js', import.meta.url), { execArgv: ['--no-warnings'] });
     this.started = new Promise((resolve) => {
       const fail = (cause: unknown) => {
-        const message = 'A thread ended before its work was done. To do without, use threads: 1.';
-        this.#failure ??= new SluiceError('THREAD_FAILED', message, { cause });
+        const message = 'A thread ended before its work was done.';
+        this.#failure ??= new SluiceError('THREAD_FAILED', message, { cause, hint: 'To do without, use threads: 1.' });
         for (const { reject } of this.#answers.splice(0)) reject(this.#failure);
         idle.delete(this);
         resolve();

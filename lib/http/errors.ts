@@ -9,8 +9,18 @@ export interface HttpError extends SluiceError {
   type: string;
 }
 
+/** Frameworks send an error's message, and Express its stack, so the hint is taken out of both. */
 export function withStatus(error: SluiceError, status: number, type: string): HttpError {
+  const { hint, message, stack } = error;
+  if (hint && message.endsWith(hint)) {
+    error.message = message.slice(0, -hint.length).trimEnd();
+    if (stack) error.stack = stack.replace(hint, '');
+  }
   return Object.assign(error, { status, statusCode: status, expose: status < 500, type });
+}
+
+export function isHttpError(error: unknown): error is HttpError {
+  return error instanceof SluiceError && 'status' in error;
 }
 
 export function unsupported(what: 'type' | 'encoding' | 'charset', message: string): HttpError {
@@ -21,29 +31,33 @@ export function tooLarge(limit: number): HttpError {
   return withStatus(new LimitError('limit', `The body is longer than ${limit} bytes`), 413, 'entity.too.large');
 }
 
-function aborted(message: string, cause?: unknown): HttpError {
-  return withStatus(new SluiceError('REQUEST_ABORTED', message, { cause }), 400, 'request.aborted');
+export function tooMuchHeld(maxHeldBytes: number): HttpError {
+  const error = new LimitError('maxHeldBytes', `More than ${maxHeldBytes} bytes of the body would be held`);
+  return withStatus(error, 413, 'entity.too.large');
 }
 
 export function discarded(): HttpError {
-  return aborted('The rest of the body has been discarded. Read request.matches once, before the response ends.');
+  const hint = 'Read request.matches once, before the response ends.';
+  const error = new SluiceError('REQUEST_ABORTED', 'The rest of the body has been discarded.', { hint });
+  return withStatus(error, 400, 'request.aborted');
 }
 
 /** Another plugin's error has a status of its own. */
 export function brokenOff(cause: unknown): Error {
-  return cause instanceof Error && 'statusCode' in cause
-    ? cause
-    : aborted('The request broke off before its end.', cause);
+  if (cause instanceof Error && 'statusCode' in cause) return cause;
+  const error = new SluiceError('REQUEST_ABORTED', 'The request broke off before its end.', { cause });
+  return withStatus(error, 400, 'request.aborted');
 }
 
-export function alreadyRead(): HttpError {
-  const message = 'Something else has read the body, and it cannot be filtered. Mount json-sluice before it.';
-  return withStatus(new SluiceError('UNSUPPORTED_BODY', message), 500, 'stream.not.readable');
+export function alreadyRead(hint = 'Mount json-sluice before it.'): HttpError {
+  const error = new SluiceError('UNSUPPORTED_BODY', 'Something else has read the body before the filter.', { hint });
+  return withStatus(error, 500, 'stream.not.readable');
 }
 
-export function tooMuchHeld(maxHeldBytes: number): HttpError {
-  const error = new LimitError('maxHeldBytes', `More than ${maxHeldBytes} bytes of the body would be held`);
-  return withStatus(error, 413, 'entity.too.large');
+/** The cause may quote the signature that was expected, so it stays out of the message. */
+export function unverified(cause: unknown): HttpError {
+  const error = new SluiceError('VERIFICATION_FAILED', 'The body has failed verification.', { cause });
+  return withStatus(error, 403, 'entity.verify.failed');
 }
 
 export function malformed(message: string, cause: unknown): HttpError {

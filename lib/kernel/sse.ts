@@ -16,10 +16,10 @@ const EVENT_PREFIX = 6;
 
 /**
  * Returns the length of the whole events at the start of the window that each have one line of data, which is an object.
- * In those, all but that object and the line ends has become spaces. Only with `mayHaveFields` may they also have a
- * comment, an id, or a type other than an error.
+ * In those, all but that object and the line ends has become spaces. With `mayHaveFields` they may also have an id, or
+ * a type other than an error, and with `mayHaveComments` a comment.
  */
-export function blankEvents(length: i32, mayHaveFields: bool): i32 {
+export function blankEvents(length: i32, mayHaveFields: bool, mayHaveComments: bool): i32 {
   const end = INPUT + length;
   let done = INPUT;
   let hasData = false;
@@ -36,7 +36,7 @@ export function blankEvents(length: i32, mayHaveFields: bool): i32 {
       if (hasData || byteAt(valueAt(at + DATA_PREFIX)) != OPEN_BRACE) break;
       hasData = true;
       blank(at, at + DATA_PREFIX);
-    } else if (mayHaveFields && isOtherField(at)) {
+    } else if (byteAt(at) == COLON ? mayHaveComments : mayHaveFields && isOtherField(at)) {
       blank(at, lineEnd);
     } else {
       break;
@@ -47,7 +47,7 @@ export function blankEvents(length: i32, mayHaveFields: bool): i32 {
 }
 
 function isOtherField(at: Address): bool {
-  if (byteAt(at) == COLON || (load<u16>(at) == ID && byteAt(at + 2) == COLON)) return true;
+  if (load<u16>(at) == ID && byteAt(at + 2) == COLON) return true;
   return load<i32>(at) == EVEN && load<u16>(at, 4) == T_COLON && load<i32>(valueAt(at + EVENT_PREFIX)) != ERRO;
 }
 

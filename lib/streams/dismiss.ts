@@ -78,7 +78,7 @@ export function destinationsOf(stream: Readable): Writable[] {
  * Throws if it is `pipeline` that has called `write`, as it does for an iterable or a Web stream. Any throw ends its
  * loop and closes the source, and one of `undefined` it takes for no error. Other callers notice nothing.
  */
-export function stopPipeline(write: (...args: never[]) => unknown, onStopped: () => void): void {
+export function stopPipeline(write: (...args: never[]) => unknown, onStopped = () => {}): void {
   const trace: { stack?: unknown } = {};
   Error.captureStackTrace(trace, write);
   if (!String(trace.stack).split('\n', 2)[1]?.includes('node:internal/streams/pipeline')) return;

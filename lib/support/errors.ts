@@ -16,7 +16,7 @@ export type LimitName =
 export type QueryErrorCode = 'QUERY_SYNTAX' | 'QUERY_NOT_LOW_LATENCY';
 export type InputErrorCode =
   'INVALID_JSON' | 'TRUNCATED_INPUT' | 'INVALID_ENCODING' | 'NESTED_MATCH' | 'REPEATED_NAME' | 'NEW_COLUMN';
-export type HttpErrorCode = 'UNSUPPORTED_BODY' | 'REQUEST_ABORTED' | 'UNFILTERABLE_RESPONSE';
+export type HttpErrorCode = 'UNSUPPORTED_BODY' | 'REQUEST_ABORTED' | 'UNFILTERABLE_RESPONSE' | 'VERIFICATION_FAILED';
 export type ErrorCode =
   QueryErrorCode | InputErrorCode | HttpErrorCode | 'LIMIT_EXCEEDED' | 'WEBASSEMBLY_UNAVAILABLE' | 'THREAD_FAILED';
 
@@ -45,10 +45,14 @@ export class SluiceError extends Error {
   readonly code: ErrorCode;
   /** From `json-sluice/files`: the file that it is about. */
   declare readonly file?: string;
+  /** Advice to the programmer, with which the message ends. The message of an `HttpError` leaves it out. */
+  declare readonly hint?: string;
 
-  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
-    super(message, options);
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions & { readonly hint?: string | undefined }) {
+    const hint = options?.hint;
+    super(hint ? `${message}${message.includes('\n') ? '\n' : ' '}${hint}` : message, options);
     this.code = code;
+    if (hint) this.hint = hint;
   }
 }
 
@@ -61,8 +65,8 @@ export class QueryError extends SluiceError {
   readonly rule: Rule | undefined;
 
   constructor(query: string, position: number, { cause, advice }: Problem, rule?: Rule) {
-    const lines = [`${cause}, at position ${position}:`, ...excerpt(query, position), ...(advice ? [advice] : [])];
-    super(rule ? 'QUERY_NOT_LOW_LATENCY' : 'QUERY_SYNTAX', lines.join('\n'));
+    const lines = [`${cause}, at position ${position}:`, ...excerpt(query, position)];
+    super(rule ? 'QUERY_NOT_LOW_LATENCY' : 'QUERY_SYNTAX', lines.join('\n'), { hint: advice });
     this.position = position;
     this.rule = rule;
   }
@@ -77,7 +81,7 @@ export class InputError extends SluiceError implements Place {
   readonly column: number;
 
   constructor(code: InputErrorCode, problem: Problem, place: Place, where = describePlace(place)) {
-    super(code, `${problem.cause}, at ${where}.${problem.advice ? ` ${problem.advice}` : ''}`);
+    super(code, `${problem.cause}, at ${where}.`, { hint: problem.advice });
     this.offset = place.offset;
     this.line = place.line;
     this.column = place.column;

@@ -19,7 +19,7 @@ interface Exports {
   ): void;
   scan(length: number, isFirst: boolean, node: number, text: number, offset: number): void;
   hashName(length: number): number;
-  blankEvents(length: number, mayHaveFields: boolean): number;
+  blankEvents(length: number, mayHaveFields: boolean, mayHaveComments: boolean): number;
 }
 
 /** A stream whose state lies in the kernel's memory. It stays there until another stream needs the room. */
@@ -86,10 +86,9 @@ export class Kernel {
       this.exports = new WebAssembly.Instance(compiled(), { env: { memory } }).exports as never;
       this.#memory = memory;
     } catch (cause) {
-      const message =
-        'json-sluice needs WebAssembly with SIMD to read bytes, and this runtime does not provide it. ' +
-        "Enable it, or use 'json-sluice/tokens' with stream-json, which needs none.";
-      throw new SluiceError('WEBASSEMBLY_UNAVAILABLE', message, { cause });
+      const message = 'json-sluice needs WebAssembly with SIMD to read bytes, and this runtime does not provide it.';
+      const hint = "Enable it, or use 'json-sluice/tokens' with stream-json, which needs none.";
+      throw new SluiceError('WEBASSEMBLY_UNAVAILABLE', message, { cause, hint });
     }
     this.#renewViews();
   }

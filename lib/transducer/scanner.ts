@@ -20,6 +20,12 @@ import { describeFault, describeTruncation, LOOK_BACK, type Situation } from './
 import { kernel, type Resident } from './kernel.js';
 import { type Machine, type Program, programOf } from './program.js';
 
+/** What the server-sent events that are scanned together may have beside their data. Nobody gets to see it. */
+export interface UsualEvents {
+  readonly mayHaveFields: boolean;
+  readonly mayHaveComments: boolean;
+}
+
 export const START: Place = { offset: 0, line: 1, column: 1 };
 export const EVENT_WORDS = EVENT_BYTES / 4;
 
@@ -117,10 +123,12 @@ export class Scanner implements Resident {
    * Between documents: scans whole lines, or with `events` the usual events that the window begins with. Returns their
    * length. If they have a fault, it is as if nothing had been scanned, and the length is negative.
    */
-  attempt(window: Uint8Array, events?: { readonly mayHaveFields: boolean }): number {
+  attempt(window: Uint8Array, events?: UsualEvents): number {
     const { place } = this;
     this.#copyIn(window, this.#flags | Flag.Lines);
-    const length = events ? this.#kernel.exports.blankEvents(window.length, events.mayHaveFields) : window.length;
+    const length = events
+      ? this.#kernel.exports.blankEvents(window.length, events.mayHaveFields, events.mayHaveComments)
+      : window.length;
     if (length === 0 || this.#run(window.subarray(0, length))) return length;
     this.consumed();
     this.restart(place);

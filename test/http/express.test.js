@@ -208,7 +208,8 @@ describe.each(EXPRESSES)('%s', (_name, express) => {
         );
         expect([await (await fetch(url)).text(), seen]).toEqual([
           '{"a":1}',
-          [false, true, 'ERR_STREAM_WRITE_AFTER_END'],
+          // Without a filter too, a response behind compression ends only when the compressor has.
+          [false, before.length === 0, 'ERR_STREAM_WRITE_AFTER_END'],
         ]);
       });
     });

@@ -38,6 +38,8 @@ interface EventOptions {
   readonly echo: ByteBuilder | undefined;
   /** It also gets data that is plain text, which can hold no match. */
   readonly echoesText: boolean;
+  /** Is told of each comment, and of each blank line that ends neither a comment nor data. */
+  readonly onHeartbeat: (() => void) | undefined;
   readonly fields: EventFields | undefined;
   readonly knownFieldsOnly: boolean;
   readonly errorEvents: ErrorEvents | undefined;
@@ -55,6 +57,7 @@ export class Events implements Stage {
   readonly #screen: Screen;
   readonly #echo: ByteBuilder | undefined;
   readonly #echoesText: boolean;
+  readonly #onHeartbeat: (() => void) | undefined;
   readonly #knownFieldsOnly: boolean;
   readonly #fields: EventFields | undefined;
   readonly #errorEvents: ErrorEvents | undefined;
@@ -78,6 +81,7 @@ export class Events implements Stage {
   /** What has been rejected, and is passed over up to its end. */
   #skipping: 'line' | 'event' | undefined;
   #isAfterStray = false;
+  #isAfterComment = false;
   #isAfterCarriageReturn = false;
   /** The first unknown field, until a line shows that this is an event stream. Then null. */
   #firstUnknown: Place | null | undefined;
@@ -85,7 +89,7 @@ export class Events implements Stage {
   constructor(
     next: Stage,
     screen: Screen,
-    { echo, echoesText, fields, knownFieldsOnly, errorEvents, speculative }: EventOptions,
+    { echo, echoesText, onHeartbeat, fields, knownFieldsOnly, errorEvents, speculative }: EventOptions,
   ) {
     this.#speculative = speculative;
     this.#errorEvents = errorEvents;
@@ -94,6 +98,7 @@ export class Events implements Stage {
     this.#screen = screen;
     this.#echo = echo;
     this.#echoesText = echoesText;
+    this.#onHeartbeat = onHeartbeat;
     this.#knownFieldsOnly = knownFieldsOnly;
   }
 
@@ -101,6 +106,7 @@ export class Events implements Stage {
     this.#forgetEvent();
     this.#lineLength = 0;
     this.#isAfterStray = false;
+    this.#isAfterComment = false;
     this.#isAfterCarriageReturn = false;
     this.#firstUnknown = undefined;
     if (this.#fields) this.#fields.id = undefined;
@@ -158,12 +164,14 @@ export class Events implements Stage {
     if (!speculative) return 0;
     const window = bytes.subarray(from, from + Math.min(this.#reach, speculative.attemptBytes));
     this.#next.restart(this.place);
-    const length = speculative.attempt(window, { mayHaveFields: !(this.#echo ?? this.#fields) });
+    const mayHaveFields = !(this.#echo ?? this.#fields);
+    const length = speculative.attempt(window, { mayHaveFields, mayHaveComments: mayHaveFields && !this.#onHeartbeat });
     if (from + window.length < bytes.length) this.#reach = Math.max(length * 2, LEAST_REACH);
     if (length <= 0) return length;
     if (this.#fields) this.#fields.event = NO_FIELDS.event;
     this.place = this.#next.place;
     this.#firstUnknown = null;
+    this.#isAfterComment = false;
     this.#isAfterCarriageReturn = false;
     return length;
   }
@@ -205,7 +213,9 @@ export class Events implements Stage {
     this.#lineLength = 0;
     this.place = { offset: this.place.offset + length + 1, line: this.place.line + 1, column: 1 };
     if (length > 0) return;
+    if (!this.#dataPlace && !this.#isAfterComment) this.#onHeartbeat?.();
     this.#isAfterStray = false;
+    this.#isAfterComment = false;
     if (this.#skipping) this.#forgetEvent();
     else yield* this.#dispatch();
   }
@@ -219,6 +229,8 @@ export class Events implements Stage {
       return this.#rejectStray(line[0]!);
     }
     this.#isAfterStray = false;
+    this.#isAfterComment = kind === 'comment';
+    if (this.#isAfterComment) this.#onHeartbeat?.();
     if (kind === 'data') {
       this.#dataPlace ??= this.place;
       this.#dataEnd = screen.record.length;

@@ -3,6 +3,7 @@ import type { Budget, Limits } from '../../support/limits.js';
 import type { Machine } from '../../transducer/program.js';
 import { type Input, ONE_OR_MORE, type Settings } from '../options.js';
 import type { Echo } from '../output/output.js';
+import { BlankLines } from './blank-lines.js';
 import { Blanker } from './blanker.js';
 import { type ErrorEvents, type EventFields, Events } from './events.js';
 import { Fence } from './fence.js';
@@ -37,6 +38,8 @@ interface Resources {
   readonly echo: Echo | undefined;
   /** Whether that output keeps an event whose data is plain text. */
   readonly echoesText: boolean;
+  /** For output that passes a feed's heartbeats on. */
+  readonly onHeartbeat: (() => void) | undefined;
   readonly event: EventFields | undefined;
   readonly errorEvents: ErrorEvents | undefined;
   /** The evaluation, if a record in which its scan finds no fault is good. */
@@ -49,7 +52,7 @@ interface Resources {
 export function frame(
   evaluation: Adjustable,
   settings: Settings,
-  { held, limits, createTrial, echo, echoesText, event, errorEvents, speculative, idle }: Resources,
+  { held, limits, createTrial, echo, echoesText, onHeartbeat, event, errorEvents, speculative, idle }: Resources,
 ): Stage {
   const { input, onInvalid, tolerate } = settings;
   const [comments, text] = [tolerate.includes('comments'), tolerate.includes('text')];
@@ -72,15 +75,16 @@ export function frame(
         echo: echo?.bytes,
         // What `tolerate` passes over is never sent.
         echoesText: echoesText && !comments && !text && !tolerate.includes('fence'),
+        // An echo has the heartbeats already.
+        onHeartbeat: echo ? undefined : onHeartbeat,
         fields: event,
         knownFieldsOnly: settings.knownFieldsOnly,
         errorEvents,
         speculative: tolerate.length === 0 ? speculative : undefined,
       },
     );
-  if (onInvalid)
-    return new Sequence(
-      blanked(new ScreenedLines(last, screenFor(mended), last === evaluation ? speculative : undefined)),
-    );
-  return blanked(input === ONE_OR_MORE && echo ? new LineEnds(last, () => echo.endLine()) : last);
+  const first = onInvalid
+    ? new Sequence(blanked(new ScreenedLines(last, screenFor(mended), last === evaluation ? speculative : undefined)))
+    : blanked(input === ONE_OR_MORE && echo ? new LineEnds(last, () => echo.endLine()) : last);
+  return onHeartbeat && input !== 'json' && input !== 'jsonc' ? new BlankLines(first, onHeartbeat) : first;
 }

@@ -1,4 +1,5 @@
 import type { Place } from '../../support/errors.js';
+import type { UsualEvents } from '../../transducer/scanner.js';
 
 /** Work that pauses wherever the output has to be handed on before more is made. */
 export type Steps = Iterable<void>;
@@ -30,7 +31,7 @@ export interface Speculative {
   /** The most that `attempt` takes. */
   readonly attemptBytes: number;
   /** See `Scanner.attempt`. */
-  attempt(bytes: Uint8Array, events?: { readonly mayHaveFields: boolean }): number;
+  attempt(bytes: Uint8Array, events?: UsualEvents): number;
   /** Has to follow an attempt that has scanned something. */
   commit(): Steps;
 }

@@ -9,9 +9,12 @@ import { FORMATS } from './formats.js';
 import { ByteOutput } from './output.js';
 
 const END_OF_ENVELOPE = slabOf(encode('}'));
+/** The text of the input's comment is left out, since the query has not asked for it. */
+const EMPTY_COMMENT = ':\n\n';
 
 /** Writes matches as items of a format, in an envelope if they have a query's name or a path to carry. */
 export class Extraction extends ByteOutput implements MatchWriter {
+  override readonly heartbeat: (() => void) | undefined;
   readonly #format: Format;
   readonly #event: EventFields | undefined;
   /** By query, if matches have envelopes. */
@@ -26,6 +29,7 @@ export class Extraction extends ByteOutput implements MatchWriter {
     super(take);
     this.#format = FORMATS[format](this.bytes);
     this.#event = event;
+    this.heartbeat = format === 'sse' ? () => this.bytes.appendText(EMPTY_COMMENT) : undefined;
     if (isPart) this.#format.resume?.();
     this.bytes.clear();
     this.#envelopes = (names ?? (paths || event ? [undefined] : undefined))?.map((name) => new Envelope(name, paths));

@@ -20,6 +20,8 @@ export abstract class Output<Out> implements Backpressure {
   readonly isCount: boolean = false;
   /** It is set if the output is framed as the input is. */
   readonly echo: Echo | undefined;
+  /** Between matches: writes what keeps a connection open. It is set if the format has such a thing. */
+  readonly heartbeat: (() => void) | undefined;
   readonly #take: number;
   /** Work that writes to the output, in order. The first `#worked` are done. */
   readonly #backlog: Iterator<void>[] = [];

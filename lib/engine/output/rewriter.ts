@@ -20,6 +20,10 @@ const FRAMINGS: Readonly<Record<Input, { before: string; after: string | undefin
 /** The output of `keep` and `drop`. */
 export class DocumentOutput extends ByteOutput {
   override readonly echo = this;
+  override readonly heartbeat = () => {
+    this.endLine();
+    this.bytes.push(LINE_FEED);
+  };
   /** Completes the document when `take` cuts it short. */
   onFinish: (() => void) | undefined;
   /** A document has ended, and gets a line feed if one or another document follows it in the input. */

@@ -1,20 +1,20 @@
-// The filter has read the request's stream, so a proxy that pipes it would forward nothing. It gets the pruned body.
+// The filter has read the request's stream, so a proxy that pipes it would forward nothing. A stream that has ended
+// cannot be filled again, so the only way to give such a proxy the pruned body is to replace `pipe`.
 
 import type { IncomingMessage } from 'node:http';
 
-type Destination = NodeJS.WritableStream & { writableEnded?: boolean; socket?: unknown };
+type Destination = NodeJS.WritableStream & {
+  writableEnded?: boolean;
+  socket?: unknown;
+  setHeader?(name: string, value: number): unknown;
+};
 
-/** `isDocument` says that `request.body`, written as JSON, is the same body. For records it is an array of them. */
-export function replayOnPipe(request: IncomingMessage, pruned: Uint8Array, isDocument: boolean): void {
+/** `records` is `request.body`, if that is an array of records and not the document. */
+export function replayOnPipe(request: IncomingMessage, pruned: Buffer, records: unknown): void {
   request.pipe = (destination, options) => {
-    if (options?.end === false) {
-      destination.write(pruned);
-    } else if (awaitsSocket(destination)) {
-      if (!isDocument) hideEndFromListeners(destination, request);
-      endAfterListeners(destination, pruned);
-    } else {
-      destination.end(pruned);
-    }
+    if (options?.end === false) destination.write(pruned);
+    else if (awaitsSocket(destination)) endAfterListeners(destination, pruned, records);
+    else destination.end(pruned);
     return destination;
   };
 }
@@ -24,10 +24,15 @@ function awaitsSocket(destination: Destination): boolean {
 }
 
 /** When its request gets a socket, a proxy lets its user set headers, or write a body that takes this one's place. */
-function endAfterListeners(outgoing: Destination, pruned: Uint8Array): void {
+function endAfterListeners(outgoing: Destination, pruned: Buffer, records: unknown): void {
   const { write } = outgoing;
   let isWritten = false;
   outgoing.write = (...args: unknown[]) => {
+    // The fixRequestBody of http-proxy-middleware would send records as one array, under the label of records.
+    if (records !== undefined && args[0] === JSON.stringify(records)) {
+      outgoing.setHeader!('content-length', pruned.length);
+      return true;
+    }
     isWritten = true;
     return Reflect.apply(write, outgoing, args);
   };
@@ -37,10 +42,4 @@ function endAfterListeners(outgoing: Destination, pruned: Uint8Array): void {
     if (isWritten) outgoing.end();
     else outgoing.end(pruned);
   });
-}
-
-/** The fixRequestBody of http-proxy-middleware writes `request.body` as one document, if the stream has ended. */
-function hideEndFromListeners(outgoing: Destination, request: IncomingMessage): void {
-  const hide = () => Object.defineProperty(request, 'readableEnded', { value: false, configurable: true });
-  outgoing.prependOnceListener('socket', hide).once('socket', () => Reflect.deleteProperty(request, 'readableEnded'));
 }

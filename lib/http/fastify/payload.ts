@@ -1,65 +1,68 @@
-// The kinds of payload that reach Fastify's onSend hook.
+// The payloads that reach Fastify's onSend hook, as messages and back.
 
 import { PassThrough, pipeline, Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
-import { type Opened, open, peek, type Source } from '../../streams/sources.js';
-import { formatOf } from '../content.js';
-import { Departure } from '../departure.js';
-import { type Head, HOP_BY_HOP, headerOf } from '../head.js';
-import { bufferOf } from '../node/buffers.js';
+import { type Opened, open, type Source } from '../../streams/sources.js';
+import { formatOf, type HeaderMap, isFeed } from '../headers.js';
+import { type Body, bytesIn, headersToForward, streamedBody, wholeBody } from '../message.js';
 import { flushed, onClosed } from '../node/closing.js';
-import type { Interception } from '../node/interception.js';
+import { bufferOf } from '../node/methods.js';
+import type { WrappedResponse } from '../node/response.js';
+import { type FilteredResponse, filterResponse } from '../response.js';
 
 /** Returns the payload to send in its place, or a promise of it. */
-export function filterPayload(interception: Interception, reply: FastifyReply, given: unknown): unknown {
+export function filterPayload(wrapped: WrappedResponse, reply: FastifyReply, given: unknown): unknown {
   // Behind a head or events that went to `reply.raw`, the payload is more of the same body.
-  if (interception.hasBegun) return given;
-  const { outgoing } = interception;
-  const payload = isResponse(given) && !outgoing.isEmpty ? unwrap(given, reply) : given;
-  const departure = new Departure(outgoing, headOf(reply));
-  interception.standAside(departure);
-  const isAbsent = payload === undefined || payload === null;
-  if (departure.isExempt || (isAbsent && reply.request.method === 'HEAD')) departure.settle();
-  if (isAbsent) return isResponse(given) ? '' : payload;
-  if (departure.isExempt) return payload;
-  if (typeof payload !== 'string' && !Buffer.isBuffer(payload)) {
-    return interception.occupy(send(departure, adopt(payload, reply), reply));
+  if (wrapped.hasBegun) return given;
+  const { policy, knownTags } = wrapped;
+  wrapped.standAside(policy.operations.length > 0);
+  if (policy.operations.length === 0) return given;
+
+  const isResponse = Object.prototype.toString.call(given) === '[object Response]';
+  const payload = isResponse ? unwrap(given as Response, reply) : given;
+  const [headers, body] = [headersOf(reply), bodyOf(payload, reply)];
+  const { method } = reply.request;
+  const message = { method, status: reply.statusCode, headers, body, knownTags, mayBeInflated: isResponse };
+
+  function payloadOf({ body: filtered, isChanged }: FilteredResponse): unknown {
+    wrapped.standAside(isChanged);
+    if (message.status !== reply.statusCode) reply.code(message.status);
+    if (filtered === body) return isResponse ? (payload ?? '') : payload;
+    // Fastify would give an absent payload a Content-Length of 0.
+    if (!filtered) return Readable.from([]);
+    if (filtered.whole !== undefined) return bufferOf(bytesIn(filtered.whole));
+    const type = headers.get('content-type');
+    // @fastify/compress would hold a feed's matches back.
+    if (isChanged && formatOf(type) !== 'array') reply.request.raw.headers['x-no-compression'] = '';
+    // Fastify sets the headers just before it pipes, and leaves it to the first chunk to send them.
+    if (wasFeed) reply.raw.once('pipe', () => reply.raw.flushHeaders());
+    return readableOf(filtered.open(), reply);
   }
-  if (departure.isEncoded) return interception.occupy(send(departure, open(payload), reply, payload));
-  return bufferOf(departure.whole(payload)) ?? payload;
+  const wasFeed = isFeed(headers.get('content-type'));
+  const filtered = filterResponse(policy, message);
+  return filtered instanceof Promise ? wrapped.occupy(filtered.then(payloadOf)) : payloadOf(filtered);
 }
 
-/** Waits for the first output, so that a body which is bad from its start still gets an error response. */
-async function send(departure: Departure, source: Opened, reply: FastifyReply, whole?: unknown): Promise<unknown> {
-  const isHead = reply.request.method === 'HEAD';
-  const isLabelled = formatOf(headerOf(headOf(reply), 'content-type')) !== undefined;
-  if (isHead && isLabelled) {
-    source.close();
-    departure.settle();
-    return Readable.from([]);
-  }
-  const { body, isFiltered } = await departure.stream(source);
-  if (!isFiltered && whole) return whole;
-  if (isHead) {
-    // Fastify would drain it, even if it is endless.
-    body.close();
-    return Readable.from([]);
-  }
-  if (!isFiltered) return toReadable(body, reply);
-  // @fastify/compress would hold a feed's matches back.
-  if (formatOf(headerOf(headOf(reply), 'content-type')) !== 'array') reply.request.raw.headers['x-no-compression'] = '';
-  return toReadable((await peek(body)).all, reply);
+/** Fastify applies a Response's status and headers only after the hook. */
+function unwrap(response: Response, reply: FastifyReply): ReadableStream | null {
+  reply.code(response.status);
+  for (const [name, value] of headersToForward(response)) reply.header(name, value);
+  return response.body;
 }
 
-/** Fastify destroys only the last stream when the client leaves, so this one is closed from here. */
-function adopt(stream: object, { raw }: FastifyReply): Opened {
-  const isModern = Symbol.asyncIterator in stream || 'getReader' in stream;
-  const source = open(isModern ? (stream as Source) : pipeline(stream as Readable, new PassThrough(), () => {}));
-  onClosed(raw, () => source.close());
-  return source;
+function bodyOf(payload: unknown, { raw }: FastifyReply): Body | undefined {
+  if (payload === undefined || payload === null) return undefined;
+  if (typeof payload === 'string' || Buffer.isBuffer(payload)) return wholeBody(payload);
+  return streamedBody(() => {
+    const isModern = Symbol.asyncIterator in (payload as object) || 'getReader' in (payload as object);
+    const source = open(isModern ? (payload as Source) : pipeline(payload as Readable, new PassThrough(), () => {}));
+    // Fastify destroys only the last stream when the client leaves.
+    onClosed(raw, () => source.close());
+    return source;
+  });
 }
 
-function toReadable(source: Opened, { raw }: FastifyReply): Readable {
+function readableOf(source: Opened, { raw }: FastifyReply): Readable {
   return new Readable({
     highWaterMark: 0,
     async read() {
@@ -78,30 +81,13 @@ function toReadable(source: Opened, { raw }: FastifyReply): Readable {
   });
 }
 
-function isResponse(payload: unknown): payload is Response {
-  return Object.prototype.toString.call(payload) === '[object Response]';
-}
-
-/** Fastify applies a Response's status and headers only after the hook. */
-function unwrap(response: Response, reply: FastifyReply): ReadableStream | null {
-  // fetch inflates a body, and leaves the headers as they were.
-  const isInflated = response.type !== 'default' && response.headers.has('content-encoding');
-  const omitted = isInflated ? [...HOP_BY_HOP, 'content-encoding', 'content-length'] : HOP_BY_HOP;
-  reply.code(response.status);
-  response.headers.forEach((value, name) => {
-    if (!omitted.includes(name)) reply.header(name, value);
-  });
-  return response.body;
-}
-
-function headOf(reply: FastifyReply): Head {
+function headersOf(reply: FastifyReply): HeaderMap {
   return {
-    statusCode: reply.statusCode,
-    getHeader: (name) => reply.getHeader(name),
-    setHeader: (name, value) => reply.header(name, value),
-    removeHeader(name) {
-      reply.removeHeader(name);
-      reply.raw.removeHeader(name);
+    get: (name) => reply.getHeader(name)?.toString() ?? null,
+    set: (name, value) => void reply.header(name, value),
+    delete(name) {
+      if (reply.raw.hasHeader(name)) reply.raw.removeHeader(name);
+      if (reply.hasHeader(name)) reply.removeHeader(name);
     },
   };
 }

@@ -2,20 +2,23 @@
 // the plugin has loaded also gets two hooks of its own, since only those can stand behind the other plugins' preParsing
 // hooks and before their onSend hooks.
 
-import type { Readable } from 'node:stream';
+import type { IncomingMessage } from 'node:http';
+import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions as Route } from 'fastify';
 import fastifyPlugin from 'fastify-plugin';
-import type { Matches } from '../intake.js';
-import { requestHeadOf } from '../node/headers.js';
-import { Interception } from '../node/interception.js';
+import { NODE_CODECS } from '../../streams/inflate.js';
+import { askForWholeBody, formatOf, type HeaderMap } from '../headers.js';
+import { bodyOf, headersOf, receive } from '../node/request.js';
+import { WrappedResponse } from '../node/response.js';
 import type { RouteOptions } from '../options.js';
-import { addToScope, compileFilters, type Filters, optionsIn } from './filters.js';
+import { compilePolicies, merge, type Policies, type Policy, selects, withClientQueries } from '../policy.js';
+import type { FilteredRequest, Matches } from '../request.js';
+import { checked, type Done, parsePruned, skipParsers, streamOf } from './parsers.js';
 import { filterPayload } from './payload.js';
-import { filterRequest, refuseBodySchema } from './requests.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
-    sluice?: RouteOptions;
+    sluice?: RouteOptions<FastifyRequest>;
   }
   interface FastifyRequest {
     /** In a route with `sluice.request.select`: the matches, as the body arrives. */
@@ -23,27 +26,34 @@ declare module 'fastify' {
   }
 }
 
+const PLATFORM = {
+  /** Fastify's types for a string and a Buffer, and that of a `Response` made from a string. */
+  defaultTypes: ['text/plain; charset=utf-8', 'application/octet-stream', 'text/plain;charset=UTF-8'],
+  codecs: NODE_CODECS,
+};
 const HAS_OWN_HOOKS = Symbol('json-sluice: the route has its hooks');
 const EXCHANGE = Symbol('json-sluice: the state of a filtered request');
 
-interface Exchange extends Filters {
+interface Exchange {
+  readonly request: Policy | undefined;
+  readonly response: WrappedResponse | undefined;
   readonly hasOwnHooks: boolean;
-  readonly interception: Interception | undefined;
-  unmask: (() => void) | undefined;
 }
 
-type Done = (error?: Error) => void;
-type Send = (error: Error | null, payload?: unknown) => void;
 type Request = FastifyRequest & { [EXCHANGE]?: Exchange };
+type Send = (error: Error | null, payload?: unknown) => void;
 /** `register` passes its own options on. */
 type Registered = RouteOptions & { prefix?: unknown; logLevel?: unknown; logSerializers?: unknown };
 
+const optionsOfScopes = new WeakMap<object, RouteOptions[]>();
 /** By a route's `config`. It is filled at the first request, when every scope has all its options. */
-const filtersOfRoutes = new WeakMap<object, Filters>();
+const policiesOfRoutes = new WeakMap<object, Policies>();
+const knownTags = new WeakMap<IncomingMessage, string>();
 
-async function plugin(app: FastifyInstance, given: RouteOptions): Promise<void> {
+async function plugin(app: FastifyInstance, given: RouteOptions<FastifyRequest>): Promise<void> {
   const { prefix: _prefix, logLevel: _level, logSerializers: _serializers, ...options } = given as Registered;
-  addToScope(app, options);
+  compilePolicies(options, PLATFORM, app.initialConfig.bodyLimit);
+  optionsOfScopes.set(app, [...(optionsOfScopes.get(app) ?? []), options]);
   if (app.hasRequestDecorator(EXCHANGE)) return;
   app.decorateRequest('matches');
   app.decorateRequest(EXCHANGE);
@@ -52,102 +62,155 @@ async function plugin(app: FastifyInstance, given: RouteOptions): Promise<void> 
   app.addHook('onRequest', onRequest);
   app.addHook('preParsing', (request: Request, reply, stream, done) => {
     const exchange = request[EXCHANGE];
-    // Behind the onRequest hooks, so that a client who is not let in has no query compiled.
-    for (const filter of exchange?.responses ?? []) {
-      filter.admit(requestHeadOf(request.raw), exchange!.interception!.outgoing);
+    if (exchange?.response) {
+      // Behind the onRequest hooks, so that a client who is not let in has no query compiled.
+      exchange.response.policy = withClientQueries(exchange.response.policy, request.url);
+      exchange.response.knownTags = prepare(request.raw, exchange.response.policy);
     }
     if (exchange?.hasOwnHooks) done();
     else preParsing(request, reply, stream as Readable, done);
   });
-  app.addHook('preValidation', (request: Request, _reply, done) => {
-    request[EXCHANGE]?.unmask?.();
-    done();
-  });
   app.addHook('onError', (request: Request, _reply, _error, done) => {
     // The error handler may write to `reply.raw`.
-    request[EXCHANGE]?.interception?.stepIn();
+    request[EXCHANGE]?.response?.stepIn();
     done();
   });
+}
+
+/** Those of each scope around a route, from the outside in, and then its own. A scope inherits from the one around it. */
+function policiesFor(scope: FastifyInstance, own: RouteOptions | undefined, bodyLimit: number | undefined): Policies {
+  const all = own === undefined ? [] : [own];
+  for (let each = scope; each; each = Object.getPrototypeOf(each)) all.unshift(...(optionsOfScopes.get(each) ?? []));
+  const compiled = all.map((options) => compilePolicies(options, PLATFORM, bodyLimit ?? scope.initialConfig.bodyLimit));
+  const merged = (side: keyof Policies) =>
+    compiled.flatMap((policies) => policies[side] ?? []).reduce<Policy | undefined>(merge, undefined);
+  return { request: merged('request'), response: merged('response') };
 }
 
 function onRoute(this: FastifyInstance, route: Route): void {
   if ('sluice' in route && route.sluice !== undefined) {
     throw new TypeError(`${route.method} ${route.url}: sluice belongs inside config, as in { config: { sluice } }.`);
   }
-  const { request, responses } = compileFilters(this, optionsIn(this, route.config?.sluice), route.bodyLimit);
-  if (request?.selects) refuseBodySchema(route);
-  if (!request && responses.length === 0 && route.config?.sluice === undefined) return;
+  const { request, response } = policiesFor(this, route.config?.sluice, route.bodyLimit);
+  if (request && selects(request)) refuseBodySchema(route);
+  if (!request && !response && route.config?.sluice === undefined) return;
   route.config = Object.assign({ [HAS_OWN_HOOKS]: true }, route.config);
-  // Last, so that it gets the stream that other hooks have made.
-  route.preParsing = [...listOf(route.preParsing), preParsing];
   // First, so that it comes before compression in either order of registration.
-  route.onSend = [onSend, ...listOf(route.onSend)];
+  route.onSend = [onSend, ...[route.onSend ?? []].flat()];
+  // Last, also behind what later onRoute hooks add, so that it gets the stream that all other hooks have made.
+  this.after(() => {
+    route.preParsing = [...[route.preParsing ?? []].flat(), preParsing];
+  });
+  if (!response) return;
+  // An earlier onRequest hook may answer 304 from the ETag of an unfiltered body, as that of @fastify/caching does. The
+  // factory of the request's logger is all that a route has before such a hook.
+  const { childLoggerFactory } = route;
+  route.childLoggerFactory = function (logger, bindings, options, raw) {
+    prepare(raw, response);
+    return (childLoggerFactory ?? this.childLoggerFactory).call(this, logger, bindings, options, raw);
+  };
 }
 
-function onRequest(request: Request, reply: FastifyReply, done: Done): void {
+/** Returns the client's ETags, whichever call has taken them from the request. */
+function prepare(raw: IncomingMessage, policy: Policy): string | undefined {
+  const taken = policy.operations.length > 0 ? askForWholeBody(raw.method!, headersOf(raw), NODE_CODECS) : undefined;
+  if (taken) knownTags.set(raw, taken);
+  return knownTags.get(raw);
+}
+
+function onRequest(request: Request, reply: FastifyReply, done: () => void): void {
   const { config, bodyLimit } = request.routeOptions;
   const hasOwnHooks = HAS_OWN_HOOKS in config;
   if (config.sluice !== undefined && !hasOwnHooks) {
     throw new Error('This route was added before json-sluice had loaded. Use: await app.register(sluice).');
   }
-  const filters = filtersFor(request.server, config, bodyLimit);
-  if (filters.request || filters.responses.length > 0) {
-    const outgoing = outgoingFor(filters);
-    const onError = (error: unknown) => request.log.error({ err: error }, 'json-sluice has refused a response');
-    const interception = outgoing && new Interception(reply.raw, outgoing, { onError });
-    request[EXCHANGE] = {
-      request: filters.request,
-      responses: filters.responses,
-      hasOwnHooks,
-      interception,
-      unmask: undefined,
-    };
-  }
+  if (!policiesOfRoutes.has(config))
+    policiesOfRoutes.set(config, policiesFor(request.server, config.sluice, bodyLimit));
+  const policies = policiesOfRoutes.get(config)!;
+  const report = (error: unknown) => request.log.error({ err: error }, 'json-sluice has refused a response');
+  const response = policies.response && new WrappedResponse(reply.raw, policies.response, { report });
+  if (response) response.knownTags = prepare(request.raw, response.policy);
+  if (policies.request || response) request[EXCHANGE] = { request: policies.request, response, hasOwnHooks };
   done();
 }
 
-function preParsing(request: Request, reply: FastifyReply, stream: Readable, done: Done): void {
-  const exchange = request[EXCHANGE];
-  const onFiltered = (unmask: Exchange['unmask']) => {
-    exchange!.unmask = unmask;
-    done();
+function preParsing(request: Request, reply: FastifyReply, payload: Readable, done: Done): void {
+  const policy = request[EXCHANGE]?.request;
+  if (!policy) return void done();
+  const { raw, method, server } = request;
+  const stream = payload === raw || payload.readableObjectMode === false ? payload : asBytes(payload);
+  const body = bodyOf({ raw, stream, response: reply.raw }, policy);
+
+  function onFiltered({ matches, isTaken, pruned }: FilteredRequest): void {
+    if (matches) request.matches = matches;
+    if (reply.sent) done();
+    else if (pruned?.isLabelled) parsePruned(request, pruned, policy!.options.numbers !== undefined, done);
+    else if (pruned && stream !== raw) done(null, streamOf(pruned.bytes));
+    else {
+      if (isTaken) skipParsers(request);
+      // A peek ends a stream that has nothing in it, and a parser would wait for that end.
+      done(null, stream.readableEnded && !stream.readableDidRead ? Readable.from([]) : stream);
+    }
+  }
+  const inspect = (value: unknown) => checked(value, server);
+  receive(policy, { method, headers: requestHeadersOf(request), body, native: request, inspect }, onFiltered, done);
+}
+
+function asBytes(payload: Readable): Readable {
+  const stream = Readable.from(payload, { objectMode: false });
+  const get = () => Reflect.get(payload, 'receivedEncodedLength');
+  return 'receivedEncodedLength' in payload ? Object.defineProperty(stream, 'receivedEncodedLength', { get }) : stream;
+}
+
+/** A hook that assigns to `request.headers` lays its own over those of the raw request. */
+function requestHeadersOf(request: FastifyRequest): HeaderMap {
+  const raw = headersOf(request.raw);
+  if (request.headers === request.raw.headers) return raw;
+  const overlay = (name: string, value: string | undefined) => {
+    if (request.headers[name] !== value) request.headers = { ...request.headers, [name]: value };
   };
-  if (exchange?.request) filterRequest(exchange.request, reply, stream, done, onFiltered);
-  else done();
+  return {
+    get: (name) => request.headers[name]?.toString() ?? null,
+    set: (name, value) => overlay(name, raw.set(name, value) ?? value),
+    delete: (name) => overlay(name, raw.delete(name) ?? undefined),
+  };
 }
 
 function onSend(request: Request, reply: FastifyReply, payload: unknown, done: Send): void {
   // An earlier plugin's onRequest hook may have answered.
   if (!request[EXCHANGE]) onRequest(request, reply, () => {});
-  const interception = request[EXCHANGE]?.interception;
-  const filtered = interception ? filterPayload(interception, reply, payload) : payload;
-  if (filtered instanceof Promise) sendLater(filtered, reply, done);
-  else done(null, filtered);
-}
-
-/** `done` goes on to send, and throws for a header that cannot be written. That is then the reply's error. */
-function sendLater(payload: Promise<unknown>, reply: FastifyReply, done: Send): void {
-  payload
+  const wrapped = request[EXCHANGE]?.response;
+  const filtered = wrapped ? filterPayload(wrapped, reply, payload) : payload;
+  if (!(filtered instanceof Promise)) return void done(null, filtered);
+  // `done` goes on to send, and throws for a header that cannot be written. That is then the reply's error.
+  filtered
     .then((stream) => done(null, stream))
     .catch(done)
     .catch((error) => reply.raw.destroy(error));
 }
 
-function filtersFor(scope: FastifyInstance, config: { sluice?: RouteOptions }, bodyLimit: number): Filters {
-  const known = filtersOfRoutes.get(config);
-  if (known) return known;
-  const filters = compileFilters(scope, optionsIn(scope, config.sluice), bodyLimit);
-  filtersOfRoutes.set(config, filters);
-  return filters;
+/** With `select` the handler starts before the body is there, so a schema that needs it would refuse every request. */
+function refuseBodySchema({ method, url, schema, attachValidation }: Route): void {
+  if (attachValidation || !needsBody(schema?.body)) return;
+  throw new TypeError(
+    `${method} ${url}: schema.body cannot be checked beside select, which gives the handler no request.body. ` +
+      'Remove it and check each match, or use keep in place of select.',
+  );
 }
 
-function outgoingFor({ responses }: Filters) {
-  if (responses.length === 0) return undefined;
-  return responses.map((filter) => filter.begin()).reduce((outer, inner) => outer.join(inner));
+interface Schema {
+  readonly type?: string | string[];
+  readonly nullable?: boolean;
+  readonly content?: Record<string, { schema?: unknown }>;
 }
 
-function listOf<Hook>(hooks: Hook | Hook[] | undefined): Hook[] {
-  return Array.isArray(hooks) ? hooks : hooks ? [hooks] : [];
+function needsBody(schema: unknown): boolean {
+  if (typeof schema !== 'object' || schema === null) return false;
+  const { type, nullable, content } = schema as Schema;
+  if (content) return Object.entries(content).some(([name, each]) => formatOf(name) && needsBody(each.schema));
+  if (typeof type === 'string' || Array.isArray(type)) return nullable !== true && !type.includes('null');
+  // A reference, or the schema of a library such as Zod or fluent-json-schema.
+  return ['$ref', '~standard', 'isFluentSchema'].some((key) => key in schema);
 }
 
 /**

@@ -1,12 +1,12 @@
 import type { Context, MiddlewareHandler } from 'hono';
-import type { Matches } from '../intake.js';
+import { isHttpError } from '../errors.js';
 import type { RouteOptions } from '../options.js';
-import { isHttpError, responseFor } from './errors.js';
-import { remade } from './request.js';
-import { routeFor } from './route.js';
+import type { Matches } from '../request.js';
+import { responseFor, routeFor } from './handler.js';
+import { copyOf } from './request.js';
 
 /** Middleware for Hono. Throws at once for a bad query or option. */
-export function sluice(options: RouteOptions): MiddlewareHandler<{ Variables: { matches: Matches } }> {
+export function sluice(options: RouteOptions<Request>): MiddlewareHandler<{ Variables: { matches: Matches } }> {
   const route = routeFor(options);
   return async function sluice(context, next) {
     let given: Response | undefined;
@@ -40,7 +40,7 @@ async function unread({ req }: Context): Promise<Request> {
   const body = await req.arrayBuffer();
   const isForm = 'formData' in req.bodyCache || 'parsedBody' in req.bodyCache;
   if (!isForm) req.bodyCache = {};
-  return remade(req.raw, req.raw.headers, body);
+  return copyOf(req.raw, req.raw.headers, body);
 }
 
 /** Hono's own error handler answers with an error's `getResponse`. */

@@ -1,69 +1,22 @@
+// A `Request` as a message, and back.
+
 import { type Opened, open, toWebStream } from '../../streams/sources.js';
-import { WEB_CODECS } from '../../streams/web-codecs.js';
-import { codingOf, inputFor, optionsFor, snifferFor } from '../content.js';
-import { alreadyRead, blameClient, tooLarge } from '../errors.js';
-import { bytesOf, closing, examine } from '../examine.js';
-import { describePruned, USUALLY_BODILESS } from '../head.js';
-import { type Intake, type Matches, NO_MATCHES, within } from '../intake.js';
-import { Upload } from './upload.js';
+import { alreadyRead, brokenOff, discarded } from '../errors.js';
+import { BODILESS_STATUSES, settlesWithin } from '../message.js';
+import { limitOf, maxHeldBytesOf, type Policy } from '../policy.js';
+import { MIN_DRAINED_BYTES, type RequestBody } from '../request.js';
 
-interface Received {
-  readonly request: Request;
-  readonly matches: Matches | undefined;
-  /** What `matches` reads from. */
-  readonly upload?: Upload;
-}
+/** Behind its response, a server may stop feeding a body and never end it. This much silence counts as that. */
+const STALL_MS = 1000;
 
-/** What the handler gets. `headers` are the request's, as they are to be. */
-export async function receive(intake: Intake | undefined, given: Request, headers: Headers): Promise<Received> {
-  const untouched = intake?.selects ? NO_MATCHES : undefined;
-  const type = headers.get('content-type') ?? undefined;
-  let options = intake?.optionsFor(type);
-  if (!intake || (!given.body && (!options || USUALLY_BODILESS.includes(given.method)))) {
-    return { request: withHeaders(given, headers), matches: untouched };
-  }
-  if (given.bodyUsed || given.body?.locked) throw alreadyRead();
+type Read = IteratorResult<Uint8Array>;
 
-  const request = intake.selects ? withHeaders(given, headers) : given;
-  const coding = codingOf(headers.get('content-encoding') ?? undefined, WEB_CODECS);
-  const upload = new Upload(request, intake);
-  let body: Opened = upload;
-  try {
-    if (!options || USUALLY_BODILESS.includes(given.method)) {
-      const { content, isEmpty, all } = await examine(
-        body,
-        coding,
-        snifferFor(options && 'array', intake.options.input),
-        WEB_CODECS,
-      );
-      body = all;
-      if (isEmpty || content === 'other')
-        return { request: remade(request, headers, toWebStream(all)), matches: untouched };
-      options ??= optionsFor(intake.options, inputFor(content, undefined, intake.options.input), type);
-    }
-    if (Number(headers.get('content-length')) > intake.limit) throw tooLarge(intake.limit);
-    const sent = within(intake.limit, bytesOf(body));
-    const plain = closing(open(coding ? within(intake.limit, WEB_CODECS.inflate(sent, coding)) : sent), body);
-    if (intake.selects) return { request, matches: intake.matchesIn(plain, options), upload };
-    const pruned = await intake.pruner.stream(plain, options);
-    describePruned(headers, pruned.length);
-    return { request: remade(request, headers, pruned as BodyInit), matches: undefined };
-  } catch (error) {
-    body.close();
-    throw blameClient(error);
-  }
-}
-
-function withHeaders(request: Request, headers: Headers): Request {
-  let isSame = true;
-  request.headers.forEach((value, name) => {
-    isSame &&= headers.get(name) === value;
-  });
-  return isSame ? request : remade(request, headers, request.bodyUsed ? undefined : request.body);
-}
+/** Some versions of Node cancel a request's body when its clone is collected. */
+const clones = new WeakMap<Request, Request[]>();
+const pruned = new WeakSet<Request>();
 
 /** A framework may have added to a Request, as Next.js adds `nextUrl` and Bun `params`. The copy has all that too. */
-export function remade(request: Request, headers: Headers, body: BodyInit | null | undefined): Request {
+export function copyOf(request: Request, headers: Headers, body: BodyInit | null | undefined): Request {
   const { url, method, signal, redirect } = request;
   const copy = new Request(url, { method, signal, redirect, headers, body, duplex: 'half' } as RequestInit);
   for (let owner: object | null = request; owner; owner = Object.getPrototypeOf(owner)) {
@@ -72,5 +25,131 @@ export function remade(request: Request, headers: Headers, body: BodyInit | null
       Object.defineProperty(copy, key, { get: () => request[key], configurable: true });
     }
   }
+  if (pruned.has(request)) pruned.add(copy);
   return copy;
+}
+
+export function prunedCopyOf(request: Request, headers: Headers, bytes: Uint8Array): Request {
+  const copy = copyOf(request, headers, bytes as BodyInit);
+  pruned.add(copy);
+  return copy;
+}
+
+/** Changes a request's headers to these, and says whether the runtime has allowed that. */
+export function setHeaders({ headers: own }: Request, headers: Headers): boolean {
+  const differences = () => [...own.keys(), ...headers.keys()].filter((name) => own.get(name) !== headers.get(name));
+  try {
+    for (const name of differences()) {
+      if (headers.has(name)) own.set(name, headers.get(name)!);
+      else own.delete(name);
+    }
+  } catch {}
+  return differences().length === 0;
+}
+
+/** Closing it reads and discards the rest, since a server may answer a cancellation by hanging up. */
+export class FetchBody implements RequestBody, Opened {
+  readonly #request: Request;
+  readonly #policy: Policy;
+  #body: Opened | undefined;
+  #hasEnded = false;
+  #isClosed = false;
+  #lastRead: Promise<Read> | undefined;
+  #failWaitingRead: ((error: Error) => void) | undefined;
+  /** What has been read ahead of the handler, once the response has ended. */
+  readonly #ahead: Promise<Read>[] = [];
+  #heldBytes = 0;
+
+  constructor(request: Request, policy: Policy) {
+    if (request.bodyUsed || request.body?.locked) throw alreadyRead();
+    this.#request = request;
+    this.#policy = policy;
+  }
+
+  get isAltered(): boolean {
+    return pruned.has(this.#request);
+  }
+
+  peek(): Opened {
+    const clone = this.#request.clone();
+    clones.set(this.#request, [...(clones.get(this.#request) ?? []), clone]);
+    const source = open(clone);
+    return { next: () => Promise.resolve(source.next()).catch(rejectAsBroken), close: () => source.close() };
+  }
+
+  open(): Opened {
+    return this;
+  }
+
+  async next(): Promise<Read> {
+    if (this.#isClosed) throw discarded();
+    const read = this.#ahead.shift() ?? this.#read();
+    const result = await new Promise<Read>((resolve, reject) => {
+      this.#failWaitingRead = reject;
+      read.then(resolve, reject);
+    });
+    this.#heldBytes -= result.done ? 0 : result.value.length;
+    return result;
+  }
+
+  close(): void {
+    const hasBegun = this.#body !== undefined || clones.has(this.#request);
+    if (hasBegun && !this.#isClosed) this.#discard().catch(() => {});
+    this.#isClosed = true;
+    this.#ahead.length = 0;
+    this.#failWaitingRead?.(discarded());
+  }
+
+  /** The response to send in place of the handler's. When it has ended, the body no longer holds the connection up. */
+  outlasting(response: Response): Response {
+    if (this.#hasEnded || this.#isClosed) return response;
+    const onEnd = () => void this.#readAhead().catch(() => {});
+    if (BODILESS_STATUSES.includes(response.status) || !response.body) {
+      onEnd();
+      return response;
+    }
+    const body = open(response);
+    const next = async () => {
+      const result = await body.next();
+      if (result.done) onEnd();
+      return result;
+    };
+    const close = () => {
+      body.close();
+      onEnd();
+    };
+    return new Response(toWebStream({ next, close }), response);
+  }
+
+  /** A loop that goes on behind the response still gets a body that is small, or that it keeps up with. */
+  async #readAhead(): Promise<void> {
+    if (this.#request.bodyUsed && !this.#body) return;
+    while (await settlesWithin(this.#lastRead ?? Promise.resolve(), STALL_MS)) {
+      await this.#lastRead;
+      if (this.#hasEnded || this.#isClosed) return;
+      if (this.#heldBytes > maxHeldBytesOf(this.#policy)) break;
+      this.#ahead.push(this.#read());
+    }
+    this.close();
+  }
+
+  #read(): Promise<Read> {
+    this.#body ??= open(this.#request);
+    this.#lastRead = (Promise.resolve(this.#body.next()) as Promise<Read>).then((result) => {
+      if (result.done) this.#hasEnded = true;
+      else this.#heldBytes += result.value.length;
+      return result;
+    }, rejectAsBroken);
+    return this.#lastRead;
+  }
+
+  async #discard(): Promise<void> {
+    const most = this.#heldBytes + Math.max(limitOf(this.#policy), MIN_DRAINED_BYTES);
+    while (!this.#hasEnded && this.#heldBytes <= most) await this.#read();
+    this.#body!.close();
+  }
+}
+
+function rejectAsBroken(error: unknown): never {
+  throw brokenOff(error);
 }

@@ -1,8 +1,10 @@
-// What Node's two kinds of response have no event or property for.
+// The end of a response, in HTTP/1.1 and HTTP/2, and of the streams that feed it.
 
 import type { ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
+import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { ignoreErrors } from '../../streams/sources.js';
 
 const POLL_MS = 5;
 
@@ -32,4 +34,17 @@ export function onClosed(response: ServerResponse, listener: () => void): () => 
 export async function flushed(response: ServerResponse): Promise<void> {
   do await sleep(POLL_MS);
   while (!isClosed(response) && response.writableLength > 0);
+}
+
+/** `pipe` leaves a source open when its destination closes. This closes it, unless another reader still has it. */
+export function closeWith(response: ServerResponse, source: Readable, applies: () => boolean): void {
+  // Behind the listener with which `pipe` lets go.
+  const close = () =>
+    setImmediate(() => {
+      source.unpipe?.(response);
+      if (!applies() || source.listenerCount('data') > 0) return;
+      ignoreErrors(source);
+      source.destroy?.();
+    });
+  source.once('end', onClosed(response, close));
 }

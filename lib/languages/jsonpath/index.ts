@@ -74,7 +74,9 @@ function parsing<T>(text: string, root: '$' | '@', parse: (text: string) => T): 
     const translation = translated(text, root);
     try {
       parse(translation);
-      error.message += `\nIn RFC 9535, that is: ${translation.replace(/\p{Cc}/gu, ' ')}`;
+      const more = `In RFC 9535, that is: ${translation.replace(/\p{Cc}/gu, ' ')}`;
+      const hint = error.hint ? `${error.hint}\n${more}` : more;
+      Object.assign(error, { message: `${error.message}\n${more}`, hint });
     } catch {}
     throw error;
   }
