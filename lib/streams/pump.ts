@@ -1,9 +1,10 @@
-import { type Readable, Transform, type TransformCallback, type TransformOptions } from 'node:stream';
+import { type Readable, Transform, type TransformCallback, type TransformOptions, type Writable } from 'node:stream';
 import type { Process } from '../engine/run.js';
 import { NO_BYTES } from '../support/bytes.js';
 import { setAlarm } from './alarm.js';
-import { destinationsOf, dismiss, stopPipeline } from './dismiss.js';
+import { discarding, releaseSource } from './close-source.js';
 import { Pacer } from './pacer.js';
+import { probePipeline, stopPipeline } from './pipeline.js';
 
 /** How often a failed stream looks whether its destinations have caught up. They have no event for it. */
 const POLL_MS = 5;
@@ -17,7 +18,10 @@ export class Pump<In, Out> extends Transform {
   #isDriving = false;
   #isResting = false;
   readonly #pacer = new Pacer();
-  #hasEnded = false;
+  /** It is set once the process wants no more. */
+  #discard: ((callback: () => void) => void) | undefined;
+  /** A source that is being drained for a pipeline, which would fail if this stream closed first. */
+  #draining: Readable | undefined;
   /** Waits for the output before it to be taken. */
   #failure: { error: Error; callback: TransformCallback } | undefined;
   #alarm: ReturnType<typeof setAlarm>;
@@ -26,8 +30,9 @@ export class Pump<In, Out> extends Transform {
   constructor(process: Process<In, Out>, options: TransformOptions) {
     super({ ...options, decodeStrings: false });
     this.#process = process;
+    probePipeline();
     this.on('pipe', (source) => this.#sources.add(source));
-    // Not before there is a pipe, of which such a listener is the sign to `dismiss`.
+    // Not before there is a pipe, of which such a listener is the sign to close-source.ts.
     this.once('pipe', () => this.on('unpipe', (source) => this.#sources.delete(source)));
   }
 
@@ -48,8 +53,16 @@ export class Pump<In, Out> extends Transform {
 
   override _destroy(error: Error | null, callback: (error: Error | null) => void): void {
     // A signal that has fired already destroys the stream inside Transform's constructor.
-    if (#alarm in this) clearTimeout(this.#alarm);
-    callback(error);
+    if (!(#alarm in this)) return void callback(error);
+    clearTimeout(this.#alarm);
+    const source = this.#draining;
+    if (!source || error || !this.readableEnded || source.readableEnded || source.destroyed)
+      return void callback(error);
+    const close = () => {
+      source.off('end', close).off('close', close);
+      callback(null);
+    };
+    source.on('end', close).on('close', close);
   }
 
   override _read(size: number): void {
@@ -66,11 +79,7 @@ export class Pump<In, Out> extends Transform {
 
   #start(batches: Iterable<readonly Out[]>, callback: TransformCallback): void {
     clearTimeout(this.#alarm);
-    if (this.#hasEnded) {
-      // Not at once, or an endless source that nothing could stop would starve the event loop.
-      setImmediate(callback);
-      return;
-    }
+    if (this.#discard) return void this.#discard(callback);
     this.#work = { batches: batches[Symbol.iterator](), callback };
     // Transform lets a chunk in only when there is room for output.
     this.#isWanted = true;
@@ -124,13 +133,21 @@ export class Pump<In, Out> extends Transform {
 
   #conclude(callback: TransformCallback): void {
     if (this.#process.done) {
-      this.#hasEnded = true;
+      this.#discard = discarding(() => [...this.#sources].some((source) => source.listenerCount('data') > 1));
       this.push(null);
       // A source may be in the middle of the write that has led here.
-      for (const source of this.#sources) process.nextTick(dismiss, source, this, () => this.end());
+      for (const source of this.#sources) process.nextTick(() => this.#release(source));
     }
     if (!this.destroyed) this.#alarm = setAlarm(this.#process, () => this.writableEnded || this.write(NO_BYTES));
     callback();
+  }
+
+  #release(source: Readable): void {
+    if (!this.#sources.has(source)) return;
+    releaseSource(source, this, (isDraining) => {
+      if (isDraining) this.#draining = source;
+      this.end();
+    });
   }
 
   /** An error destroys what is buffered, here and, in a `pipeline`, in every stream after this one. */
@@ -156,4 +173,10 @@ function hasLaggingDestination(stream: Transform): boolean {
     for (const next of destinationsOf(destination)) if (next !== stream) reached.add(next);
   }
   return false;
+}
+
+/** Node has no public way to ask where another stream is piped. Without an answer, a failure does not wait. */
+function destinationsOf(stream: Readable): Writable[] {
+  const pipes = (stream as { _readableState?: { pipes?: unknown } })._readableState?.pipes;
+  return Array.isArray(pipes) ? pipes : [];
 }

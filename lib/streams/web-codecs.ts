@@ -61,8 +61,13 @@ function nodeInflaterFor(coding: string) {
 /** Other runtimes imitate Node's modules, but go by their own names. */
 function zlibFactoryFor(coding: string) {
   const isNode = (globalThis.navigator?.userAgent ?? 'Node.js').startsWith('Node.js');
-  const zlib = isNode ? globalThis.process?.getBuiltinModule?.('zlib') : undefined;
-  return zlib?.[`create${FORMATS[coding]![1]}` as 'createGunzip'];
+  try {
+    const zlib = isNode ? globalThis.process?.getBuiltinModule?.('zlib') : undefined;
+    return zlib?.[`create${FORMATS[coding]![1]}` as 'createGunzip'];
+  } catch {
+    // The Edge runtime of Next.js has the function, and throws when it is called.
+    return undefined;
+  }
 }
 
 function inflaterFor(coding: string): Inflater | undefined {

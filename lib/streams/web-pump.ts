@@ -9,7 +9,14 @@ import { Pacer } from './pacer.js';
  */
 export function webPump<In, Out>(process: Process<In, Out>, signal: AbortSignal | undefined): TransformStream<In, Out> {
   const { readable, writable } = new Ends(process, signal);
-  return Object.defineProperties(new TransformStream(), {
+  const shell = new TransformStream({
+    transform() {
+      throw new TypeError('A stream of json-sluice cannot be transferred. Transfer its readable and writable instead.');
+    },
+  });
+  // A transfer takes the platform's own ends, which filter nothing. A stream that is locked cannot be transferred.
+  shell.readable.getReader();
+  return Object.defineProperties(shell, {
     readable: { value: readable },
     writable: { value: writable },
   });

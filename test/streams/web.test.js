@@ -56,3 +56,8 @@ test.each([
   await stop(source.pipeThrough(web.select('$[*]', options)).getReader());
   await vi.waitFor(() => expect(cancel).toHaveBeenCalled());
 });
+
+test('a stream cannot be transferred, since the copy would filter nothing', () => {
+  const stream = web.drop('$.pw');
+  expect(() => structuredClone(stream, { transfer: [stream] })).toThrow();
+});

@@ -6,10 +6,11 @@
 
 import { EventEmitter } from 'node:events';
 import type { ServerResponse } from 'node:http';
+import { Socket } from 'node:net';
 import { PassThrough, type Readable } from 'node:stream';
 import type { Chunk } from '../../engine/input/decoder.js';
-import { stopPipeline } from '../../streams/dismiss.js';
 import { Pacer } from '../../streams/pacer.js';
+import { probePipeline, stopPipeline } from '../../streams/pipeline.js';
 import { type Opened, open } from '../../streams/sources.js';
 import { isFeed, removeStaleHeaders } from '../headers.js';
 import { bytesIn, bytesOf, streamedBody } from '../message.js';
@@ -79,6 +80,7 @@ export class WrappedResponse {
     this.#method = response.req.method!;
     this.#outer = { writeHead, flushHeaders, write, end, on, flush };
     this.#trailers = new Trailers(response);
+    probePipeline();
     const ownWrite = (...args: unknown[]): boolean => {
       if (this.state === 'over' && !this.#hasFailed && !this.#hasEnded) stopPipeline(ownWrite);
       return this.#write(args);
@@ -152,6 +154,8 @@ export class WrappedResponse {
     setHeaders(response, typeof reason === 'string' ? headers : (headers ?? reason));
     this.#head = this.#message();
     this.#isHeadExplicit = true;
+    // Node has no head yet, so express-session asks for another. Middleware in between must not hear of that.
+    response.writeHead = this.#own.writeHead;
     this.#show('headersSent', () => true);
     this.#flushIfIdle(() => true);
     return response;
@@ -365,7 +369,8 @@ export class WrappedResponse {
   /** `Writable.toWeb` ends the process if it is closed between an end that it has not asked for and the 'close' event. */
   #endEarly(): void {
     this.state = 'over';
-    if (this.#hasEnded) return;
+    // The response of a serverless adapter never closes, and the adapter goes by `writableEnded`.
+    if (this.#hasEnded || !(this.#response.socket instanceof Socket)) return;
     this.#show('writableEnded', () => false);
     onClosed(this.#response, () => this.#show('writableEnded', undefined));
   }
@@ -397,7 +402,7 @@ export class WrappedResponse {
       if (!response.headersSent) this.#startOver();
       throw error;
     } finally {
-      response.writeHead = writeHead;
+      if (response.writeHead === outer.writeHead) response.writeHead = writeHead;
     }
   }
 
