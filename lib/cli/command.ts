@@ -14,13 +14,14 @@ import { filesIn, scanOf } from '../files/index.js';
 import { findsColumns, type Job, jobFor, RUNS } from '../files/jobs.js';
 import { type Manner, mannerOf } from '../files/options.js';
 import type { FileInput } from '../files/parts.js';
+import { encode } from '../support/bytes.js';
 import { outlineRun } from '../survey/outline.js';
 import { parseArguments, type Request } from './arguments.js';
 import { Diagnosis } from './diagnosis.js';
 import { HELP, USAGE } from './help.js';
 import { describe, printable } from './messages.js';
 import { tableOf } from './outline.js';
-import { Printer } from './printer.js';
+import { Printer, writeAll } from './printer.js';
 import { Progress } from './progress.js';
 import { Sample } from './sample.js';
 import { testThenDrop } from './test-first.js';
@@ -204,7 +205,13 @@ function version(): string {
   return JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')).version;
 }
 
-function print(text: string): number {
-  process.stdout.write(text);
-  return 0;
+async function print(text: string): Promise<number> {
+  try {
+    await writeAll(process.stdout, encode(text));
+    return 0;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EPIPE') return 0;
+    process.stderr.write(`json-sluice: (standard output): ${printable(describe(error as Error))}\n`);
+    return BAD_INPUT;
+  }
 }

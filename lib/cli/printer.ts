@@ -1,3 +1,5 @@
+import { writeSync } from 'node:fs';
+import type { Writable } from 'node:stream';
 import { withFile } from '../files/errors.js';
 import { LINE_FEED } from '../support/ascii.js';
 import { encode } from '../support/bytes.js';
@@ -47,7 +49,20 @@ export class Printer {
     if (bytes.length === 0) return;
     this.#endsLine = bytes.at(-1) === LINE_FEED;
     if (this.#out.isTTY) this.#progress.yieldToOutput(this.#endsLine);
-    const failure = await new Promise((resolve) => this.#out.write(bytes, resolve));
-    if (failure) throw withFile(failure, '(standard output)');
+    await writeAll(this.#out, bytes);
+  }
+}
+
+/** Node writes to a file with one call, and takes no notice if that has written only a part, as on a full disk. */
+export async function writeAll(out: Writable & { fd?: number }, bytes: Uint8Array): Promise<void> {
+  try {
+    // Pipes and terminals are sockets, which count their bytes and write them all.
+    if ('bytesWritten' in out || out.fd === undefined) {
+      await new Promise<void>((resolve, reject) => out.write(bytes, (error) => (error ? reject(error) : resolve())));
+    } else {
+      for (let at = 0; at < bytes.length; ) at += writeSync(out.fd, bytes, at);
+    }
+  } catch (error) {
+    throw withFile(error, '(standard output)');
   }
 }

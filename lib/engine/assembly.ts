@@ -8,6 +8,7 @@ import type { Plan } from '../plan/plan.js';
 import { summarizerFor } from '../summaries/index.js';
 import type { Summarizer } from '../summaries/summarizer.js';
 import { Budget } from '../support/limits.js';
+import { onlyAfter } from '../transducer/after.js';
 import { INVALID_RECORDS } from '../transducer/faults.js';
 import type { Listener, MatchWriter } from '../transducer/listener.js';
 import type { Machine } from '../transducer/program.js';
@@ -63,6 +64,7 @@ export class Assembly {
     }
     this.resources = {
       limits,
+      after: settings.after,
       held: this.held,
       index,
       strings: this.strings,
@@ -83,8 +85,9 @@ export class Assembly {
       const own = recovers && !output.isCount ? new WholeMatches(writer, this.held) : writer;
       if (plan.evaluator)
         return this.evaluate(plan, { nested, paths, createSink: (compiler) => matchSink(compiler, own) }, output);
-      const flags = (paths ? Flag.Paths : 0) | outermost | this.#bulkFlags(own);
-      return stream(plan.machine, flags, new Nesting(own, nested, this.held, this.resources.index), this.held);
+      const later = onlyAfter(this.settings.after, own);
+      const flags = (paths ? Flag.Paths : 0) | outermost | this.#bulkFlags(later);
+      return stream(plan.machine, flags, new Nesting(later, nested, this.held, this.resources.index), this.held);
     };
     return this.run(createReading, output);
   }
@@ -162,7 +165,7 @@ export class Assembly {
       event: this.resources.event,
       errorEvents: settings.onErrorEvent && { output, report: settings.onErrorEvent },
     });
-    return { decoder: new Decoder(settings.encoding, stage), stage, evaluation };
+    return { decoder: new Decoder(settings.encoding, stage, settings.heartbeats), stage, evaluation };
   }
 
   #unquoted(evaluation: Evaluation, unquoting: Omit<Unquoting, 'machine' | 'maxDepth'>): Adjustable {

@@ -188,6 +188,7 @@ const KEYS: readonly string[] = [
   'size',
   'start',
   'end',
+  'after',
   'index',
   'onFileError',
 ] satisfies (keyof RunOptions | 'start' | 'end' | 'index' | 'onFileError')[];
@@ -204,6 +205,7 @@ export function warnOfUnknownKeys(options: unknown): void {
 /** What a job takes, of which each public function shows a part. */
 export interface RunOptions extends Omit<BatchOptions & ExtractOptions & DropOptions, 'input'> {
   readonly input?: Input | undefined;
+  readonly after?: number | undefined;
   readonly [PART]?: boolean;
   readonly [KNOWN_FIELDS_ONLY]?: boolean;
   readonly [HEARTBEATS]?: boolean;
@@ -237,6 +239,7 @@ export function settle(options: RunOptions) {
     tolerate: (input === 'jsonc' ? [...tolerate, 'comments'] : tolerate) as readonly Tolerance[],
     input: input as Input,
     take,
+    after: options.after ?? 0,
     isPart: options[PART] === true,
     columns: options[COLUMNS],
     isUncached: options[UNCACHED] === true,

@@ -21,6 +21,8 @@ export interface Origin {
 
 export interface Resources extends Origin {
   readonly limits: Limits;
+  /** The results that begin before this offset are left out. */
+  readonly after: number;
   readonly held: Budget;
   readonly index: Budget;
   /** By field and then by input, 1 once a row has had a value in it. */

@@ -12,6 +12,7 @@
 
 import { Flag } from '../kernel/layout.js';
 import type { EvaluatorPlan } from '../plan/plan.js';
+import { onlyAfter } from '../transducer/after.js';
 import type { MatchWriter } from '../transducer/listener.js';
 import type { Nested } from '../transducer/nested.js';
 import type { Backpressure, EventReader } from '../transducer/reader.js';
@@ -70,8 +71,9 @@ function needsPaths({ branches }: EvaluatorPlan, { paths }: Destination): boolea
 }
 
 /** For results that are not rows. */
-export function matchSink(compiler: Compiler, writer: MatchWriter): Sink {
+export function matchSink(compiler: Compiler, given: MatchWriter): Sink {
   const { context } = compiler.scope;
+  const writer = onlyAfter(context.resources.after, given);
   const { pruning, scalar, inputs } = context.plan.branches[0] ?? {};
   if (scalar) return new ScalarSink(compiler, scalar, inputs!, writer);
   return pruning ? new PruningSink(context, compiler.scope, pruning, writer) : new TextSink(context, writer);

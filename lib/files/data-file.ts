@@ -23,10 +23,16 @@ export class DataFile {
   /** Its first bytes. A pipe or a device has none here, since it can only be read once. */
   readonly head: Uint8Array;
 
-  static async open(path: string): Promise<DataFile> {
+  /** With the stats of an earlier reading, it has to be the same file, and is read only as far as it was then. */
+  static async open(path: string, earlier?: BigIntStats): Promise<DataFile> {
     const handle = await open(path);
     try {
-      const stats = fstatSync(handle.fd, { bigint: true });
+      const now = fstatSync(handle.fd, { bigint: true });
+      const stats = earlier ?? now;
+      if (now.ino !== stats.ino || now.dev !== stats.dev) {
+        throw new SluiceError('TRUNCATED_INPUT', 'The file was replaced while it was being read.');
+      }
+      if (now.size < stats.size) shrunk();
       const head = new Uint8Array(stats.isFile() ? Math.min(Number(stats.size), HEAD_BYTES) : 0);
       return new DataFile(
         path,
@@ -106,6 +112,27 @@ export class DataFile {
       at += bytesRead;
     }
     return end;
+  }
+
+  /**
+   * The start of a line, at `offset` or before it, that lies between two documents. Inside a container, there is always
+   * a bracket, a comma or a colon on one side of a line break.
+   */
+  async recordStart(offset: number): Promise<number> {
+    const buffer = Buffer.allocUnsafe(PROBE_BYTES);
+    let [isBeforeValue, lineStart] = [false, 0];
+    for (let end = Math.min(offset + 1, this.size); end > 0; end -= buffer.length) {
+      const at = Math.max(end - buffer.length, 0);
+      if ((await this.handle.read(buffer, 0, end - at, at)).bytesRead < end - at) shrunk();
+      for (let i = end - at - 1; i >= 0; i--) {
+        const character = String.fromCharCode(buffer[i]!);
+        if (character === '\n') lineStart = at + i + 1;
+        if (' \t\r\n'.includes(character)) continue;
+        if (lineStart > 0 && isBeforeValue && !'[{,:'.includes(character)) return lineStart;
+        [isBeforeValue, lineStart] = [!']},:'.includes(character), 0];
+      }
+    }
+    return 0;
   }
 
   /** The offset behind its last line feed, or `from` if there is none behind that. */

@@ -31,6 +31,7 @@ import { type Job, jobFor, type Kind, necessaryForQuery, type OutputOf } from '.
 import { checkReading, type FilesOptions, type Manner, mannerOf, pathsOf, type ReadOptions } from './options.js';
 import type { FileInput } from './parts.js';
 import { FileScan } from './scan.js';
+import type { FileOpener } from './snapshots.js';
 
 type WithFile<O> = O extends { offsets: true } ? { file: string } : unknown;
 
@@ -134,17 +135,18 @@ export function scanOf<Out>(
   };
   checkReading(options, inputs.length);
   const job = createJob(options);
-  const prepare = async (found: readonly FileInput[]) => {
-    if (!job.findsColumns || !found.every(canBeReadTwice)) return undefined;
-    return createJob({ ...options, [COLUMNS]: await columnsIn(found, createJob, options, manner) });
+  const prepare = async (found: readonly FileInput[], opener: FileOpener) => {
+    if (!found.every(canBeReadTwice)) return undefined;
+    return createJob({ ...options, [COLUMNS]: await columnsIn(found, opener, createJob, options, manner) });
   };
-  const scan: FileScan<Out> = new FileScan(inputs, job, options, manner, prepare);
+  const scan: FileScan<Out> = new FileScan(inputs, job, options, manner, job.findsColumns ? prepare : undefined);
   return scan;
 }
 
 /** The first pass for a table without fields. The second meets every fault again, and reports it in its place. */
 async function columnsIn(
   inputs: readonly FileInput[],
+  opener: FileOpener,
   createJob: (options: Options) => Job<unknown>,
   given: Options,
   manner: Manner,
@@ -153,7 +155,7 @@ async function columnsIn(
   const quiet = { onInvalid: given.onInvalid && (() => {}), onFileError: given.onFileError && (() => {}) };
   const options = { ...given, ...quiet, [COLUMNS]: columns };
   try {
-    for await (const _ of new FileScan(inputs, createJob(options), options, manner).batches());
+    for await (const _ of new FileScan(inputs, createJob(options), options, manner).pass(inputs, opener));
   } catch (error) {
     if (!isAboutFile(error)) throw error;
   }

@@ -83,6 +83,19 @@ function recipeFor(kind: Kind, compiled: CompiledQuery, options: RunOptions): Re
       variables,
       shaping: { ...shaping, where: shaping.where.map(plain) },
     },
-    options: { input, validate, take, encoding, paths, offsets, output, escapeFormulas, tolerate, events, embedded },
+    options: {
+      after: options.after,
+      input,
+      validate,
+      take,
+      encoding,
+      paths,
+      offsets,
+      output,
+      escapeFormulas,
+      tolerate,
+      events,
+      embedded,
+    },
   };
 }

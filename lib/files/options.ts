@@ -16,6 +16,8 @@ export interface ReadOptions {
   /** Only the records that begin from `start` up to `end`, in bytes, of one uncompressed file of lines. */
   readonly start?: number | undefined;
   readonly end?: number | undefined;
+  /** Only the matches that begin at this offset of one file or later, also in the middle of a record. */
+  readonly after?: number | undefined;
   /** `false` reads all of a file that has an index. */
   readonly index?: boolean | undefined;
   /** Gets the error of a file that cannot be read to its end. The matches before the fault count, and the next file is read. */
@@ -72,10 +74,11 @@ export function hasRange({ start, end }: ReadOptions): boolean {
 export function checkReading(options: RunOptions & ReadOptions, fileCount: number): void {
   oneOf('index', options.index, [true, false]);
   if (typeof (options.onFileError ?? String) !== 'function') throw new TypeError('onFileError must be a function.');
-  for (const name of ['start', 'end'] as const) {
+  for (const name of ['start', 'end', 'after'] as const) {
     if (options[name] !== undefined && !isCount(options[name]))
       throw new TypeError(`${name} must be a whole number of bytes.`);
   }
+  if (options.after !== undefined && fileCount !== 1) throw new TypeError('after is an offset, and needs one file.');
   if (hasRange(options) && (fileCount !== 1 || !goesByLines(options))) refuseRange();
 }
 

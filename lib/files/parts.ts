@@ -39,7 +39,8 @@ export async function readingOf(
   const isSplit = file.isPlain && goesByLines(options) && !(options.onInvalid && file.head[0] === RECORD_SEPARATOR);
   if (hasRange(options) && !isSplit && !(file.stats.isFile() && file.size === 0)) refuseRange();
   const align = (offset: number) => (offset < file.size ? file.lineStart(offset) : file.size);
-  const [start, end] = [await align(options.start ?? 0), await align(options.end ?? Infinity)];
+  const resumed = isSplit && options.after ? await file.recordStart(options.after) : 0;
+  const [start, end] = [Math.max(await align(options.start ?? 0), resumed), await align(options.end ?? Infinity)];
   const readingFor = (spans: readonly Span[] | undefined): Reading => {
     const bytes = spans?.reduce((sum, { from, to }) => sum + to - from, 0) ?? file.size * (file.coding ? INFLATION : 1);
     return { file, spans, end, bytes };

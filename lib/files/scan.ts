@@ -5,14 +5,15 @@
 import type { RunOptions } from '../engine/options.js';
 import { withAlarms } from '../streams/alarm.js';
 import { Pacer } from '../streams/pacer.js';
-import { DataFile, inflated } from './data-file.js';
+import { type DataFile, inflated } from './data-file.js';
 import { isAboutFile, withFile } from './errors.js';
 import { expand } from './inputs.js';
 import type { Job } from './jobs.js';
-import { hasRange, type Manner, type ReadOptions, refuseRange, threadsFor } from './options.js';
+import { checkReading, hasRange, type Manner, type ReadOptions, refuseRange, threadsFor } from './options.js';
 import { PartScanner } from './part.js';
 import { cut, type FileInput, type Reading, readingOf } from './parts.js';
 import { Pool } from './pool.js';
+import { type FileOpener, ONE_PASS, Snapshots } from './snapshots.js';
 import type { Span } from './spans.js';
 import type { Scanned } from './tasks.js';
 
@@ -39,7 +40,7 @@ type Item = { readonly name: string } & (
 );
 
 /** Reads the inputs a first time if a job needs that, and then gives the job that is to run in its place. */
-export type Preparation<Out> = (inputs: readonly FileInput[]) => Promise<Job<Out> | undefined>;
+export type Preparation<Out> = (inputs: readonly FileInput[], opener: FileOpener) => Promise<Job<Out> | undefined>;
 
 export class FileScan<Out> {
   /** The input that the last batch, or a fault, came from. */
@@ -49,6 +50,7 @@ export class FileScan<Out> {
   readonly #prepare: Preparation<Out> | undefined;
   readonly #options: RunOptions & ReadOptions;
   readonly #manner: Manner;
+  #opener = ONE_PASS;
   #items!: AsyncGenerator<Item, void>;
   readonly #ahead: Item[] = [];
   readonly #open = new Set<DataFile>();
@@ -66,6 +68,8 @@ export class FileScan<Out> {
   #finished: Reading | undefined;
   /** The input at hand is a stream, a pipe or a device. */
   #isOnce = false;
+  /** Some of the input at hand has been written to the process. */
+  #hasFed = false;
 
   constructor(
     inputs: readonly FileInput[],
@@ -83,10 +87,22 @@ export class FileScan<Out> {
 
   /** Threads are stopped and files closed when this ends, in whatever way. */
   async *batches(): Batches<Out> {
+    const inputs = await expand(this.#inputs, this.#options.onFileError as (error: unknown) => void);
+    if (inputs.length > 1) checkReading(this.#options, inputs.length);
+    if (!this.#prepare) return yield* this.pass(inputs, ONE_PASS);
+    const snapshots = new Snapshots();
+    try {
+      this.#job = (await this.#prepare(inputs, snapshots)) ?? this.#job;
+      yield* this.pass(inputs, snapshots);
+    } finally {
+      await snapshots.closeAll();
+    }
+  }
+
+  /** One pass over inputs that have been expanded. */
+  async *pass(inputs: readonly FileInput[], opener: FileOpener): Batches<Out> {
     const { onFileError } = this.#options;
-    const inputs = await expand(this.#inputs, onFileError as (error: unknown) => void);
-    if (inputs.length > 1 && hasRange(this.#options)) refuseRange();
-    this.#job = (await this.#prepare?.(inputs)) ?? this.#job;
+    this.#opener = opener;
     this.#items = this.#itemsOf(inputs);
     const { process } = this.#job;
     let isComplete = false;
@@ -105,6 +121,7 @@ export class FileScan<Out> {
           if (!onFileError || !isAboutFile(error)) throw error;
           onFileError(withFile(error as Error & { file: string }, this.name));
           process.recover();
+          this.#hasFed = false;
           if (item.kind === 'part') this.#finished = item.reading;
           if (item.kind === 'end') await this.#close(item.file);
         }
@@ -115,7 +132,7 @@ export class FileScan<Out> {
       throw this.#options.signal?.reason === error ? error : withFile(error, this.name);
     } finally {
       await this.#pool?.close(isComplete);
-      await Promise.all([this.#closing, ...[...this.#open].map(({ handle }) => handle.close())]);
+      await Promise.all([this.#closing, ...[...this.#open].map((file) => opener.close(file))]);
     }
   }
 
@@ -134,7 +151,7 @@ export class FileScan<Out> {
   }
 
   async *#partsOf(name: string): AsyncGenerator<Item, void> {
-    const file = await DataFile.open(name);
+    const file = await this.#opener.open(name);
     this.#open.add(file);
     const reading = await readingOf(file, this.#job.sought, this.#options);
     this.#plannedBytes += reading.bytes + BYTES_PER_FILE;
@@ -196,7 +213,9 @@ export class FileScan<Out> {
     } finally {
       if (item.kind === 'stream') item.input.close();
     }
-    if (!process.done) yield* this.#paced(process.endInput());
+    // A file that threads have read from end to end has been ended there.
+    if (!process.done && this.#hasFed) yield* this.#paced(process.endInput());
+    this.#hasFed = false;
     if (item.kind === 'end') await this.#close(item.file);
   }
 
@@ -204,7 +223,7 @@ export class FileScan<Out> {
     this.#line = 1;
     await this.#closing;
     // Nothing has been written, so an error in closing loses nothing.
-    if (this.#open.delete(file)) this.#closing = file.handle.close().catch(() => {});
+    if (this.#open.delete(file)) this.#closing = this.#opener.close(file).catch(() => {});
   }
 
   async *#read(reading: Reading, spans: readonly Span[] | undefined): Batches<Out> {
@@ -225,6 +244,7 @@ export class FileScan<Out> {
 
   async *#feed(chunks: AsyncIterable<Uint8Array>, reading?: Reading): Batches<Out> {
     const { process } = this.#job;
+    this.#hasFed = true;
     for await (const chunk of process.done ? [] : this.#isOnce ? alarmed(process, chunks) : chunks) {
       if (this.#isOnce) this.#job.onText?.(chunk);
       // Handing on a few results costs as much as scanning many kilobytes, so those of a span wait for an empty chunk.

@@ -3,7 +3,7 @@ import { text } from 'node:stream/consumers';
 import zlib, { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import manifest from '../../package.json' with { type: 'json' };
-import { COMMAND, folder, node, start } from '../support/processes.js';
+import { COMMAND, execute, folder, node, start } from '../support/processes.js';
 
 const INPUT = '{"a":[1,"é"],"b":{"c":1.0}}';
 const run = (args, input = INPUT, files = {}) => node([COMMAND, ...args], { input, cwd: folder(files) });
@@ -161,4 +161,16 @@ test('a closed pipe ends it quietly', async () => {
   child.stdout.destroy();
   child.stdin.write('1\n'.repeat(100_000));
   expect(await Promise.all([text(child.stderr), once(child, 'exit')])).toEqual(['', [0, null]]);
+});
+
+describe.runIf(process.platform === 'linux')('output that does not fit on the disk', () => {
+  const shell = (script) =>
+    execute('bash', ['-c', script, '-', process.execPath, COMMAND], { input: INPUT.repeat(1000), cwd: folder() });
+
+  test.each([
+    ...['--help', '--version', '--workbench', '$'].map((argument) => `"$@" '${argument}' > /dev/full`),
+    `cat > in; ulimit -f 8; trap '' XFSZ; "$@" --drop '$.x' in > out`,
+  ])('is an error: %s', async (script) => {
+    expect(await shell(script)).toMatchObject({ status: 1, stderr: expect.stringContaining('(standard output)') });
+  });
 });

@@ -1,3 +1,4 @@
+import { LINE_FEED } from '../../support/ascii.js';
 import { ByteBuilder, NO_BYTES } from '../../support/bytes.js';
 import { inputFault, type Place } from '../../support/errors.js';
 import { START } from '../../transducer/scanner.js';
@@ -23,14 +24,16 @@ const BOM_BYTES = 3;
 export class Decoder {
   readonly #stage: Stage;
   readonly #encoding: string | undefined;
+  readonly #hasHeartbeats: boolean;
   #transcoder: Transcoder | undefined;
   readonly #encoder = new Utf8Encoder();
   #isKnown = false;
   /** The first bytes, while they are too few to tell the encoding. */
   #head: ByteBuilder | undefined;
 
-  /** `stage` is told where the text begins. */
-  constructor(label: string | undefined, stage: Stage) {
+  /** `stage` is told where the text begins. With `hasHeartbeats`, a first line feed does not wait for a second byte. */
+  constructor(label: string | undefined, stage: Stage, hasHeartbeats = false) {
+    this.#hasHeartbeats = hasHeartbeats;
     this.#stage = stage;
     this.#encoding = label === undefined ? undefined : canonicalEncoding(label);
   }
@@ -76,7 +79,8 @@ export class Decoder {
     if (this.#isKnown || (chunk.length === 0 && !this.#head)) return chunk;
     this.#head?.append(chunk);
     const bytes = this.#head ? this.#head.take() : chunk;
-    const detected = sniff(bytes, this.#encoding, noMoreBytes);
+    const isHeartbeat = this.#hasHeartbeats && bytes.length === 1 && bytes[0] === LINE_FEED;
+    const detected = sniff(bytes, this.#encoding, noMoreBytes || isHeartbeat);
     if (!detected) {
       this.#head ??= new ByteBuilder();
       this.#head.append(bytes);

@@ -39,6 +39,7 @@ export abstract class BatchingSink extends Sink {
   protected readonly batch: Batch;
   /** The results that have been gathered. The batch holds those from `#first` up to `#evaluated`. */
   readonly #nodes: number[] = [];
+  readonly #after = this.context.resources.after;
   #count = 0;
   #first = 0;
   #evaluated = 0;
@@ -59,6 +60,7 @@ export abstract class BatchingSink extends Sink {
   begin(): void {}
 
   end(node: number): void {
+    if (this.#after > 0 && this.context.tape.start(node) < this.#after) return;
     this.#nodes[this.#count++] = node;
     this.isFull = this.#count === BATCH_ROWS;
   }
