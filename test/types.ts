@@ -87,6 +87,11 @@ await app.register(fastifySluice);
 app.post('/', { config: { sluice: { request: { select: named } } } }, async (request) => {
   for await (const { value } of request.matches) return value;
 });
+app.post(
+  '/',
+  { config: { sluice: { request: { drop: '$.a', verify: ({ ip }, bytes) => ip.length < bytes.length } } } },
+  () => 1,
+);
 // @ts-expect-error: a number is no query
 app.get('/', { config: { sluice: { response: { drop: 1 } } } }, async () => 1);
 

@@ -99,7 +99,12 @@ export function filterResponse(
 ): FilteredResponse | Promise<FilteredResponse> {
   const filter = new ResponseFilter(policy, response);
   const { body } = response;
-  if (filter.passes) return { body, isChanged: filter.isChanged };
+  if (filter.passes && !filter.isChanged) return { body, isChanged: false };
+  if (filter.passes) {
+    // The status allows no body, and a later hook would still take its length or its hash.
+    body?.open().close();
+    return { body: undefined, isChanged: true };
+  }
   if (body && (body.whole === undefined || filter.isEncoded)) return filterStream(filter, body);
   const [whole] = [...filter.end(body?.whole)].flat();
   const filtered = body && whole !== undefined ? wholeBody(whole) : undefined;
@@ -210,7 +215,8 @@ export class ResponseFilter implements Process<Chunk, Chunk> {
   /** Another filter may be nested in this one until the first chunk. */
   usePolicy(policy: Policy): void {
     const { status } = this.#response;
-    const isBodiless = status < 200 || BODILESS_STATUSES.includes(status);
+    // A 205 should have no body either, but Node sends one.
+    const isBodiless = status < 200 || status === 204 || status === 304;
     this.#policy = policy;
     this.#operations = status < 300 ? policy.operations : policy.operations.filter(isDrop);
     this.#run = undefined;

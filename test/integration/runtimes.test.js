@@ -97,6 +97,43 @@ test.each(Object.keys(SERVERS))('%s serves through /web, /fetch and /hono', asyn
   ]);
   for (const path of ['fetch', 'hono']) expect((await ask(path, '[1,')).status).toBe(400);
   expect((await ask('fetch', gzipSync(USERS), { 'content-encoding': 'gzip' })).text).toBe(answers[2].text);
+  for (const [sent, seen] of [
+    [USERS, '[{"id":1},{"id":2}]'],
+    ['No JSON.', 'No JSON.'],
+  ]) {
+    expect((await ask('peek', sent, { 'content-type': 'text/plain' })).text).toBe(seen);
+  }
+  if (name === 'bun') expect((await ask('address', '', { range: 'bytes=0-1' })).text).toBe('"127.0.0.1"');
+});
+
+test.each([
+  ['bun', ['take.mjs']],
+  ['deno', ['run', '--allow-env', '--node-modules-dir=manual', 'take.mjs']],
+])('take gives its matches in a pipeline of %s', async (name, args) => {
+  const cwd = await install({
+    'take.mjs': `import { PassThrough, Readable, Writable } from 'node:stream';
+      import { pipeline } from 'node:stream/promises';
+      import { select } from 'json-sluice';
+      async function* lines() { for (let i = 0; i < 500; i++) yield '1\\n'; }
+      for (const sources of [[lines()], [Readable.from(lines())], [Readable.from(lines()), new PassThrough()]]) {
+        let count = 0;
+        const sink = new Writable({ objectMode: true, write: (_, __, done) => setTimeout(() => done(void count++), 1) });
+        await pipeline(...sources, select('$', { input: 'ndjson', take: 5 }), sink);
+        console.log(String(count));
+      }`,
+  });
+  expect(await succeed(cwd, tool(name), ...args)).toBe('5\n5\n5\n');
+});
+
+test('the Web entry inflates where getBuiltinModule throws, as on the Edge runtime of Next.js', async () => {
+  const cwd = await install({
+    'edge.mjs': `import { gzipSync } from 'node:zlib';
+      import sluice from 'json-sluice/fetch';
+      const request = new Request('http://a/', { method: 'POST', body: gzipSync('{"a":1}'), headers: { 'content-encoding': 'gzip' } });
+      process.getBuiltinModule = () => { throw new Error('A Node.js API is used.'); };
+      console.log(await (await sluice({ request: { drop: '$.a' } }, async (r) => Response.json(await r.json()))(request)).text());`,
+  });
+  expect(await succeed(cwd, process.execPath, 'edge.mjs')).toBe('{}\n');
 });
 
 test.each([

@@ -10,7 +10,12 @@ const filtered = sluice({ request: { keep: '$[*].id' }, response: hidden }, asyn
   Response.json({ ids: await request.json(), pw: 0 }),
 );
 
+const peeking = sluice({ request: hidden, response: hidden }, async (request) => new Response(await request.text()));
+const located = sluice({ response: hidden }, (request, server) => Response.json(server.requestIP(request)?.address));
+
 export default new Hono()
+  .post('/peek', (c) => peeking(c.req.raw))
+  .post('/address', (c) => located(c.req.raw, c.env))
   .post('/web', (c) => c.body(c.req.raw.body.pipeThrough(drop('$..pw', { replace: '*' }))))
   .post('/values', async (c) => c.json(await Array.fromAsync(values(c.req.raw, '$[*]', { where: { id: 2 } }))))
   .post('/fetch', (c) => filtered(c.req.raw))

@@ -87,7 +87,20 @@ export function isBytesOrText(body: unknown): body is Buffer | string {
 
 /** What another parser has made of a body, as input. */
 export function serialize(body: unknown): Chunk | undefined {
-  return isBytesOrText(body) ? body : JSON.stringify(body);
+  try {
+    return isBytesOrText(body) ? body : JSON.stringify(body);
+  } catch {
+    return withBigints(body);
+  }
+}
+
+/** A filter with `numbers: 'bigint'` gives values that `JSON.stringify` refuses. */
+function withBigints(value: unknown): string | undefined {
+  if (typeof value === 'bigint') return String(value);
+  if (typeof value !== 'object' || value === null || 'toJSON' in value) return JSON.stringify(value);
+  if (Array.isArray(value)) return `[${value.map((item) => withBigints(item) ?? 'null')}]`;
+  const members = Object.entries(value).map(([name, item]) => [JSON.stringify(name), withBigints(item)]);
+  return `{${members.filter(([, json]) => json !== undefined).map((member) => member.join(':'))}}`;
 }
 
 export class IncomingBody implements RequestBody {
