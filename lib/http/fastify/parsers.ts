@@ -81,14 +81,15 @@ export function streamOf(bytes: Uint8Array): Readable {
  * Fastify parses no body for a method that it does not know, and the method is the first thing that it reads behind the
  * last preParsing hook. That one read gets none, so the application never sees the difference.
  */
-export function skipParsers({ raw }: FastifyRequest): void {
-  const own = Object.getOwnPropertyDescriptor(raw, 'method');
-  const get = () => {
-    if (own) Object.defineProperty(raw, 'method', own);
-    else Reflect.deleteProperty(raw, 'method');
-    return '';
-  };
-  Object.defineProperty(raw, 'method', { get, configurable: true });
+export function skipParsers(request: FastifyRequest): void {
+  // A getter on the request itself would slow down all that Node does with it. Benchmark: "A 1 KB body".
+  request.raw = new Proxy(request.raw, {
+    get(raw, key) {
+      if (key !== 'method') return Reflect.get(raw, key);
+      request.raw = raw;
+      return '';
+    },
+  });
 }
 
 /** Applies the server's `onProtoPoisoning` and `onConstructorPoisoning`, as its default parser does. */
