@@ -1,3 +1,2 @@
-export type { HttpError } from './http/errors.js';
 export { sluice as default, sluice } from './http/fetch/handler.js';
-export type { RequestOptions, ResponseOptions, RouteOptions } from './http/options.js';
+export type { HttpError, RequestOptions, ResponseOptions, RouteOptions } from './http/options.js';

@@ -1,2 +1,2 @@
-export * from './common.js';
-export { drop, extract, keep, type MatchStream, select } from './streams/node.js';
+export * from './api/common.js';
+export * from './api/node.js';

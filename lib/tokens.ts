@@ -1,2 +1,2 @@
-export { selectTokens, type TokenOptions } from './streams/tokens.js';
-export { InputError, LimitError, QueryError, SluiceError } from './support/errors.js';
+export { selectTokens, type TokenOptions } from './api/tokens.js';
+export { InputError, LimitError, QueryError, SluiceError } from './core/support/errors.js';

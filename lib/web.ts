@@ -1,2 +1,2 @@
-export * from './common.js';
-export { drop, extract, keep, select } from './streams/web.js';
+export * from './api/common.js';
+export * from './api/web.js';

@@ -4,11 +4,16 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { Script } from 'node:vm';
+import { crc32 } from 'node:zlib';
 
 const filename = resolve('dist/command.script');
-const script = new Script(readFileSync(filename, 'utf8'));
+const source = readFileSync(filename);
+const script = new Script(source.toString());
 
 process.on('exit', () =>
-  writeFileSync(`dist/command-${process.versions.v8}-${process.arch}.cache`, script.createCachedData()),
+  writeFileSync(
+    `dist/command-${crc32(source)}-${process.versions.v8}-${process.arch}.cache`,
+    script.createCachedData(),
+  ),
 );
 script.runInThisContext()(createRequire(filename), filename);

@@ -19,15 +19,21 @@ const PROGRAM = { ...FOR_NODE, bundle: true, minify: true };
 const THREAD = 'dist/files/sluice-thread.js';
 const COMMAND = 'dist/command.script';
 const LAUNCHER = 'dist/cli.cjs';
+const OWN_URL = "require('node:url').pathToFileURL(__filename)";
 
-/** Loading one file instead of two hundred halves the time that the command and a thread take to start. */
+const { exports: EXPORTS } = JSON.parse(readFileSync('package.json', 'utf8'));
+/** The name of each entry point's file, and its conditions in package.json. */
+export const ENTRIES = Object.entries(EXPORTS)
+  .filter(([, conditions]) => conditions.node)
+  .map(([path, conditions]) => ({ name: path === '.' ? 'index' : path.slice(2), conditions }));
+
+/** Loading one file instead of three hundred halves the time that the command and a thread take to start. */
 export async function bundlePrograms() {
-  const plugins = [keepingUrls(() => COMMAND)];
   await build({
     ...PROGRAM,
     entryPoints: ['dist/cli/main.js'],
     outfile: COMMAND,
-    plugins,
+    plugins: [keepingUrls(COMMAND, OWN_URL)],
     banner: { js: '(function (require, __filename) {' },
     footer: { js: '})' },
     // It is loaded only for a pattern, and a script can do that only with `require`.
@@ -38,27 +44,7 @@ export async function bundlePrograms() {
   cpSync('scripts/launcher.cjs', LAUNCHER);
   chmodSync(LAUNCHER, 0o755);
   rmSync('dist/cli', { recursive: true });
-  await build({
-    ...PROGRAM,
-    format: 'esm',
-    entryPoints: [THREAD],
-    outfile: THREAD,
-    allowOverwrite: true,
-  });
-}
-
-/** For loaders that cannot require an ES module, such as Jest's. Node itself never uses it. */
-export async function writeCommonJs() {
-  const files = readdirSync('dist', { recursive: true }).map((file) => `dist/${file.replaceAll(sep, '/')}`);
-  const twinOf = (file) => file.replace('dist/', 'dist/cjs/');
-  const entryPoints = files.filter((file) => file.endsWith('.js') && file !== THREAD);
-  await build({ ...FOR_NODE, format: 'cjs', entryPoints, outdir: 'dist/cjs', plugins: [keepingUrls(twinOf)] });
-  for (const file of files.filter((name) => name.endsWith('.d.ts'))) cpSync(file, twinOf(file));
-  // Node gives this export to require() in place of the module.
-  for (const file of entryPoints.filter((name) => readFileSync(name, 'utf8').includes("as 'module.exports'"))) {
-    appendFileSync(twinOf(file), "module.exports = module.exports['module.exports'];\n");
-  }
-  writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
+  await build({ ...PROGRAM, format: 'esm', entryPoints: [THREAD], outfile: THREAD, allowOverwrite: true });
 }
 
 /**
@@ -66,7 +52,6 @@ export async function writeCommonJs() {
  * so there is one copy of each class. Bundlers for browsers get the modules, of which they can leave more out.
  */
 export async function bundleForNode() {
-  const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
   await build({
     ...FOR_NODE,
     bundle: true,
@@ -75,9 +60,44 @@ export async function bundleForNode() {
     minifySyntax: true,
     format: 'esm',
     packages: 'external',
-    entryPoints: Object.values(exports).flatMap((targets) => (targets.node ? targets.default : [])),
+    entryPoints: ENTRIES.map(({ name }) => `dist/${name}.js`),
     outdir: 'dist/node',
-    plugins: [keepingUrls(() => 'dist/node/chunk.js', 'import.meta.url')],
+    plugins: [keepingUrls('dist/node/chunk.js', 'import.meta.url')],
+  });
+}
+
+/** The same chunks for loaders that cannot require an ES module, such as Jest's. Node itself never uses them. */
+export async function writeCommonJs() {
+  const chunks = readdirSync('dist/node');
+  await build({
+    ...FOR_NODE,
+    format: 'cjs',
+    minifyWhitespace: true,
+    lineLimit: 200,
+    entryPoints: chunks.map((name) => `dist/node/${name}`),
+    outdir: 'dist/cjs',
+    plugins: [replacingUrls(() => OWN_URL)],
+  });
+  // Node gives this export to require() in place of the module.
+  for (const name of chunks.filter((each) =>
+    readFileSync(`dist/node/${each}`, 'utf8').includes('as "module.exports"'),
+  )) {
+    appendFileSync(`dist/cjs/${name}`, "module.exports = module.exports['module.exports'];\n");
+  }
+  writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
+}
+
+/** The modules are for bundlers, and their comments are in the repository. */
+export async function stripComments() {
+  const files = readdirSync('dist', { recursive: true }).map((file) => `dist/${file.replaceAll(sep, '/')}`);
+  const entryPoints = files.filter((file) => file.endsWith('.js'));
+  await build({
+    entryPoints,
+    outdir: 'dist',
+    allowOverwrite: true,
+    minifyWhitespace: true,
+    lineLimit: 120,
+    logLevel: 'warning',
   });
 }
 
@@ -85,26 +105,27 @@ export async function bundleForNode() {
 export function writeForWorkerd(kernel) {
   mkdirSync('dist/workerd');
   writeFileSync('dist/workerd/kernel.wasm', kernel);
-  for (const entry of ['web', 'fetch', 'hono']) {
+  for (const { name } of ENTRIES.filter((each) => each.conditions.workerd && each.name !== 'index')) {
     const lines = [
-      "import { useModule } from '../transducer/kernel.js';",
+      "import { useModule } from '../core/transducer/kernel.js';",
       "import kernel from './kernel.wasm';",
       'useModule(kernel);',
     ];
-    const names = entry === 'web' ? ['*'] : ['*', '{ default }'];
-    const exported = names.map((name) => `export ${name} from '../${entry}.js';\n`).join('');
-    writeFileSync(`dist/workerd/${entry}.js`, `${lines.join('\n')}\n${exported}`);
-    writeFileSync(`dist/workerd/${entry}.d.ts`, exported);
+    const names = readFileSync(`dist/${name}.js`, 'utf8').includes(' as default') ? ['*', '{ default }'] : ['*'];
+    const exported = names.map((each) => `export ${each} from '../${name}.js';\n`).join('');
+    writeFileSync(`dist/workerd/${name}.js`, `${lines.join('\n')}\n${exported}`);
+    writeFileSync(`dist/workerd/${name}.d.ts`, exported);
   }
 }
 
 /** `import.meta.url` stays that of the ES module, so that the files beside it are found. `own` is the output's URL. */
-function keepingUrls(outputOf, own = "require('node:url').pathToFileURL(__filename)") {
-  const load = ({ path }) => {
-    const file = relative('.', path).replaceAll(sep, '/');
-    const way = JSON.stringify(relative(dirname(outputOf(file)), file).replaceAll(sep, '/'));
-    const url = `new URL(${way}, ${own})`;
-    return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', url) };
-  };
-  return { name: 'keeping-urls', setup: (plugin) => plugin.onLoad({ filter: /\.js$/ }, load) };
+function keepingUrls(output, own) {
+  return replacingUrls(
+    (file) => `new URL(${JSON.stringify(relative(dirname(output), file).replaceAll(sep, '/'))}, ${own})`,
+  );
+}
+
+function replacingUrls(urlFor) {
+  const load = ({ path }) => ({ contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', urlFor(path)) });
+  return { name: 'urls', setup: (plugin) => plugin.onLoad({ filter: /\.js$/ }, load) };
 }

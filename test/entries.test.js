@@ -10,6 +10,7 @@ test('each exports what is public and no more, also to require()', async () => {
     (await evaluate(`import('json-sluice${entry}').then((m) => console.log(Object.keys(m).join(' ')))`)).trim();
   const main =
     'InputError LimitError QueryError SluiceError batches compile drop extract jpath keep matches normalizedPath outline partials select selectSync values xpath';
+  expect(await names('/core')).toBe(main.replace(/ (jpath|outline|partials|xpath)/g, ''));
   expect(await Promise.all(['', '/web', '/tokens', '/fastify', '/express', '/fetch', '/hono'].map(names))).toEqual([
     main,
     main,
@@ -30,7 +31,7 @@ test('Node has one copy for import and require, and CommonJS has the same names'
   expect(
     await evaluate("import('json-sluice').then((m) => console.log(m.select === require('json-sluice').select))"),
   ).toBe('true\n');
-  const code = `for (const entry of ['', '/web', '/files', '/fetch', '/hono', '/fastify', '/express']) {
+  const code = `for (const entry of ['', '/web', '/core', '/files', '/fetch', '/hono', '/fastify', '/express']) {
     const exported = require('json-sluice' + entry);
     console.log(typeof exported, Object.keys(exported).filter((name) => name !== '__esModule').sort());
   }`;

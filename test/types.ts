@@ -16,6 +16,7 @@ import {
   selectSync,
   values,
 } from 'json-sluice';
+import * as core from 'json-sluice/core';
 import expressSluice from 'json-sluice/express';
 import fastifySluice from 'json-sluice/fastify';
 import fetchSluice from 'json-sluice/fetch';
@@ -68,6 +69,31 @@ for await (const match of matches<{ head: string; row: { id: number } }>(new Blo
   if (match.query === 'row') match.value.id satisfies number;
   else match.value satisfies string;
 }
+for (const match of selectSync<{ head: string }>('', { head: '$.head' }, { paths: true, offsets: true })) {
+  [match.path.length, match.start, match.value.length] satisfies number[];
+}
+for await (const { path } of select<{ head: string }>({ head: '$.head' }, { paths: true }))
+  path.length satisfies number;
+// @ts-expect-error: a misspelled option would let every record pass
+matches('', '$', { input: 'ndjson', wehre: '@.a' });
+// @ts-expect-error: the same for a stream
+web.select('$', { paths: true, wehre: '@.a' });
+// @ts-expect-error: the same for files
+files('a').matches('$', { paths: true, wehre: '@.a' });
+matches('', '$', {
+  // @ts-expect-error: the mistake is reported here, and not at the query
+  input: 'lines',
+});
+for (const { path } of selectSync('', '$', { paths: true, onInvalid: (error) => error.code satisfies string })) {
+  path.length satisfies number;
+}
+const shared: web.SelectOptions & { size?: number } = { take: 1 };
+matches('', '$', shared);
+for (const { path } of core.selectSync('', core.compile(named), { paths: true })) path.length satisfies number;
+// @ts-expect-error: the core has no tests
+core.values('', '$', { where: '@.a' });
+// @ts-expect-error: nor has it tables
+core.extract('$', { output: 'csv' });
 for await (const { event } of matches('', '$', { input: 'sse', events: true })) event satisfies string;
 
 fetchSluice({ request: { select: '$[*]' } }, async ({ matches }, env: { id: number }) => {

@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
-import { parseArgs } from 'node:util';
-import { jpath } from '../engine/jpath.js';
-import { type DropOptions, type ExtractOptions, TERMINAL_WIDTH } from '../engine/options.js';
-import type { QueryInput } from '../engine/query-types.js';
-import { xpath } from '../engine/xpath.js';
-import type { ReadOptions } from '../files/options.js';
-import { selectSync } from '../streams/sync.js';
-import { nearest } from '../support/warnings.js';
+import { type ParseArgsConfig, parseArgs } from 'node:util';
+import { jpath, selectSync, xpath } from '../api/functions.js';
+import type { DropOptions, ExtractOptions } from '../api/types.js';
+import { nearest } from '../core/support/warnings.js';
+import type { QueryInput } from '../core/types.js';
+import type { ReadOptions } from '../parts/ranges/public-types.js';
 import { fieldsOf, splitAt } from './fields.js';
+import type { Flags } from './flags.js';
+import { FLAGS } from './flags.js';
 import { describe } from './messages.js';
 import { UsageError } from './usage-error.js';
 
@@ -21,85 +21,12 @@ export interface Request {
   readonly isCompact: boolean;
   readonly skipInvalid: boolean;
   readonly skipBadFiles: boolean;
+  readonly terminalWidth: number | undefined;
   /** Their values are the library's to check. */
   readonly options: ExtractOptions & DropOptions & ReadOptions;
 }
 
-const FLAGS = {
-  query: { type: 'string', short: 'q', multiple: true },
-  keep: { type: 'string', multiple: true },
-  drop: { type: 'string', multiple: true },
-  where: { type: 'string', short: 'w', multiple: true },
-  field: { type: 'string', short: 'f', multiple: true },
-  group: { type: 'string', short: 'g', multiple: true },
-  aggregate: { type: 'string', short: 'a', multiple: true },
-  sort: { type: 'string', multiple: true },
-  window: { type: 'string' },
-  'window-time': { type: 'string' },
-  'window-late': { type: 'string' },
-  projection: { type: 'string' },
-  arg: { type: 'string', multiple: true },
-  argjson: { type: 'string', multiple: true },
-  jpath: { type: 'string' },
-  xpath: { type: 'string' },
-  output: { type: 'string', short: 'o' },
-  'compact-output': { type: 'boolean', short: 'c' },
-  replace: { type: 'string' },
-  embedded: { type: 'string', multiple: true },
-  tolerate: { type: 'string', multiple: true },
-  'raw-output': { type: 'boolean', short: 'r' },
-  'join-output': { type: 'boolean', short: 'j' },
-  'no-escape-formulas': { type: 'boolean' },
-  bom: { type: 'boolean' },
-  'no-header': { type: 'boolean' },
-  paths: { type: 'boolean' },
-  take: { type: 'string' },
-  count: { type: 'boolean' },
-  explain: { type: 'boolean' },
-  mode: { type: 'string' },
-  buffered: { type: 'boolean', short: 'b' },
-  nested: { type: 'string' },
-  limit: { type: 'string', multiple: true },
-  input: { type: 'string', short: 'i' },
-  encoding: { type: 'string' },
-  'skip-invalid': { type: 'boolean' },
-  'skip-bad-files': { type: 'boolean' },
-  validate: { type: 'string' },
-  index: { type: 'boolean' },
-  'no-index': { type: 'boolean' },
-  outline: { type: 'boolean' },
-  threads: { type: 'string' },
-  start: { type: 'string' },
-  end: { type: 'string' },
-  workbench: { type: 'boolean' },
-  help: { type: 'boolean', short: 'h' },
-  version: { type: 'boolean', short: 'V' },
-} as const;
-
 const TYPOS_PER_LETTER = 0.4;
-
-/** The flags that go with those which take no query. */
-const SURVEY_FLAGS = {
-  index: ['threads'],
-  outline: [
-    'drop',
-    'arg',
-    'argjson',
-    'buffered',
-    'mode',
-    'limit',
-    'input',
-    'encoding',
-    'skip-invalid',
-    'skip-bad-files',
-    'tolerate',
-    'embedded',
-    'start',
-    'end',
-    'threads',
-    'no-index',
-  ],
-};
 
 /** `terminalWidth` is that of the standard output, if it is a terminal. */
 export function parseArguments(args: string[], terminalWidth?: number): Request | 'help' | 'version' | 'workbench' {
@@ -113,14 +40,15 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
     );
   }
 
-  const { keep, drop, where, field, projection, nested, encoding, validate, paths, take, limit } = flags;
+  const { keep, drop, where, field, projection, limit } = flags;
   if (where && where.length > 1) throw new UsageError('--where is given twice. Join the tests with && or ||.');
   const isGrouped = (flags.group ?? flags.aggregate ?? flags.window) !== undefined;
   const isTabular = ['csv', 'tsv', 'table'].includes(flags.output!);
   const isShaped = isGrouped || (isTabular && !keep) || (where ?? field ?? projection ?? flags.sort) !== undefined;
   const implied = isShaped && !positionals[0]?.startsWith('$') ? '$' : undefined;
   const survey = flags.index ? 'index' : flags.outline ? 'outline' : undefined;
-  const stray = survey && Object.keys(flags).find((flag) => flag !== survey && !SURVEY_FLAGS[survey].includes(flag));
+  const stray =
+    survey && Object.keys(flags).find((flag) => flag !== survey && !FLAGS.get(flag)!.beside?.includes(survey));
   if (stray) throw new UsageError(`--${survey} cannot be combined with --${stray}.`);
   if (flags.index && (positionals.length === 0 || positionals.includes('-')))
     throw new UsageError('--index needs files.');
@@ -150,40 +78,48 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
   const skipBadFiles = flags['skip-bad-files'] ?? false;
   const isForEyes = isGrouped && terminalWidth !== undefined && !flags['compact-output'];
   const options = {
+    mode: flags.buffered ? 'buffered' : undefined,
+    nested: 'all',
+    input: skipInvalid ? 'ndjson' : 'concat',
+    output: flags['join-output'] ? 'joined' : flags['raw-output'] ? 'text' : isForEyes ? 'table' : undefined,
+    ...optionsIn(flags),
     variables,
-    mode: flags.mode ?? (flags.buffered ? 'buffered' : undefined),
     where: where?.[0]?.trimStart().startsWith('{') ? json('--where', where[0]) : where?.[0],
-    projection: projection === undefined ? undefined : json('--projection', projection),
     fields: field && fieldsOf('--field', field, variables),
     group: flags.group && fieldsOf('--group', flags.group, variables),
     aggregate: flags.aggregate && fieldsOf('--aggregate', flags.aggregate, variables),
     sort: flags.sort?.flatMap((list) => splitAt(',', list)).map((name) => name.trim()),
     window: windowOf(flags.window, flags['window-time'], flags['window-late'], variables),
-    bom: flags.bom,
-    header: !flags['no-header'],
-    [TERMINAL_WIDTH]: terminalWidth,
-    escapeFormulas: !flags['no-escape-formulas'],
-    nested: nested ?? 'all',
-    tolerate: flags.tolerate?.flatMap((list) => list.split(',')),
-    embedded: flags.embedded,
-    replace: flags.replace === undefined ? undefined : json('--replace', flags.replace),
-    encoding,
-    validate,
-    paths,
-    input: flags.input ?? (skipInvalid ? 'ndjson' : 'concat'),
-    output:
-      flags.output ??
-      (flags['join-output'] ? 'joined' : flags['raw-output'] ? 'text' : isForEyes ? 'table' : undefined),
-    take: count(take),
-    start: count(flags.start),
-    end: count(flags.end),
-    index: !flags['no-index'],
     limits:
       limit && Object.fromEntries(Object.entries(pairs('--limit', limit)).map(([name, text]) => [name, count(text)])),
   } as ExtractOptions;
   const action = survey ?? (flags.explain ? 'explain' : flags.count ? 'count' : 'run');
   const [threads, isCompact] = [count(flags.threads), flags['compact-output'] ?? false];
-  return { action, query, keep, drop, files: positionals, threads, isCompact, skipInvalid, skipBadFiles, options };
+  return {
+    action,
+    query,
+    keep,
+    drop,
+    files: positionals,
+    threads,
+    isCompact,
+    skipInvalid,
+    skipBadFiles,
+    terminalWidth,
+    options,
+  };
+}
+
+/** The options that a flag gives directly. */
+function optionsIn(flags: Flags): Record<string, unknown> {
+  const given = Object.entries(flags).flatMap(([name, value]) => {
+    const { option, as } = FLAGS.get(name)!;
+    if (!option) return [];
+    if (as === 'list') return [[option, String(value).split(',')]];
+    if (as) return [[option, as === 'json' ? json(`--${name}`, value as string) : count(value as string)]];
+    return [[option, name.startsWith('no-') ? false : value]];
+  });
+  return Object.fromEntries(given);
 }
 
 /** In `--sort -n`, the parser would take the name for a flag. */
@@ -204,14 +140,18 @@ function windowOf(
   return undefined;
 }
 
-function parseFlags(args: string[]) {
+function parseFlags(args: string[]): { values: Flags; positionals: string[] } {
+  const options: ParseArgsConfig['options'] = {};
+  for (const [name, { value, short, isRepeatable = false }] of FLAGS) {
+    options[name] = { type: value ? 'string' : 'boolean', multiple: isRepeatable, ...(short && { short }) };
+  }
   try {
-    return parseArgs({ args, options: FLAGS, allowPositionals: true });
+    return parseArgs({ args, options, allowPositionals: true });
   } catch (error) {
     // Node's own message takes an unknown flag for a misplaced file name.
-    for (const token of parseArgs({ args, options: FLAGS, strict: false, tokens: true }).tokens) {
-      if (token.kind !== 'option' || Object.hasOwn(FLAGS, token.name)) continue;
-      const meant = nearest(token.name, Object.keys(FLAGS), Math.floor(token.name.length * TYPOS_PER_LETTER));
+    for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
+      if (token.kind !== 'option' || FLAGS.has(token.name)) continue;
+      const meant = nearest(token.name, [...FLAGS.keys()], Math.floor(token.name.length * TYPOS_PER_LETTER));
       throw new UsageError(`There is no flag ${token.rawName}.${meant ? ` Did you mean --${meant}?` : ''}`);
     }
     throw error;

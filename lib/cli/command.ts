@@ -3,28 +3,30 @@
 // into flags, and escapes what would steer a terminal. diagnosis.ts says why a result is empty.
 
 import { readFileSync } from 'node:fs';
-import { afterDrop, pruneRun } from '../engine/chain.js';
-import { explain } from '../engine/explain.js';
-import { ON_ERROR_EVENT, type RunOptions } from '../engine/options.js';
-import { compilePaths } from '../engine/paths.js';
-import { compile, compileQuery } from '../engine/query.js';
-import { UNSHAPED } from '../engine/shaping.js';
+import { FULL } from '../api/preset.js';
+import type { CompiledQuery } from '../core/compiled-query.js';
+import { MATCH_TOPICS } from '../core/compiled-query.js';
+import type { Job } from '../core/job.js';
+import { dropRun, keepRun, pathsJobFor } from '../core/job.js';
+import { compilePaths, explain } from '../core/query.js';
+import { encode } from '../core/support/bytes.js';
 import { removeDrafts } from '../files/draft.js';
-import { filesIn, scanOf } from '../files/index.js';
-import { findsColumns, type Job, jobFor, RUNS } from '../files/jobs.js';
+import { fileJobFor, filesIn, scanOf } from '../files/index.js';
 import { type Manner, mannerOf } from '../files/options.js';
-import type { FileInput } from '../files/parts.js';
-import { encode } from '../support/bytes.js';
-import { outlineRun } from '../survey/outline.js';
+import type { FileInput } from '../files/read-plan.js';
+import type { Work } from '../files/work.js';
+import { RUNS, workFor } from '../files/work.js';
+import { outlineRun } from '../parts/outline/outline.js';
+import { findsColumns } from '../parts/tables/index.js';
 import { parseArguments, type Request } from './arguments.js';
 import { Diagnosis } from './diagnosis.js';
-import { HELP, USAGE } from './help.js';
+import { afterDrop, testThenDrop } from './dropping.js';
+import { help, USAGE } from './help.js';
 import { describe, printable } from './messages.js';
 import { tableOf } from './outline.js';
 import { Printer, writeAll } from './printer.js';
 import { Progress } from './progress.js';
 import { Sample } from './sample.js';
-import { testThenDrop } from './test-first.js';
 import { UsageError } from './usage-error.js';
 
 const BAD_INPUT = 1;
@@ -46,7 +48,7 @@ export async function run(args: string[]): Promise<number> {
   }
   try {
     const request = parseArguments(args, process.stdout.isTTY ? process.stdout.columns || DEFAULT_WIDTH : undefined);
-    if (request === 'help') return print(HELP);
+    if (request === 'help') return print(help());
     if (request === 'version') return print(`${version()}\n`);
     if (request === 'workbench') return print(readFileSync(new URL('../workbench.html', import.meta.url), 'utf8'));
     return await new Command(request).run();
@@ -101,7 +103,7 @@ class Command {
 
   async #perform(): Promise<void> {
     const request = this.#request;
-    const { action, files, skipInvalid, skipBadFiles } = request;
+    const { action, query, keep, drop, files, skipInvalid, skipBadFiles } = request;
     const onInvalid = skipInvalid ? (error: Error) => this.#report(error, 'Skipped a record. ') : undefined;
     const skipFile = (error: Error) => {
       this.#hasSkippedFile = true;
@@ -110,15 +112,6 @@ class Command {
     const onFileError = skipBadFiles ? skipFile : undefined;
     const onErrorEvent = (data: string) => this.#note(`The stream has reported an error: ${shortened(data)}`);
     const reportsEvents = request.options.input === 'sse' && request.query !== undefined;
-    const options = {
-      ...request.options,
-      onInvalid,
-      onFileError,
-      [ON_ERROR_EVENT]: reportsEvents ? onErrorEvent : undefined,
-    };
-    const scan = <Out>(createJob: (options: RunOptions) => Job<Out>) =>
-      scanOf(this.#inputs, createJob, options, this.#manner).batches();
-
     if (action === 'index') {
       for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
         process.once(signal, () => {
@@ -128,33 +121,42 @@ class Command {
       }
       return filesIn(files, this.#manner).index();
     }
-    if (action === 'explain') return this.#printer.say(`${await explanation(request, this.#manner)}\n`);
+    const given = { ...request.options, onInvalid, onFileError };
+    const dropped = drop && compilePaths(FULL, drop, withoutMatchOptions(given));
+    const job = {
+      ...(query === undefined ? fileJobFor(keep ?? [], given, pathsJobFor) : fileJobFor(query, given)),
+      terminalWidth: request.terminalWidth,
+      onErrorEvent: reportsEvents ? onErrorEvent : undefined,
+    };
+    const scan = <Out>(createWork: (each: Job) => Work<Out>) =>
+      scanOf(this.#inputs, job, createWork, this.#manner).batches();
+
+    if (action === 'explain') return this.#printer.say(`${await explanation(request, job, dropped, this.#manner)}\n`);
     if (action === 'outline') {
-      const createJob = (options: RunOptions) => ({ process: afterDrop(request.drop, options, outlineRun) });
-      for await (const rows of scan(createJob)) await this.#printer.say(tableOf(rows));
-    } else {
-      let job!: Job<Uint8Array>;
-      const createJob = (options: RunOptions) => {
-        job = { ...jobOf(request, options), onText: this.#sample.keep };
-        return job;
-      };
-      for await (const batch of scan(createJob)) await this.#printer.write(batch);
-      await this.#printer.end();
-      for (const note of await this.#notesOn(job, { ...request.options, onInvalid })) this.#note(note);
+      for await (const rows of scan((each) => ({ process: afterDrop(dropped, each, outlineRun) })))
+        await this.#printer.say(tableOf(rows));
+      return;
     }
+    let work!: Work<Uint8Array>;
+    const createWork = (each: Job) => {
+      work = { ...workOf(request, each, dropped), onText: this.#sample.keep };
+      return work;
+    };
+    for await (const batch of scan(createWork)) await this.#printer.write(batch);
+    await this.#printer.end();
+    for (const note of query === undefined ? [] : await this.#notesOn(work, job)) this.#note(note);
   }
 
   /** The likely causes, if there has been no match or a column has stayed empty. */
-  async #notesOn({ process: { matchCount, filled } }: Job<unknown>, options: RunOptions): Promise<string[]> {
-    const { query } = this.#request;
-    if (query === undefined || options.take === 0 || (matchCount > 0 && !filled.includes(0))) return [];
-    const { selections, statements } = compileQuery(query, options);
+  async #notesOn({ process: { matchCount, filled } }: Work<unknown>, job: Job): Promise<string[]> {
+    if (job.take === 0 || (matchCount > 0 && !filled.includes(0))) return [];
+    const { selections, statements } = job.query;
     const { fields = [], inputs = [] } = selections[0] ?? {};
     // The last input of a sort may be the match itself, which has no name.
     const empty = [...fields, ...inputs].filter(({ name }, i) => filled[i] === 0 && name !== '');
     if (matchCount > 0 && empty.length === 0) return [];
-    const outline = await this.#sample.outline(this.#inputs, options);
-    const unquoted = await this.#sample.outline(this.#inputs, { ...options, embedded: ['$', '$..*'] });
+    const outline = await this.#sample.outline(this.#inputs, this.#request);
+    const unquoted = await this.#sample.outline(this.#inputs, this.#request, ['$', '$..*']);
     const diagnoses = selections.map((each, i) => new Diagnosis(each, statements[i]!.text, outline, unquoted));
     // Aggregates give a row even for no match.
     const mayHaveNoMatch = matchCount === 0 || !filled.includes(1);
@@ -176,25 +178,31 @@ class Command {
   }
 }
 
-function jobOf({ action, query, keep, drop }: Request, options: RunOptions): Job<Uint8Array> {
-  if (query === undefined) return { process: pruneRun(keep, drop, options) };
-  const kind = action === 'count' ? 'count' : 'extract';
-  if (!drop) return jobFor(kind, query, options);
-  const process = testThenDrop(query, drop, options, RUNS[kind]);
-  return { process, findsColumns: kind === 'extract' && findsColumns(compileQuery(query, options), options) };
+/** They are for the query, and not for the paths of `--drop`. */
+function withoutMatchOptions(given: object): object {
+  return { ...given, ...FULL.tableOf(MATCH_TOPICS).defaults };
 }
 
-async function explanation({ query, keep, drop, files, options }: Request, manner: Manner): Promise<string> {
-  const unions = [drop, keep].flatMap((paths) =>
-    paths ? compilePaths(paths, { ...options, ...UNSHAPED, nested: 'outermost' }) : [],
-  );
-  const parts = unions.map((compiled) => explain(compiled, compiled.plan('union')));
-  const paths = drop ? [] : files.filter((file) => file !== '-');
+function workOf({ action, query, keep }: Request, job: Job, dropped: CompiledQuery | undefined): Work<Uint8Array> {
+  if (query === undefined)
+    return { process: keep ? afterDrop(dropped, job, keepRun) : dropRun({ ...job, query: dropped! }) };
+  const kind = action === 'count' ? 'count' : 'extract';
+  if (!dropped) return workFor(kind, job);
+  return { process: testThenDrop(dropped, job, RUNS[kind]), findsColumns: kind === 'extract' && findsColumns(job) };
+}
+
+async function explanation(
+  { query, keep, files, options }: Request,
+  job: Job,
+  dropped: CompiledQuery | undefined,
+  manner: Manner,
+): Promise<string> {
+  const unions = [dropped ?? [], keep ? job.query : []].flat();
+  const texts = unions.map((each) => explain(each.under({ ...each.options, nested: 'outermost' }), each.plan('union')));
+  const paths = dropped ? [] : files.filter((file) => file !== '-');
   if (query !== undefined)
-    parts.push(
-      paths.length > 0 ? await filesIn(paths, manner).explain(query, options) : compile(query, options).explain(),
-    );
-  return parts.join('\n\n');
+    texts.push(paths.length > 0 ? await filesIn(paths, manner).explain(query, options) : explain(job.query));
+  return texts.join('\n\n');
 }
 
 function shortened(data: string): string {

@@ -1,15 +1,16 @@
 // Says why a query has found nothing, or why a column is empty. It follows the query's necessary condition through the
 // outline of a sample. A condition that the sample could meet gets no note, since the test has then simply failed.
 
-import type { Expression, Field, Path, Selection, Step } from '../algebra/algebra.js';
-import { type Atom, type Necessary, necessaryFor, necessaryForTest } from '../algebra/necessary.js';
-import { extended } from '../algebra/notation.js';
-import { leavesOf } from '../algebra/properties.js';
-import { selectsAll } from '../algebra/slices.js';
-import { OPERATORS } from '../functions/index.js';
-import { nearest } from '../support/warnings.js';
-import { stepTo } from '../survey/outline.js';
-import { childrenOf, ELEMENTS, WILDCARD } from '../survey/tree.js';
+import { extended } from '../core/path/notation.js';
+import type { Path, Selection, Step } from '../core/path/path.js';
+import { selectsAll } from '../core/path/slices.js';
+import { nearest } from '../core/support/warnings.js';
+import { stepTo } from '../parts/outline/outline.js';
+import { childrenOf, ELEMENTS, WILDCARD } from '../parts/outline/tree.js';
+import type { Expression, Field } from '../parts/query/algebra/algebra.js';
+import { type Atom, type Necessary, necessaryFor, necessaryForTest } from '../parts/query/algebra/necessary.js';
+import { leavesOf } from '../parts/query/algebra/properties.js';
+import { OPERATORS } from '../parts/query/functions/index.js';
 import type { Outline } from './sample.js';
 
 const TYPOS_PER_LETTER = 0.4;

@@ -1,9 +1,9 @@
 // Reads the items of `--field`, such as `a, b.c, twice=@.n * 2`.
 
-import { FieldList, type FieldStatement } from '../engine/field-statements.js';
-import { checkDotted } from '../languages/dotted.js';
-import { parseField } from '../languages/jsonpath/parser.js';
-import { DEFAULT_LIMITS } from '../support/limits.js';
+import { DEFAULT_LIMITS } from '../core/support/limits.js';
+import { checkDotted } from '../parts/query/dotted.js';
+import { FieldList, type FieldStatement } from '../parts/query/fields.js';
+import { parseField } from '../parts/query/jsonpath/parser.js';
 import { UsageError } from './usage-error.js';
 
 const STRING = String.raw`"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'`;

@@ -1,7 +1,8 @@
 import { getSystemErrorMap } from 'node:util';
-import { BUFFERING_ADVICE } from '../languages/jsonpath/low-latency.js';
-import { isInflationError } from '../streams/codecs.js';
-import { QueryError } from '../support/errors.js';
+import { QueryError } from '../core/support/errors.js';
+import { isInflationError } from '../io/codecs.js';
+import { BUFFERING_ADVICE } from '../parts/query/jsonpath/index.js';
+import { FLAGS } from './flags.js';
 
 /** An error's message for a terminal, with flags where the library speaks of options. */
 export function describe(error: Error): string {
@@ -20,7 +21,7 @@ export function describe(error: Error): string {
     .pop()!
     .replace(/use onInvalid( with input: 'ndjson')?/, 'use --skip-invalid')
     .replace(/\b(mode|nested|input|encoding): '([\w-]+)'/g, '--$1 $2')
-    .replace(/^(mode|nested|input|encoding|output|validate|take|tolerate|replace|threads|start|end) must/, '--$1 must')
+    .replace(/^\w+(?= must)/, (name) => (FLAGS.get(name)?.value ? `--${name}` : name))
     .replace(/\blimits\.(\w+)/, '--limit $1')
     .replace(/\boutput: '(\w+)'/, '--output $1')
     .replace('with fields, or give', 'with --field, or give')

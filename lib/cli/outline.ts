@@ -1,4 +1,4 @@
-import type { OutlineRow } from '../survey/outline.js';
+import type { OutlineRow } from '../parts/outline/public-types.js';
 import { printable } from './messages.js';
 
 /** Longer paths stick out, rather than push the columns of all the others away. */

@@ -1,8 +1,8 @@
 import { writeSync } from 'node:fs';
 import type { Writable } from 'node:stream';
+import { LINE_FEED } from '../core/support/ascii.js';
+import { encode } from '../core/support/bytes.js';
 import { withFile } from '../files/errors.js';
-import { LINE_FEED } from '../support/ascii.js';
-import { encode } from '../support/bytes.js';
 import type { Request } from './arguments.js';
 import { printable } from './messages.js';
 import type { Progress } from './progress.js';

@@ -1,11 +1,13 @@
 import { statSync } from 'node:fs';
-import type { RunOptions } from '../engine/options.js';
+import { FULL } from '../api/preset.js';
+import { pathsJobFor } from '../core/job.js';
+import { ByteBuilder } from '../core/support/bytes.js';
 import { DataFile } from '../files/data-file.js';
 import { expand } from '../files/inputs.js';
-import type { FileInput } from '../files/parts.js';
-import { ByteBuilder } from '../support/bytes.js';
-import { type Census, survey } from '../survey/outline.js';
-import type { PathNode } from '../survey/tree.js';
+import type { FileInput } from '../files/read-plan.js';
+import { type Census, survey } from '../parts/outline/outline.js';
+import type { PathNode } from '../parts/outline/tree.js';
+import type { Request } from './arguments.js';
 
 const SAMPLE_BYTES = 2 ** 20;
 const MAX_FILES = 16;
@@ -26,9 +28,14 @@ export class Sample {
     this.#streamed.append(bytes, 0, Math.min(bytes.length, SAMPLE_BYTES - this.#streamed.length));
   };
 
-  async outline(inputs: readonly FileInput[], options: RunOptions): Promise<Outline> {
-    const { input, encoding, tolerate, embedded, onInvalid } = options;
-    const { run, root } = survey({ input, encoding, tolerate, embedded, onInvalid: onInvalid && (() => {}) });
+  async outline(
+    inputs: readonly FileInput[],
+    { options, skipInvalid }: Request,
+    embedded = options.embedded,
+  ): Promise<Outline> {
+    const { input, encoding, tolerate } = options;
+    const onInvalid = skipInvalid ? () => {} : undefined;
+    const { run, root } = survey(pathsJobFor(FULL, [], { input, encoding, tolerate, embedded, onInvalid }));
     let room = SAMPLE_BYTES;
     const read = async (chunks: AsyncIterable<Uint8Array> | Uint8Array[]) => {
       for await (const chunk of chunks) {

@@ -1,11 +1,11 @@
 // Builds or extends a file's index, beside it under another name, and then puts that in the old one's place.
 
-import type { BuiltSegment } from '../indexing/builder.js';
-import { checksumOf, UnusableIndex } from '../indexing/format.js';
-import { Pacer } from '../streams/pacer.js';
-import { warnOnce } from '../support/warnings.js';
+import { warnOnce } from '../core/support/warnings.js';
+import { Pacer } from '../io/pacer.js';
 import { DataFile } from './data-file.js';
 import { Draft } from './draft.js';
+import type { BuiltSegment } from './indexing/builder.js';
+import { checksumOf, UnusableIndex } from './indexing/format.js';
 import { type Manner, threadsFor } from './options.js';
 import { Pool } from './pool.js';
 import { segmentsOf } from './segments.js';

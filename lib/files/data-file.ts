@@ -1,11 +1,11 @@
 import { type BigIntStats, fstatSync, readSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
-import { isPlainUtf8 } from '../engine/input/sniff.js';
-import { codingIn, inflate, mayBeCompressed } from '../streams/inflate.js';
-import { LINE_FEED } from '../support/ascii.js';
-import { NO_BYTES } from '../support/bytes.js';
-import { cutBefore } from '../support/cut.js';
-import { SluiceError } from '../support/errors.js';
+import { isPlainUtf8 } from '../core/input/sniff.js';
+import { LINE_FEED } from '../core/support/ascii.js';
+import { NO_BYTES } from '../core/support/bytes.js';
+import { cutBefore } from '../core/support/cut.js';
+import { SluiceError } from '../core/support/errors.js';
+import { codingIn, inflate, mayBeCompressed } from '../io/inflate.js';
 
 /** Four windows of whole lines. So much stays in the processor's cache between being read and being scanned. */
 export const READ_BYTES = 250_000;

@@ -3,7 +3,9 @@
 import { rmSync } from 'node:fs';
 import { type FileHandle, open, readdir, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import type { BuiltSegment } from '../indexing/builder.js';
+import { encode } from '../core/support/bytes.js';
+import type { DataFile } from './data-file.js';
+import type { BuiltSegment } from './indexing/builder.js';
 import {
   ChunkWriter,
   checksumOf,
@@ -12,9 +14,7 @@ import {
   PREFACE_BYTES,
   type SegmentEntry,
   VERSION,
-} from '../indexing/format.js';
-import { encode } from '../support/bytes.js';
-import type { DataFile } from './data-file.js';
+} from './indexing/format.js';
 
 /** What a draft's name has behind that of its index: the builder's process, and a random part. */
 export const DRAFT_SUFFIX = /\.(\d+)\.[\da-f-]{36}\.tmp$/;

@@ -1,5 +1,5 @@
-import { isInflationError } from '../streams/codecs.js';
-import { LimitError, SluiceError } from '../support/errors.js';
+import { LimitError, SluiceError } from '../core/support/errors.js';
+import { isInflationError } from '../io/codecs.js';
 
 export function withFile<E>(error: E, file: string): E {
   return error instanceof Error && !('file' in error) && Object.isExtensible(error)

@@ -1,24 +1,20 @@
-import type { Atom, Bounds } from '../algebra/necessary.js';
-import { extended } from '../algebra/notation.js';
-import type { RunOptions } from '../engine/options.js';
+import type { RunOptions } from '../core/options.js';
+import { extended } from '../core/path/notation.js';
+import type { Atom, Bounds } from '../parts/query/algebra/necessary.js';
 import { DataFile } from './data-file.js';
-import type { Job } from './jobs.js';
-import { goesByLines, type ReadOptions } from './options.js';
-import { readingOf } from './parts.js';
+import { goesByLines } from './options.js';
+import { readPlanOf } from './read-plan.js';
 import type { Reasons } from './spans.js';
+import type { Work } from './work.js';
 
 const MAX_ATOMS_SHOWN = 12;
 
 /** How much of a file a query will read, and why. */
-export async function explainFile(
-  path: string,
-  sought: Job<unknown>['sought'],
-  options: RunOptions & ReadOptions,
-): Promise<string> {
+export async function explainFile(path: string, sought: Work<unknown>['sought'], options: RunOptions): Promise<string> {
   const file = await DataFile.open(path);
   try {
     const reasons: Reasons = { blocks: 0, chosen: 0, suspect: 0, byAtom: new Map() };
-    const { spans, bytes, unusable } = await readingOf(file, sought, options, reasons);
+    const { spans, bytes, unusable } = await readPlanOf(file, sought, options, reasons);
     const unindexed =
       options.index === false
         ? 'not asked for'

@@ -3,11 +3,11 @@
 import { type Stats, statSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
-import { MAGIC } from '../indexing/format.js';
-import { isSame } from '../support/bytes.js';
+import { isSame } from '../core/support/bytes.js';
 import { DataFile } from './data-file.js';
 import { DRAFT_SUFFIX } from './draft.js';
 import { withFile } from './errors.js';
+import { MAGIC } from './indexing/format.js';
 import { INDEX_SUFFIX } from './stored-index.js';
 
 /** The names that a directory's data have somewhere in them. */

@@ -1,34 +1,16 @@
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
-import { oneOf, type RunOptions } from '../engine/options.js';
-import { SIZES, type Sizes } from '../indexing/builder.js';
-import { isCount } from '../support/limits.js';
-
-export interface FilesOptions {
-  /** The most threads to scan with. Default: as many as pay, which is one for small files. */
-  readonly threads?: number | undefined;
-  /** For each query on these files. See `ReadOptions`. */
-  readonly onFileError?: ReadOptions['onFileError'];
-}
-
-/** Among the options of a query on files. */
-export interface ReadOptions {
-  /** Only the records that begin from `start` up to `end`, in bytes, of one uncompressed file of lines. */
-  readonly start?: number | undefined;
-  readonly end?: number | undefined;
-  /** Only the matches that begin at this offset of one file or later, also in the middle of a record. */
-  readonly after?: number | undefined;
-  /** `false` reads all of a file that has an index. */
-  readonly index?: boolean | undefined;
-  /** Gets the error of a file that cannot be read to its end. The matches before the fault count, and the next file is read. */
-  readonly onFileError?: ((error: Error & { readonly file: string }) => void) | undefined;
-}
+import type { RunOptions } from '../core/options.js';
+import { isCount } from '../core/support/limits.js';
+import type { ReadOptions } from '../parts/ranges/public-types.js';
+import { SIZES, type Sizes } from './indexing/builder.js';
+import type { FilesOptions } from './public-types.js';
 
 /** How files are worked through, whatever the query. */
 export interface Manner {
   readonly threads: number | undefined;
-  /** Of the part of a file that a thread takes at a time. */
-  readonly partBytes: number;
+  /** Of the shard of a file that a thread takes at a time. */
+  readonly shardBytes: number;
   readonly sizes: Sizes;
   readonly onFileError?: ReadOptions['onFileError'];
   readonly onProgress?: ((file: string, done: number, size: number) => void) | undefined;
@@ -44,7 +26,8 @@ export function mannerOf({ threads, onFileError }: FilesOptions): Manner {
   if (threads !== undefined && !(isCount(threads) && threads >= 1 && threads <= MAX_THREADS)) {
     throw new TypeError(`threads must be a whole number from 1 to ${MAX_THREADS}.`);
   }
-  return { threads, partBytes: 2 ** 22, sizes: SIZES, onFileError };
+  if (typeof (onFileError ?? String) !== 'function') throw new TypeError('onFileError must be a function.');
+  return { threads, shardBytes: 2 ** 22, sizes: SIZES, onFileError };
 }
 
 export function threadsFor({ threads }: Manner, bytes: number): number {
@@ -64,20 +47,14 @@ export function pathsOf(given: string | URL | readonly (string | URL)[]): string
 export function goesByLines({ input, encoding, tolerate }: RunOptions): boolean {
   // These may give a line another meaning than it has alone.
   if (tolerate?.some((each) => each === 'comments' || each === 'text' || each === 'fence')) return false;
-  return (input === 'concat' || input === 'ndjson') && (encoding === undefined || /^utf-?8$/i.test(encoding));
+  return (input === 'concat' || input === 'ndjson') && (encoding ?? 'utf-8') === 'utf-8';
 }
 
 export function hasRange({ start, end }: ReadOptions): boolean {
   return start !== undefined || end !== undefined;
 }
 
-export function checkReading(options: RunOptions & ReadOptions, fileCount: number): void {
-  oneOf('index', options.index, [true, false]);
-  if (typeof (options.onFileError ?? String) !== 'function') throw new TypeError('onFileError must be a function.');
-  for (const name of ['start', 'end', 'after'] as const) {
-    if (options[name] !== undefined && !isCount(options[name]))
-      throw new TypeError(`${name} must be a whole number of bytes.`);
-  }
+export function checkReading(options: RunOptions, fileCount: number): void {
   if (options.after !== undefined && fileCount !== 1) throw new TypeError('after is an offset, and needs one file.');
   if (hasRange(options) && (fileCount !== 1 || !goesByLines(options))) refuseRange();
 }

@@ -1,6 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import { SluiceError } from '../support/errors.js';
-import type { Recipe } from './jobs.js';
+import { SluiceError } from '../core/support/errors.js';
 import type { Message, Task } from './tasks.js';
 
 /** A new thread spends some tenths of a second compiling, so one that has done well waits for another job. */
@@ -66,7 +65,7 @@ class Thread {
 export class Pool {
   readonly #threads: Thread[] = [];
 
-  constructor(size: number, recipe?: Recipe) {
+  constructor(size: number, first?: Message) {
     for (const [thread, timer] of [...idle].slice(0, size)) {
       clearTimeout(timer);
       idle.delete(thread);
@@ -77,7 +76,7 @@ export class Pool {
     } catch {
       // A runtime may refuse threads, and the job can do without.
     }
-    if (recipe) for (const thread of this.#threads) thread.tell({ kind: 'recipe', recipe });
+    if (first) for (const thread of this.#threads) thread.tell(first);
   }
 
   get started(): Promise<unknown> {

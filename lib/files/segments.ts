@@ -1,4 +1,4 @@
-import { type BuiltSegment, SegmentBuilder, type Sizes } from '../indexing/builder.js';
+import { type BuiltSegment, SegmentBuilder, type Sizes } from './indexing/builder.js';
 
 const BOM = Buffer.from('\ufeff');
 

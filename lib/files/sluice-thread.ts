@@ -1,24 +1,29 @@
 // The program of a thread. It answers its tasks in order. Its name is one that no bundle's own file is likely to have.
 
 import { parentPort } from 'node:worker_threads';
-import { build } from '../engine/compiled-query.js';
-import { jpathStatement } from '../engine/jpath.js';
-import type { Run } from '../engine/run.js';
-import type { Statement } from '../engine/statement.js';
-import { xpathStatement } from '../engine/xpath.js';
+import { FULL } from '../api/preset.js';
+import { JPATH } from '../parts/jpath/index.js';
+import { XPATH } from '../parts/xpath/index.js';
 import { READ_BYTES, readNow } from './data-file.js';
-import { partRunsFor, type Recipe } from './jobs.js';
-import { PartScanner, unlessOfInput } from './part.js';
 import { segmentsOf } from './segments.js';
+import { ShardScanner, unlessOfInput } from './shard.js';
 import type { IndexTask, Message } from './tasks.js';
+import { received } from './work.js';
 
-let parts: PartScanner;
+FULL.learn(JPATH);
+FULL.learn(XPATH);
+
+let shards: ShardScanner;
 let turn = Promise.resolve();
 
 parentPort!.on('message', (message: Message) => {
   turn = turn.then(async () => {
-    if (message.kind === 'recipe') parts = new PartScanner(runsFor(message.recipe));
-    else parentPort!.postMessage(await (message.kind === 'scan' ? parts.scan(message) : index(message)));
+    if (message.kind === 'job') {
+      const task = { kind: message.run, job: received(message.job) };
+      shards = new ShardScanner(() => task);
+    } else {
+      parentPort!.postMessage(await (message.kind === 'scan' ? shards.scan(message) : index(message)));
+    }
   });
 });
 parentPort!.postMessage('ready');
@@ -28,18 +33,4 @@ async function index({ fd, from, to, sizes }: IndexTask): Promise<unknown> {
   return segmentsOf(chunks, from === 0, { ...sizes, segmentBytes: Infinity })
     .next()
     .then(({ value }) => value, unlessOfInput);
-}
-
-function runsFor({ kind, query, options }: Recipe): () => Run<unknown> {
-  const revived = <S extends Statement>(each: S) => {
-    if (each.language === 'xpath') return xpathStatement(each.text, each.variables);
-    return each.language === 'jpath' ? jpathStatement(each.text) : each;
-  };
-  const { statements, names, shaping, ...settled } = query;
-  const where = shaping.where.map(revived);
-  return partRunsFor(
-    kind,
-    build(statements.map(revived), names, { ...settled, shaping: { ...shaping, where } }),
-    options,
-  );
 }

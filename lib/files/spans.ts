@@ -1,9 +1,9 @@
 // What a file's index says of a query: the stretches that have to be read.
 
-import type { Atom, Necessary } from '../algebra/necessary.js';
-import { Lookup } from '../indexing/lookup.js';
-import type { Blocks } from '../indexing/segment.js';
-import type { Limits } from '../support/limits.js';
+import type { Limits } from '../core/support/limits.js';
+import type { Atom, Necessary } from '../parts/query/algebra/necessary.js';
+import { Lookup } from './indexing/lookup.js';
+import type { Blocks } from './indexing/segment.js';
 import type { StoredIndex } from './stored-index.js';
 
 /** Whole lines of a file. */

@@ -1,4 +1,7 @@
 import { closeSync, constants, existsSync, fstatSync, openSync, readSync } from 'node:fs';
+import { isSame } from '../core/support/bytes.js';
+import { isCount } from '../core/support/limits.js';
+import type { DataFile } from './data-file.js';
 import {
   ChunkReader,
   checksumOf,
@@ -8,11 +11,8 @@ import {
   PREFACE_BYTES,
   UnusableIndex,
   VERSION,
-} from '../indexing/format.js';
-import { Segment } from '../indexing/segment.js';
-import { isSame } from '../support/bytes.js';
-import { isCount } from '../support/limits.js';
-import type { DataFile } from './data-file.js';
+} from './indexing/format.js';
+import { Segment } from './indexing/segment.js';
 
 export const INDEX_SUFFIX = '.sluice';
 

@@ -1,11 +1,11 @@
 // What threads are asked to do, and what they answer.
 
-import type { Part } from '../engine/run.js';
-import type { Sizes } from '../indexing/builder.js';
-import type { Recipe } from './jobs.js';
+import type { ShardResult } from '../core/run.js';
+import type { Sizes } from './indexing/builder.js';
 import type { Span } from './spans.js';
+import type { Kind, SentJob } from './work.js';
 
-/** Runs the recipe on spans of lines, or on all of a file. */
+/** Runs the job on spans of lines, or on all of a file. */
 export interface ScanTask {
   readonly kind: 'scan';
   readonly path: string;
@@ -14,7 +14,7 @@ export interface ScanTask {
   readonly spans: readonly Span[] | undefined;
 }
 
-export interface Scanned extends Part {
+export interface Scanned extends ShardResult {
   readonly lineFeeds: number;
 }
 
@@ -28,5 +28,5 @@ export interface IndexTask {
 
 export type Task = ScanTask | IndexTask;
 
-/** A recipe holds for the tasks that follow it, and has no answer. */
-export type Message = Task | { readonly kind: 'recipe'; readonly recipe: Recipe };
+/** A job holds for the tasks that follow it, and has no answer. */
+export type Message = Task | { readonly kind: 'job'; readonly run: Kind; readonly job: SentJob };

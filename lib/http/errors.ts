@@ -1,13 +1,6 @@
-import { isInflationError } from '../streams/codecs.js';
-import { InputError, LimitError, SluiceError } from '../support/errors.js';
-
-/** Fastify reads `statusCode`. Express reads `status` and `expose`, and `type` has the names of its body-parser. */
-export interface HttpError extends SluiceError {
-  status: number;
-  statusCode: number;
-  expose: boolean;
-  type: string;
-}
+import { InputError, LimitError, SluiceError } from '../core/support/errors.js';
+import { isInflationError } from '../io/codecs.js';
+import type { HttpError } from './options.js';
 
 /** Frameworks send an error's message, and Express its stack, so the hint is taken out of both. */
 export function withStatus(error: SluiceError, status: number, type: string): HttpError {

@@ -1,14 +1,14 @@
 // What headers say about a body, and how they change when it is filtered.
 
-import { canonicalEncoding } from '../engine/input/decoder.js';
-import type { FormatName, Input, RunOptions } from '../engine/options.js';
-import type { Codecs } from '../streams/codecs.js';
+import type { Input, RunOptions } from '../core/options.js';
+import type { Codecs } from '../io/codecs.js';
+import { canonicalEncoding } from '../parts/encodings/index.js';
 import { unsupported } from './errors.js';
 
 /** Names are in lower case. A change is a change to the message that the headers belong to. */
 export type HeaderMap = Pick<Headers, 'get' | 'set' | 'delete'>;
 
-export const MEDIA_TYPES: Readonly<Record<FormatName, string>> = {
+export const MEDIA_TYPES: Readonly<Record<string, string>> = {
   array: 'application/json',
   ndjson: 'application/x-ndjson',
   'json-seq': 'application/json-seq',
@@ -33,7 +33,7 @@ export const INPUTS = {
   ndjson: 'ndjson',
   'json-seq': 'concat',
   sse: 'sse',
-} as const satisfies Partial<Record<FormatName, Input>>;
+} as const satisfies Record<string, Input>;
 
 export type JsonFormat = keyof typeof INPUTS;
 
@@ -43,7 +43,7 @@ export const STALE_FIELDS = ['content-length', 'content-encoding', 'etag', ...DI
 /** Ranges of other units, such as items, are the application's own paging. */
 const BYTE_RANGE = /^\s*bytes\b/i;
 
-export function isJson(format: FormatName): format is JsonFormat {
+export function isJson(format: string): format is JsonFormat {
   return format in INPUTS;
 }
 

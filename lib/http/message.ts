@@ -1,9 +1,9 @@
 // Requests and responses, as the filter sees them in every framework.
 
-import type { Chunk } from '../engine/input/decoder.js';
-import type { Codecs } from '../streams/codecs.js';
-import { type Opened, open, peek } from '../streams/sources.js';
-import { encode } from '../support/bytes.js';
+import { encode } from '../core/support/bytes.js';
+import type { Chunk } from '../core/types.js';
+import type { Codecs } from '../io/codecs.js';
+import { type Opened, open, peek } from '../io/sources.js';
 import { codingOf, type HeaderMap } from './headers.js';
 
 export interface Message<B extends Body = Body> {

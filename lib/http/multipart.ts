@@ -1,10 +1,10 @@
 // Bodies that contain messages: multipart (RFC 2046), and a message inside a part, as batch APIs send it. Each part has
 // headers and a body, and is treated as a response is. One that is not JSON passes byte for byte.
 
-import type { Chunk } from '../engine/input/decoder.js';
-import type { Process } from '../engine/run.js';
-import { CARRIAGE_RETURN, LINE_FEED } from '../support/ascii.js';
-import { ByteBuilder, copy, encode, NO_BYTES } from '../support/bytes.js';
+import type { Process } from '../core/run.js';
+import { CARRIAGE_RETURN, LINE_FEED } from '../core/support/ascii.js';
+import { ByteBuilder, copy, encode, NO_BYTES } from '../core/support/bytes.js';
+import type { Chunk } from '../core/types.js';
 import type { HeaderMap } from './headers.js';
 import { bytesIn } from './message.js';
 
@@ -30,7 +30,7 @@ export function hasParts(type: string | null): boolean {
 }
 
 export function filterParts(type: string, open: OpenPart): Process<Chunk, Chunk> {
-  if (MESSAGE.test(type)) return new Part(open);
+  if (MESSAGE.test(type)) return new BodyPart(open);
   const [, quoted, bare] = BOUNDARY.exec(type) ?? [];
   // Clients guess at a missing boundary. Any line that begins with two hyphens is a delimiter then.
   return new Multipart(quoted ?? bare ?? '', open);
@@ -41,7 +41,7 @@ class Multipart implements Process<Chunk, Chunk> {
   readonly done = false;
   readonly #delimiter: Uint8Array;
   readonly #open: OpenPart;
-  #part: Part;
+  #part: BodyPart;
   /** The end of the last chunk, if a delimiter may begin there. */
   #tail = NO_BYTES;
 
@@ -49,7 +49,7 @@ class Multipart implements Process<Chunk, Chunk> {
     this.#delimiter = encode(`\n--${boundary}`);
     this.#open = open;
     // The first delimiter may have no line end before it. It is the first line of this part then.
-    this.#part = new Part(open);
+    this.#part = new BodyPart(open);
   }
 
   *write(chunk: Chunk): Batches {
@@ -66,7 +66,7 @@ class Multipart implements Process<Chunk, Chunk> {
       }
       yield* this.#part.end();
       yield [bytes.subarray(start, end)];
-      this.#part = new Part(this.#open);
+      this.#part = new BodyPart(this.#open);
       from = end;
     }
   }
@@ -94,7 +94,7 @@ class Multipart implements Process<Chunk, Chunk> {
 }
 
 /** One part of a body. Its headers wait until its content has shown whether they still hold. */
-class Part implements Process<Chunk, Chunk> {
+class BodyPart implements Process<Chunk, Chunk> {
   readonly done = false;
   readonly #open: OpenPart;
   /** In Latin-1, with their line ends, until they are sent. */

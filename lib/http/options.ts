@@ -1,5 +1,6 @@
-import { COMMON_KEYS, type DropOptions, type ExtractOptions, type SelectOptions } from '../engine/options.js';
-import type { Paths, QueryInput } from '../engine/query-types.js';
+import type { DropOptions, ExtractOptions, SelectOptions } from '../api/types.js';
+import type { SluiceError } from '../core/support/errors.js';
+import type { Match, Paths, QueryInput } from '../core/types.js';
 
 // biome-ignore lint/suspicious/noExplicitAny: the same options may be given to any framework
 type AnyRequest = any;
@@ -38,20 +39,12 @@ export interface ResponseOptions extends ExtractOptions, DropOptions {
   readonly keepParam?: string | undefined;
 }
 
-const KEYS = {
-  sluice: ['request', 'response'],
-  'sluice.request': ['select', 'keep', 'drop', 'limit', 'verify', 'offsets', 'numbers', ...COMMON_KEYS],
-  'sluice.response': [
-    ...['extract', 'keep', 'drop', 'extractParam', 'keepParam'],
-    ...['output', 'escapeFormulas', 'bom', 'header', 'numbers', ...COMMON_KEYS],
-  ],
-};
-
-/** A misspelled `drop` must not pass for none. */
-export function checkKeys(name: keyof typeof KEYS, options: object): void {
-  const isObject =
-    typeof options === 'object' && options !== null && !('then' in options || Symbol.iterator in options);
-  if (!isObject) throw new TypeError(`${name} must be an object, and no promise or collection.`);
-  const unknown = Object.keys(options).find((key) => !KEYS[name].includes(key));
-  if (unknown) throw new TypeError(`${name} has no option '${unknown}'. Its options are ${KEYS[name].join(', ')}.`);
+/** Fastify reads `statusCode`. Express reads `status` and `expose`, and `type` has the names of its body-parser. */
+export interface HttpError extends SluiceError {
+  status: number;
+  statusCode: number;
+  expose: boolean;
+  type: string;
 }
+
+export type Matches = AsyncIterable<Match | Match<string>>;

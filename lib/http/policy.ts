@@ -8,19 +8,22 @@
 //   An adapter                turns a framework's objects into a message and back, and decides nothing. express/ and
 //                             fastify/ share node/, which has the body of a request and the wrapped response.
 
-import type { CompiledQuery, Purpose } from '../engine/compiled-query.js';
-import type { CompileOptions, DropOptions, RecordOptions, Replacer, RunOptions } from '../engine/options.js';
-import { compileEmbedded, compilePaths } from '../engine/paths.js';
-import { compileQuery } from '../engine/query.js';
-import type { Paths, QueryInput } from '../engine/query-types.js';
-import type { Codecs } from '../streams/codecs.js';
-import { Cache } from '../support/cache.js';
-import { LimitError, type LimitName, QueryError, SluiceError } from '../support/errors.js';
-import { isCount, type Limits, resolveLimits } from '../support/limits.js';
+import { FULL } from '../api/preset.js';
+import type { DropOptions } from '../api/types.js';
+import type { CompiledQuery, Purpose } from '../core/compiled-query.js';
+import { MATCH_TOPICS } from '../core/compiled-query.js';
+import { RUN_TOPICS } from '../core/job.js';
+import type { RunOptions, Topic } from '../core/options.js';
+import { compilePaths, compileQuery } from '../core/query.js';
+import { Cache } from '../core/support/cache.js';
+import { LimitError, type LimitName, QueryError, SluiceError } from '../core/support/errors.js';
+import { isCount, type Limits, resolveLimits } from '../core/support/limits.js';
+import type { Paths, QueryInput, Replacer } from '../core/types.js';
+import type { Codecs } from '../io/codecs.js';
 import { unfilterable, withStatus } from './errors.js';
+import { type FilterStep, filterStep, inOrder, isRepeatable, selectionRun, textRun } from './filter-steps.js';
 import { optionsFor } from './headers.js';
-import { inOrder, isRepeatable, type Operation, operation, selectionRun, textRun } from './operations.js';
-import { checkKeys, type RequestOptions, type ResponseOptions, type RouteOptions, type Verifier } from './options.js';
+import type { RequestOptions, ResponseOptions, RouteOptions, Verifier } from './options.js';
 
 const DEFAULT_LIMIT = 2 ** 30;
 /** Where a framework has no limit of its own on a body. */
@@ -39,10 +42,12 @@ export interface Platform {
 export interface Policy {
   readonly platform: Platform;
   /** In the order in which they run. */
-  readonly operations: readonly Operation[];
+  readonly steps: readonly FilterStep[];
   /** Each gives the operation that a client has asked for in one parameter, if it has. */
-  readonly parameters: readonly ((search: URLSearchParams) => Operation | undefined)[];
+  readonly parameters: readonly ((search: URLSearchParams) => FilterStep | undefined)[];
   readonly verifiers: readonly Verifier[];
+  /** The options for each run as the filters have given them, and the same with their defaults. */
+  readonly given: DropOptions;
   readonly options: RunOptions;
   /** Only the limits that a filter has stated, so that the default of one cannot replace the choice of another. */
   readonly limits: Partial<Limits & { limit: number }>;
@@ -56,7 +61,7 @@ export interface Policies {
 
 /** Throws for a bad query or option. `bodyLimit` is the default of a request's `maxHeldBytes`. */
 export function compilePolicies(options: RouteOptions, platform: Platform, bodyLimit = BODY_LIMIT): Policies {
-  checkKeys('sluice', options);
+  checkKeys('sluice', options, ['request', 'response']);
   return {
     request: options.request === undefined ? undefined : requestPolicy(options.request, platform, bodyLimit),
     response: options.response === undefined ? undefined : responsePolicy(options.response, platform),
@@ -71,14 +76,15 @@ export function merge(outer: Policy | undefined, inner: Policy): Policy {
   if (!outer) return inner;
   const known = merged.get(outer)?.get(inner);
   if (known) return known;
-  const [first, second] = [outer.options.embedded, inner.options.embedded];
-  const embedded = (first && second && first !== second ? [first, second].flat() : (second ?? first)) as typeof first;
+  const embedded = [outer.given.embedded ?? [], inner.given.embedded ?? []].flat();
+  const given = { ...outer.given, ...inner.given, embedded: embedded.length > 0 ? embedded : undefined };
   const policy = {
     ...inner,
-    operations: inOrder([...outer.operations, ...inner.operations]),
+    steps: inOrder([...outer.steps, ...inner.steps]),
     parameters: [...outer.parameters, ...inner.parameters],
     verifiers: [...outer.verifiers, ...inner.verifiers],
-    options: { ...outer.options, ...inner.options, embedded },
+    given,
+    options: resolve(given),
     limits: { ...outer.limits, ...inner.limits },
   };
   merged.set(outer, (merged.get(outer) ?? new WeakMap()).set(inner, policy));
@@ -90,28 +96,28 @@ export function withClientQueries(policy: Policy, url: string): Policy {
   const search = policy.parameters.length > 0 ? /\?([^#]*)/.exec(url)?.[1] : undefined;
   if (!search) return policy;
   const asked = policy.parameters.flatMap((parameter) => parameter(new URLSearchParams(search)) ?? []);
-  return { ...policy, operations: inOrder([...policy.operations, ...asked]) };
+  return { ...policy, steps: inOrder([...policy.steps, ...asked]) };
 }
 
 /**
  * Other middleware may stand between two filters, and a cache there must not store what the inner filter hides. So the
- * inner filter runs its operations in its own place, together with all of `total` that come before them.
+ * inner filter runs its steps in its own place, together with all of `total` that come before them.
  */
-export function innerShare(total: Policy, own: readonly Operation[]): Policy {
-  const operations = total.operations.slice(0, total.operations.findLastIndex((each) => own.includes(each)) + 1);
-  const isLast = operations.length === total.operations.length;
-  return isLast ? total : { ...total, operations, options: { ...total.options, output: undefined } };
+export function innerShare(total: Policy, own: readonly FilterStep[]): Policy {
+  const steps = total.steps.slice(0, total.steps.findLastIndex((each) => own.includes(each)) + 1);
+  const isLast = steps.length === total.steps.length;
+  return isLast ? total : { ...total, steps, options: { ...total.options, output: undefined } };
 }
 
 /** What that leaves to an outer filter. It repeats what it safely can, since that middleware may add to the body. */
 export function outerShare(outer: Policy, inner: Policy, total: Policy): Policy {
-  const hasSameShape = inner.operations.every(({ job }) => job !== 'extract');
-  const isLeft = (each: Operation) => !inner.operations.includes(each) || (hasSameShape && isRepeatable(each));
-  return { ...total, operations: outer.operations.filter(isLeft) };
+  const hasSameShape = inner.steps.every(({ kind }) => kind !== 'extract');
+  const isLeft = (each: FilterStep) => !inner.steps.includes(each) || (hasSameShape && isRepeatable(each));
+  return { ...total, steps: outer.steps.filter(isLeft) };
 }
 
-export function selects({ operations }: Policy): boolean {
-  return operations.at(-1)?.job === 'select';
+export function selects({ steps }: Policy): boolean {
+  return steps.at(-1)?.kind === 'select';
 }
 
 export function limitOf({ limits }: Policy): number {
@@ -123,7 +129,7 @@ export function maxHeldBytesOf({ limits, defaultHeldBytes }: Policy): number {
 }
 
 function requestPolicy(given: RequestOptions, platform: Platform, bodyLimit: number): Policy {
-  checkKeys('sluice.request', given);
+  checkKeys('sluice.request', given, ['select', 'keep', 'drop', 'limit', 'verify'], REQUEST_TOPICS);
   const { select, keep, drop, limit, verify, ...rest } = given;
   if (limit !== undefined && !isCount(limit)) {
     throw new TypeError('sluice.request.limit must be a whole number of bytes, or Infinity.');
@@ -139,14 +145,15 @@ function requestPolicy(given: RequestOptions, platform: Platform, bodyLimit: num
   refuseLoneTake(rest, select ?? keep);
 
   const limits = { ...rest.limits, maxHeldBytes: rest.limits?.maxHeldBytes ?? bodyLimit };
-  const { operations, options } = compileOperations({ ...rest, limits }, drop, keep, ['select', select]);
+  const { steps, given: stated, options } = compileSteps({ ...rest, limits }, drop, keep, ['select', select]);
   // Whatever is wrong with the options shows now, not at the first request.
-  (select === undefined ? textRun : selectionRun)(operations, optionsFor(options, options.input ?? 'ndjson'));
+  (select === undefined ? textRun : selectionRun)(steps, optionsFor(options, stated.input ?? 'ndjson'));
   return {
     platform,
-    operations,
+    steps,
     parameters: [],
     verifiers: verify ? [verify] : [],
+    given: stated,
     options,
     limits: { ...rest.limits, ...(limit !== undefined && { limit }) },
     defaultHeldBytes: bodyLimit,
@@ -154,51 +161,61 @@ function requestPolicy(given: RequestOptions, platform: Platform, bodyLimit: num
 }
 
 function responsePolicy(given: ResponseOptions, platform: Platform): Policy {
-  checkKeys('sluice.response', given);
+  checkKeys('sluice.response', given, ['extract', 'keep', 'drop', 'extractParam', 'keepParam'], RESPONSE_TOPICS);
   const { drop, keep, extract, keepParam, extractParam, ...rest } = given;
   const replace = discreet(rest.replace);
-  const { operations, options } = compileOperations({ ...rest, replace }, drop, keep, ['extract', extract]);
+  const { steps, given: stated, options } = compileSteps({ ...rest, replace }, drop, keep, ['extract', extract]);
   const names = { keep: keepParam, extract: extractParam };
-  const jobs = (['keep', 'extract'] as const).filter((job) => names[job] !== undefined);
-  const parameters = jobs.map((job) => clientParameter(names[job]!, job, options, rest.limits));
-  if (operations.length + parameters.length === 0) {
+  const kinds = (['keep', 'extract'] as const).filter((kind) => names[kind] !== undefined);
+  const parameters = kinds.map((kind) => clientParameter(names[kind]!, kind, options, rest.limits));
+  if (steps.length + parameters.length === 0) {
     throw new TypeError('sluice.response needs extract, keep, drop, extractParam or keepParam.');
   }
   refuseLoneTake(rest, keep ?? extract ?? keepParam ?? extractParam);
 
   // Whatever is wrong with the options shows now, not at the first request.
-  const standIns = jobs.map((job) => operation(job, compileQuery('$', {}), options));
-  textRun([...operations, ...standIns], optionsFor(options, options.input ?? 'ndjson'), 'ndjson');
+  const standIns = kinds.map((kind) => filterStep(kind, compileQuery(FULL, '$', {}), options));
+  textRun([...steps, ...standIns], optionsFor(options, stated.input ?? 'ndjson'), 'ndjson');
   const defaultHeldBytes = resolveLimits(undefined).maxHeldBytes;
-  return { platform, operations, parameters, verifiers: [], options, limits: { ...rest.limits }, defaultHeldBytes };
+  return {
+    platform,
+    steps,
+    parameters,
+    verifiers: [],
+    given: stated,
+    options,
+    limits: { ...rest.limits },
+    defaultHeldBytes,
+  };
 }
 
-/** Uses up the options that queries are compiled with, and returns those that are for each run. */
-function compileOperations(
-  given: DropOptions & RecordOptions,
+function resolve(given: DropOptions): RunOptions {
+  return FULL.resolve<RunOptions>(given, RUN_TOPICS, undefined, resolveLimits(given.limits));
+}
+
+function compileSteps(
+  stated: DropOptions,
   drop: Paths | undefined,
   keep: Paths | undefined,
-  [job, query]: readonly ['select' | 'extract', QueryInput | undefined],
-): Pick<Policy, 'operations' | 'options'> {
-  const { mode, nested, limits, variables, where, fields, projection, group, aggregate, window, sort, ...rest } = given;
-  const shaping = { where, fields, projection, group, aggregate, window, sort };
-  if (drop === undefined && rest.replace !== undefined) {
+  [kind, query]: readonly ['select' | 'extract', QueryInput | undefined],
+): Pick<Policy, 'steps' | 'given' | 'options'> {
+  const unset = FULL.tableOf(MATCH_TOPICS).defaults;
+  if (drop === undefined && stated.replace !== undefined) {
     throw new TypeError('replace needs drop, which says what to replace.');
   }
-  if (query === undefined && Object.values(shaping).some((each) => each !== undefined)) {
+  if (query === undefined && Object.keys(unset).some((name) => stated[name as never] !== undefined)) {
     throw new TypeError(
       "where, fields, projection, groups and sort act on the matches of a route's select or extract, and it has neither.",
     );
   }
-  const maxSummaryBytes = limits?.maxSummaryBytes ?? resolveLimits(limits).maxHeldBytes;
-  const compiling: CompileOptions = { mode, nested, limits: { ...limits, maxSummaryBytes }, variables };
-  const embedded = rest.embedded === undefined ? undefined : compileEmbedded(rest.embedded, limits);
-  const options = { ...rest, embedded } as RunOptions;
-  const operations: Operation[] = [];
-  if (drop !== undefined) operations.push(operation('drop', compilePaths(drop, compiling), options));
-  if (keep !== undefined) operations.push(operation('keep', compilePaths(keep, compiling), options));
-  if (query !== undefined) operations.push(operation(job, compileQuery(query, { ...compiling, ...shaping }), options));
-  return { operations, options };
+  const maxSummaryBytes = stated.limits?.maxSummaryBytes ?? resolveLimits(stated.limits).maxHeldBytes;
+  const all = { ...stated, limits: { ...stated.limits, maxSummaryBytes } };
+  const [given, options] = [{ ...all, ...unset }, resolve(all)];
+  const steps: FilterStep[] = [];
+  if (drop !== undefined) steps.push(filterStep('drop', compilePaths(FULL, drop, given), options));
+  if (keep !== undefined) steps.push(filterStep('keep', compilePaths(FULL, keep, given), options));
+  if (query !== undefined) steps.push(filterStep(kind, compileQuery(FULL, query, all), options));
+  return { steps, given, options };
 }
 
 /** `other` is what the route does beside `drop`. */
@@ -219,18 +236,18 @@ function discreet(replace: DropOptions['replace']): DropOptions['replace'] {
   };
 }
 
-function clientParameter(name: string, job: 'keep' | 'extract', options: RunOptions, stated?: Partial<Limits>) {
+function clientParameter(name: string, kind: 'keep' | 'extract', options: RunOptions, stated?: Partial<Limits>) {
   if (typeof name !== 'string' || name === '') {
     throw new TypeError('extractParam and keepParam must be names of query-string parameters.');
   }
-  const [purpose, most]: [Purpose, number] = job === 'keep' ? ['union', MAX_KEPT_PATHS] : ['list', 1];
+  const [purpose, most]: [Purpose, number] = kind === 'keep' ? ['union', MAX_KEPT_PATHS] : ['list', 1];
   const limits = { ...resolveLimits(stated) };
   for (const [limit, bound] of Object.entries(CLIENT_LIMITS) as [LimitName, number][]) {
     limits[limit] = Math.min(limits[limit], bound);
   }
   const cache = new Cache<string, CompiledQuery>(MAX_CACHED_QUERIES);
 
-  return (search: URLSearchParams): Operation | undefined => {
+  return (search: URLSearchParams): FilterStep | undefined => {
     const texts = search.getAll(name);
     if (texts.length === 0) return undefined;
     if (texts.length > most) {
@@ -239,14 +256,27 @@ function clientParameter(name: string, job: 'keep' | 'extract', options: RunOpti
     }
     const key = JSON.stringify(texts);
     try {
-      const query = cache.get(key) ?? compilePaths(texts, { mode: 'low-latency', nested: 'outermost', limits });
+      const query = cache.get(key) ?? compilePaths(FULL, texts, { mode: 'low-latency', nested: 'outermost', limits });
       query.plan(purpose);
       cache.set(key, query);
-      return { ...operation(job, query, options), isFromClient: true };
+      return { ...filterStep(kind, query, options), isFromClient: true };
     } catch (error) {
       if (!(error instanceof QueryError || error instanceof LimitError)) throw error;
       error.message = `In the parameter ${name}: ${error.message}`;
       throw withStatus(error, 400, 'query.invalid');
     }
   };
+}
+
+const REQUEST_TOPICS: readonly Topic[] = ['query', 'matches', 'source', 'run', 'values'];
+const RESPONSE_TOPICS: readonly Topic[] = ['query', 'matches', 'source', 'run', 'text'];
+
+/** A misspelled `drop` must not pass for none. */
+function checkKeys(name: string, options: object, own: readonly string[], topics?: readonly Topic[]): void {
+  const isObject =
+    typeof options === 'object' && options !== null && !('then' in options || Symbol.iterator in options);
+  if (!isObject) throw new TypeError(`${name} must be an object, and no promise or collection.`);
+  const keys = [...own, ...(topics ? Object.keys(FULL.tableOf(topics).defaults) : [])];
+  const unknown = Object.keys(options).find((key) => !keys.includes(key));
+  if (unknown) throw new TypeError(`${name} has no option '${unknown}'. Its options are ${keys.join(', ')}.`);
 }

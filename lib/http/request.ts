@@ -1,21 +1,21 @@
 // What a policy does to a request: its body becomes matches, is pruned, or is left to other parsers.
 
-import type { Chunk } from '../engine/input/decoder.js';
-import type { Match } from '../engine/match.js';
-import type { RunOptions } from '../engine/options.js';
-import { compileQuery, handleFor } from '../engine/query.js';
-import type { Query } from '../engine/query-types.js';
-import type { MultiProcess } from '../engine/run.js';
-import { batchesOf, supplyOf } from '../streams/batches.js';
-import { Items } from '../streams/items.js';
-import type { Opened } from '../streams/sources.js';
-import { selectSync } from '../streams/sync.js';
-import { ByteBuilder, decode, encode } from '../support/bytes.js';
-import { LimitError } from '../support/errors.js';
+import { FULL } from '../api/preset.js';
+import type { RunOptions } from '../core/options.js';
+import { compileQuery, handleFor } from '../core/query.js';
+import type { MultiProcess } from '../core/run.js';
+import { ByteBuilder, decode, encode } from '../core/support/bytes.js';
+import { LimitError } from '../core/support/errors.js';
+import type { Chunk, Match, Query } from '../core/types.js';
+import { batchesOf, supplyOf } from '../io/driver.js';
+import { Items } from '../io/items.js';
+import type { Opened } from '../io/sources.js';
+import { selectNow } from '../io/sync.js';
 import { alreadyRead, blameClient, tooLarge, tooMuchHeld, unsupported, unverified } from './errors.js';
+import { selectionRun, textRun } from './filter-steps.js';
 import { checkCoding, codingOf, describePruned, formatOf, INPUTS, optionsFor } from './headers.js';
 import { type Body, bytesOf, inflated, type Message, wholeBody, within } from './message.js';
-import { selectionRun, textRun } from './operations.js';
+import type { Matches } from './options.js';
 import { limitOf, maxHeldBytesOf, type Policy, selects } from './policy.js';
 import { inputFor, sniff, snifferFor } from './sniffer.js';
 
@@ -25,8 +25,6 @@ export const USUALLY_BODILESS = ['GET', 'HEAD', 'DELETE', 'OPTIONS'];
 export const MIN_DRAINED_BYTES = 64 * 2 ** 20;
 const MAX_IDLE_RUNS = 16;
 const FORM = /^(?:multipart\/|application\/x-www-form-urlencoded)/i;
-
-export type Matches = AsyncIterable<Match | Match<string>>;
 
 /** It has no body if it is known to have none, and its method promises none. */
 export interface RequestMessage extends Message<RequestBody> {
@@ -124,15 +122,15 @@ class RequestFilter {
   /** How to read a body of this type, if that says JSON. */
   #optionsForLabel(type: string | null): RunOptions | undefined {
     if (this.#last?.type !== type) {
-      const [format, { options }] = [formatOf(type), this.#policy];
-      this.#last = { type, options: format && optionsFor(options, options.input ?? INPUTS[format], type) };
+      const [format, { given, options }] = [formatOf(type), this.#policy];
+      this.#last = { type, options: format && optionsFor(options, given.input ?? INPUTS[format], type) };
     }
     return this.#last.options;
   }
 
   /** Leaves the body as it came unless it turns out to be JSON. */
   async #peekFirst(request: RequestMessage, given: RequestBody, labelled?: RunOptions): Promise<FilteredRequest> {
-    const { options: stated, platform, verifiers } = this.#policy;
+    const { given: stated, options, platform, verifiers } = this.#policy;
     const type = request.headers.get('content-type');
     let body = verifiers.length > 0 ? await this.#verify(request, given) : given;
     if (body.isParsed && FORM.test(type ?? '')) return this.#unchanged;
@@ -144,7 +142,7 @@ class RequestFilter {
     const input = body.isParsed ? 'json' : inputFor(content!, undefined, stated.input);
     const staysInPlace = !labelled && !selects(this.#policy) && given.replace;
     if (staysInPlace && body === given) body = await this.#peekWhole(request, given);
-    const filtered = await this.#filterJson(request, body, labelled ?? optionsFor(stated, input, type), !!labelled);
+    const filtered = await this.#filterJson(request, body, labelled ?? optionsFor(options, input, type), !!labelled);
     if (staysInPlace) given.replace!(filtered.pruned!.bytes);
     else if (body !== given) given.open().close();
     return filtered;
@@ -208,8 +206,8 @@ class RequestFilter {
   }
 
   #select({ inspect }: RequestMessage, source: Opened, options: RunOptions): FilteredRequest {
-    const { operations } = this.#policy;
-    const run = selectionRun(operations, options);
+    const { steps } = this.#policy;
+    const run = selectionRun(steps, options);
     async function* batches() {
       try {
         yield* batchesOf(source, run, options.signal);
@@ -225,7 +223,7 @@ class RequestFilter {
       const fitted = isParsed ? optionsFor(options, 'json') : options;
       return this.#prunedOf(this.#pruneWhole(body, fitted), fitted, true);
     };
-    return { matches, isTaken: true, prune: operations.length > 1 ? prune : undefined };
+    return { matches, isTaken: true, prune: steps.length > 1 ? prune : undefined };
   }
 
   #pruneWhole(body: Chunk, options: RunOptions): Uint8Array {
@@ -256,23 +254,24 @@ class RequestFilter {
   #borrowRun(options: RunOptions): MultiProcess<Uint8Array> {
     const idle = this.#idle.pop();
     if (idle?.options === options) return idle.run;
-    const pruning = this.#policy.operations.filter(({ job }) => job !== 'select');
+    const pruning = this.#policy.steps.filter(({ kind }) => kind !== 'select');
     return textRun(pruning, options).process;
   }
 
-  /** `take` counts across inputs. */
+  /** A run that `take` has finished cannot go on. */
   #returnRun(options: RunOptions, run: MultiProcess<Uint8Array>): void {
-    const isReusable = this.#policy.operations.every(({ own }) => own.take === undefined);
+    const isReusable = this.#policy.steps.every(({ own }) => own.take === Infinity);
+    run.reset();
     if (isReusable && this.#idle.length < MAX_IDLE_RUNS) this.#idle.push({ options, run });
   }
 
   #prunedOf(bytes: Uint8Array, { input, numbers }: RunOptions, isLabelled: boolean): Pruned {
     const isDocument = input === 'json' || input === 'jsonc';
     const parse = () => {
-      if (isDocument && numbers === undefined) return JSON.parse(decode(bytes));
+      if (isDocument && numbers === 'number') return JSON.parse(decode(bytes));
       const { limit: _limit, ...limits } = this.#policy.limits;
-      this.#root ??= handleFor(compileQuery('$', { limits: { ...limits, maxHeldBytes: this.#maxHeldBytes } }));
-      const records = selectSync(bytes, this.#root, { input: input === 'sse' ? input : 'concat', numbers });
+      this.#root ??= handleFor(compileQuery(FULL, '$', { limits: { ...limits, maxHeldBytes: this.#maxHeldBytes } }));
+      const records = selectNow<Match>(FULL, bytes, this.#root, { input: input === 'sse' ? input : 'concat', numbers });
       return isDocument ? records[0]?.value : records.map(({ value }) => value);
     };
     return { bytes, isLabelled, isDocument, parse };

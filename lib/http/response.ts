@@ -1,14 +1,15 @@
 // What a policy does to a response: its body is filtered, passed as it is, or refused, and its head is made to agree.
 
-import type { Chunk } from '../engine/input/decoder.js';
-import { type FormatName, HEARTBEATS, type Input, KNOWN_FIELDS_ONLY, type RunOptions } from '../engine/options.js';
-import type { Process } from '../engine/run.js';
-import { batchesOf } from '../streams/batches.js';
-import { type Opened, open } from '../streams/sources.js';
-import { CARRIAGE_RETURN, LINE_FEED, SPACE, TAB } from '../support/ascii.js';
-import { ByteBuilder, decode, NO_BYTES } from '../support/bytes.js';
-import { LimitError } from '../support/errors.js';
+import type { Input, RunOptions } from '../core/options.js';
+import type { Process } from '../core/run.js';
+import { CARRIAGE_RETURN, LINE_FEED, SPACE, TAB } from '../core/support/ascii.js';
+import { ByteBuilder, decode, NO_BYTES } from '../core/support/bytes.js';
+import { LimitError } from '../core/support/errors.js';
+import type { Chunk } from '../core/types.js';
+import { batchesOf } from '../io/driver.js';
+import { type Opened, open } from '../io/sources.js';
 import { blameServer, unsupported } from './errors.js';
+import { type FilterStep, isDrop, textRun } from './filter-steps.js';
 import {
   checkCoding,
   codingOf,
@@ -37,7 +38,6 @@ import {
   wholeBody,
 } from './message.js';
 import { filterParts, hasParts } from './multipart.js';
-import { isDrop, type Operation, textRun } from './operations.js';
 import { maxHeldBytesOf, type Policy } from './policy.js';
 import {
   type Content,
@@ -138,9 +138,12 @@ async function filterStream(filter: ResponseFilter, body: Body): Promise<Filtere
 
 /** Filters one document that is about to be put inside something else, as JSONP is. */
 export function filterDocument(policy: Policy, status: number, json: string): string {
-  const options = { ...policy.options, input: 'json', output: 'array' } as const;
-  const headers = new Headers({ 'content-type': MEDIA_TYPES.array });
-  const filtered = filterResponse({ ...policy, options }, { method: 'GET', status, headers, body: wholeBody(json) });
+  const [given, options] = [{ ...policy.given, input: 'json' } as const, { ...policy.options, output: 'array' }];
+  const headers = new Headers({ 'content-type': MEDIA_TYPES.array! });
+  const filtered = filterResponse(
+    { ...policy, given, options },
+    { method: 'GET', status, headers, body: wholeBody(json) },
+  );
   return decode(bytesIn((filtered as FilteredResponse).body!.whole!));
 }
 
@@ -169,7 +172,7 @@ export class ResponseFilter implements Process<Chunk, Chunk> {
   #remaining: number;
 
   #policy!: Policy;
-  #operations!: readonly Operation[];
+  #steps!: readonly FilterStep[];
   /** It is set until the content is known. */
   #sniffer: ContentSniffer | undefined;
   /** What has been sniffed, and not yet been filtered. */
@@ -177,7 +180,7 @@ export class ResponseFilter implements Process<Chunk, Chunk> {
   #isEmpty = true;
   #run: Run | undefined;
   /** The format that the head has announced for `extract`. */
-  #output: FormatName | undefined;
+  #output: string | undefined;
   /** The output that waits for the head. */
   readonly #held = new ByteBuilder();
 
@@ -218,12 +221,12 @@ export class ResponseFilter implements Process<Chunk, Chunk> {
     // A 205 should have no body either, but Node sends one.
     const isBodiless = status < 200 || status === 204 || status === 304;
     this.#policy = policy;
-    this.#operations = status < 300 ? policy.operations : policy.operations.filter(isDrop);
+    this.#steps = status < 300 ? policy.steps : policy.steps.filter(isDrop);
     this.#run = undefined;
     this.passes = false;
     // Frameworks work out the ETag before they discard the body.
-    if (isBodiless && policy.operations.length > 0) this.#changeHead();
-    if (isBodiless || this.#operations.length === 0) this.#pass();
+    if (isBodiless && policy.steps.length > 0) this.#changeHead();
+    if (isBodiless || this.#steps.length === 0) this.#pass();
     else this.#sniffer = this.#createSniffer();
   }
 
@@ -390,10 +393,10 @@ export class ResponseFilter implements Process<Chunk, Chunk> {
 
   #jsonRun(content: Content): Run {
     const options = this.#optionsFor(content);
-    const { process, output } = textRun(this.#operations, options, this.#format);
+    const { process, output } = textRun(this.#steps, options, this.#format);
     if (!this.isHeadFinal) {
       const format = output ?? (this.#isUnlabelled ? (content === 'events' ? 'sse' : 'array') : undefined);
-      this.#response.headers.set('content-type', inUtf8(format ? MEDIA_TYPES[format] : this.#type!));
+      this.#response.headers.set('content-type', inUtf8(format ? MEDIA_TYPES[format]! : this.#type!));
     }
     this.#output = output;
     const isFramed = options.input === 'ndjson' || options.input === 'concat' || options.input === 'sse';
@@ -412,7 +415,7 @@ export class ResponseFilter implements Process<Chunk, Chunk> {
     const isDeclaredFeed = this.#format === 'sse' || this.#stated === 'sse';
     const output = (this.isHeadFinal ? this.#output : undefined) ?? options.output;
     return optionsFor(
-      { ...options, output, [KNOWN_FIELDS_ONLY]: !isDeclaredFeed, [HEARTBEATS]: true },
+      { ...options, output, knownFieldsOnly: !isDeclaredFeed, heartbeats: true },
       inputFor(content, this.#format, this.#stated),
       this.#type,
     );
@@ -420,7 +423,7 @@ export class ResponseFilter implements Process<Chunk, Chunk> {
 
   /** The route's `input` is about what it sends when all is well. */
   get #stated(): Input | undefined {
-    const { input } = this.#policy.options;
+    const { input } = this.#policy.given;
     return this.#response.status < 300 || input === 'jsonc' ? input : undefined;
   }
 
@@ -432,7 +435,7 @@ export class ResponseFilter implements Process<Chunk, Chunk> {
     if (hasParts(this.#type)) return MAY_HAVE_JSON;
     const sniffer = snifferFor(this.#format, this.#stated);
     const isForeign = !this.#isUnlabelled && !this.#format && namesOtherFormat(this.#type!);
-    return isForeign ? new ParsingSniffer(sniffer, this.#operations, (content) => this.#optionsFor(content)) : sniffer;
+    return isForeign ? new ParsingSniffer(sniffer, this.#steps, (content) => this.#optionsFor(content)) : sniffer;
   }
 
   #changeHead(): void {

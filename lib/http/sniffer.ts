@@ -2,17 +2,17 @@
 // bracket, which logs and style sheets have too. A body is JSON once it has been valid up to a string inside a
 // container, or up to the end of a line that holds a container. Nothing with a name in it can come before that point.
 
-import type { Chunk } from '../engine/input/decoder.js';
-import { isBrokenString } from '../engine/input/unquoter.js';
-import { type Input, ONE_OR_MORE, type RunOptions } from '../engine/options.js';
-import type { MultiProcess } from '../engine/run.js';
-import type { Codecs } from '../streams/codecs.js';
-import type { Opened } from '../streams/sources.js';
-import { RECORD_SEPARATOR } from '../support/ascii.js';
-import { InputError } from '../support/errors.js';
+import type { Input, RunOptions } from '../core/options.js';
+import type { MultiProcess } from '../core/run.js';
+import { RECORD_SEPARATOR } from '../core/support/ascii.js';
+import { InputError } from '../core/support/errors.js';
+import type { Chunk } from '../core/types.js';
+import type { Codecs } from '../io/codecs.js';
+import type { Opened } from '../io/sources.js';
+import { isBrokenString } from '../parts/embedded/unquoter.js';
+import { type FilterStep, isDrop, textRun } from './filter-steps.js';
 import { INPUTS, type JsonFormat } from './headers.js';
 import { bytesOf, inflated, lengthOf, within } from './message.js';
-import { isDrop, type Operation, textRun } from './operations.js';
 
 /** JSON documents, an event stream that has such documents, or neither. */
 export type Content = 'json' | 'events' | 'other';
@@ -61,7 +61,7 @@ export function snifferFor(format: JsonFormat | undefined, stated: Input | undef
 export function inputFor(content: Content, format: JsonFormat | undefined, stated: Input | undefined): Input {
   if (content === 'events') return 'sse';
   if (stated !== undefined && stated !== 'sse') return stated;
-  return format === 'ndjson' || format === 'json-seq' ? INPUTS[format] : ONE_OR_MORE;
+  return format === 'ndjson' || format === 'json-seq' ? INPUTS[format] : 'documents';
 }
 
 /** Reads as much of a source as it takes to tell its content, and closes it. An empty source has no content. */
@@ -209,18 +209,18 @@ export class Sniffer implements ContentSniffer {
  */
 export class ParsingSniffer implements ContentSniffer {
   readonly #sniffer: ContentSniffer;
-  readonly #operations: readonly Operation[];
-  readonly #drops: readonly Operation[];
+  readonly #steps: readonly FilterStep[];
+  readonly #drops: readonly FilterStep[];
   readonly #optionsFor: (content: Content) => RunOptions;
   /** What the runs have yet to read. */
   readonly #chunks: Chunk[] = [];
   #started: { readonly content: Content; readonly runs: readonly MultiProcess<unknown>[] } | undefined;
   #room = MAX_PARSED_BYTES;
 
-  constructor(sniffer: ContentSniffer, operations: readonly Operation[], optionsFor: (content: Content) => RunOptions) {
+  constructor(sniffer: ContentSniffer, steps: readonly FilterStep[], optionsFor: (content: Content) => RunOptions) {
     this.#sniffer = sniffer;
-    this.#operations = operations;
-    this.#drops = operations.filter(isDrop);
+    this.#steps = steps;
+    this.#drops = steps.filter(isDrop);
     this.#optionsFor = optionsFor;
   }
 
@@ -234,7 +234,7 @@ export class ParsingSniffer implements ContentSniffer {
     const content = this.#started?.content ?? this.#sniffer.end();
     const verdict = content === 'other' ? content : (this.#advance(content) ?? this.#try((run) => run.end()));
     // Filtering would put the lines of an event in another order.
-    return verdict ?? (content === 'events' && this.#operations.every(isDrop) ? 'other' : content);
+    return verdict ?? (content === 'events' && this.#steps.every(isDrop) ? 'other' : content);
   }
 
   #advance(content: Content): Content | undefined {
@@ -251,8 +251,8 @@ export class ParsingSniffer implements ContentSniffer {
   /** Each reads the body as it is. The caller's `replace` and `onInvalid` are not to see anything twice. */
   #runsFor(content: Content): MultiProcess<unknown>[] {
     const options = { ...this.#optionsFor(content), onInvalid: undefined, validate: 'all' } as const;
-    const tried = this.#drops.length > 0 ? this.#drops : [this.#operations[0]!];
-    return tried.map((each) => textRun([{ ...each, own: { take: undefined, replace: undefined } }], options).process);
+    const tried = this.#drops.length > 0 ? this.#drops : [this.#steps[0]!];
+    return tried.map((each) => textRun([{ ...each, own: { take: Infinity, replace: undefined } }], options).process);
   }
 
   #try(step: (run: MultiProcess<unknown>) => Iterable<unknown>): Content | undefined {

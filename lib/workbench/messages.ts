@@ -1,7 +1,7 @@
 // The workbench is one page with no server. page/ is its view, and worker/ reads the file in a Web Worker. Each task
 // gets a worker of its own, so cancelling a task is ending its worker. This file has what the two send each other.
 
-import type { Tolerance } from '../engine/options.js';
+import type { Tolerance } from '../parts/tolerate/public-types.js';
 
 /** A question as it is typed. The lists are written as for the command's flags. */
 export interface Form {

@@ -84,7 +84,7 @@ test.each(OTHER_HINTS)('%j on %j says %s', async (args, input, advice, followed,
 
 test('no advice in the source names a setting that is not followed here', () => {
   const followed = [...FLAG_HINTS, ...OTHER_HINTS].map(([, , advice]) => advice).join(' ');
-  const named = ['transducer', 'engine/input'].flatMap((folder) =>
+  const named = ['core/transducer', 'core/input', 'parts/tolerate', 'parts/embedded'].flatMap((folder) =>
     readdirSync(join(ROOT, 'lib', folder)).flatMap((name) => {
       const source = readFileSync(join(ROOT, 'lib', folder, name), 'utf8').replace(/^\s*(\/\/|\/?\*).*/gm, '');
       const settings = source.matchAll(/ (input|nested): '(\w+)'|(tolerat)(?:e: \[|ing\(scene, )'(\w+)'/g);

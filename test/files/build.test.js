@@ -18,7 +18,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { filesIn } from '../../lib/files/index.js';
-import { SIZES } from '../../lib/indexing/builder.js';
+import { SIZES } from '../../lib/files/indexing/builder.js';
 import { logOf, outcomeOf, saved, TINY } from '../support/files.js';
 import { COMMAND, start } from '../support/processes.js';
 import { warnings } from '../support/warnings.js';

@@ -6,7 +6,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { filesIn } from '../../dist/files/index.js';
-import { checksumOf } from '../../dist/indexing/format.js';
+import { checksumOf } from '../../dist/files/indexing/format.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'json-sluice-'));
 process.on('exit', () => rmSync(folder, { recursive: true }));

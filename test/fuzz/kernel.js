@@ -4,14 +4,21 @@ import assert from 'node:assert/strict';
 import { isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import fc from 'fast-check';
-import { dropRun, extractRun, keepRun, selectRun } from '../../dist/engine/jobs.js';
-import { UNCACHED } from '../../dist/engine/options.js';
+import { FULL } from '../../dist/api/preset.js';
+import * as core from '../../dist/core/job.js';
 import { compile, selectSync } from '../../dist/index.js';
 import { documents } from '../support/documents.js';
 import { anyQueries, lowLatencyQueries } from '../support/queries.js';
 import { outcome, tokensOf, valuesByTokens } from './engines.js';
 
 const sample = (arbitrary, numRuns) => fc.sample(arbitrary, { seed: 1, numRuns });
+const maker =
+  (createRun, jobFor) =>
+  (query, { job, ...options }) =>
+    createRun({ ...jobFor(FULL, query, options), ...job });
+const [selectRun, extractRun] = [core.selectRun, core.extractRun].map((each) => maker(each, core.jobFor));
+const [keepRun, dropRun] = [core.keepRun, core.dropRun].map((each) => maker(each, core.pathsJobFor));
+
 const webhooks = createRequire(import.meta.url)('@octokit/webhooks-examples').map(({ examples }) => examples[0]);
 
 /** As latin1, so that a mutation may cut a character. */
@@ -66,7 +73,7 @@ export async function check(dice) {
 
   const whole = outcome(selectRun(query, UTF_8), [bytes]);
   assert.deepEqual(outcome(selectRun(query, UTF_8), chunks), whole);
-  assert.deepEqual(outcome(selectRun(query, { ...UTF_8, [UNCACHED]: true }), chunks), whole);
+  assert.deepEqual(outcome(selectRun(query, { ...UTF_8, job: { isUncached: true } }), chunks), whole);
   assert.equal(whole.error === undefined, isJson(bytes));
   if (!whole.error) await checkValid(bytes, chunks, query, whole.items);
 

@@ -1,9 +1,10 @@
 // One program for every runtime. It answers a POST of users with what each entry point makes of them.
 
 import { Hono } from 'hono';
+import { drop } from 'json-sluice/core';
 import sluice from 'json-sluice/fetch';
 import honoSluice from 'json-sluice/hono';
-import { drop, values } from 'json-sluice/web';
+import { values } from 'json-sluice/web';
 
 const hidden = { drop: '$..pw' };
 const filtered = sluice({ request: { keep: '$[*].id' }, response: hidden }, async (request) =>

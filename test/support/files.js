@@ -4,7 +4,7 @@ import { folder } from './processes.js';
 /** So small that a few records make many parts, blocks and segments, and names soon become a wildcard. */
 export const TINY = {
   threads: 1,
-  partBytes: 2000,
+  shardBytes: 2000,
   sizes: { blockBytes: 64, segmentBytes: 900, maxNames: 3, maxPaths: 40 },
 };
 

@@ -1,5 +1,16 @@
 import { Readable } from 'node:stream';
-import { dropRun, extractRun, keepRun, selectRun } from '../../lib/engine/jobs.js';
+import { FULL } from '../../lib/api/preset.js';
+import * as core from '../../lib/core/job.js';
+
+/** Makes runs from a query and a caller's options. `job` has what only the library's own callers can ask for. */
+const maker =
+  (createRun, jobFor) =>
+  (query, { job, ...options } = {}) =>
+    createRun({ ...jobFor(FULL, query, options), ...job });
+export const selectRun = maker(core.selectRun, core.jobFor);
+export const extractRun = maker(core.extractRun, core.jobFor);
+export const keepRun = maker(core.keepRun, core.pathsJobFor);
+export const dropRun = maker(core.dropRun, core.pathsJobFor);
 
 /** Cuts bytes into chunks of the given sizes, in a cycle. */
 export function cut(input, sizes = [65536]) {

@@ -1,8 +1,8 @@
 // What the algebra means, as a plain recursion over a document's tree. Unlike a parser's objects, that has every member
 // of a name that repeats.
 
-import { isLess, parseNumber } from '../../lib/algebra/scalars.js';
-import { selects } from '../../lib/algebra/slices.js';
+import { selects } from '../../lib/core/path/slices.js';
+import { isLess, parseNumber } from '../../lib/parts/query/algebra/scalars.js';
 import { compact } from './documents.js';
 
 export const inDocumentOrder = (nodes) => [...new Set(nodes)].sort((a, b) => a.start - b.start);

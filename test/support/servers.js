@@ -19,7 +19,7 @@ import expressSluice from '../../lib/express.js';
 import fastifySluice from '../../lib/fastify.js';
 import fetchSluice from '../../lib/fetch.js';
 import honoSluice from '../../lib/hono.js';
-import { open, toWebStream } from '../../lib/streams/sources.js';
+import { open, toWebStream } from '../../lib/io/sources.js';
 
 export const JSON_TYPE = { 'content-type': 'application/json' };
 

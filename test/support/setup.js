@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { beforeEach } from 'vitest';
-import { given } from '../../lib/support/warnings.js';
+import { given } from '../../lib/core/support/warnings.js';
 
 // Every run tries the same cases. SEED and RUNS explore others, and CI has more runs.
 fc.configureGlobal({ seed: Number(process.env.SEED ?? 9535), numRuns: Number(process.env.RUNS ?? 80) });

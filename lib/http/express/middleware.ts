@@ -1,14 +1,14 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { finished } from 'node:stream';
-import { NODE_CODECS } from '../../streams/inflate.js';
+import { NODE_CODECS } from '../../io/inflate.js';
 import { unfilterable, unsupported } from '../errors.js';
 import { askForWholeBody } from '../headers.js';
 import { bufferOf } from '../node/methods.js';
 import { bodyOf, headersOf, isBytesOrText, receive, serialize } from '../node/request.js';
 import { WrappedResponse } from '../node/response.js';
-import type { RouteOptions } from '../options.js';
+import type { Matches, RouteOptions } from '../options.js';
 import { compilePolicies, innerShare, merge, outerShare, type Policy, withClientQueries } from '../policy.js';
-import type { FilteredRequest, Matches, Pruned } from '../request.js';
+import type { FilteredRequest, Pruned } from '../request.js';
 import { filterDocument } from '../response.js';
 import { replayOnPipe } from './replay.js';
 
@@ -138,17 +138,17 @@ function wrap(own: Policy, request: Request, response: Response): void {
   try {
     policy = withClientQueries(own, request.url!);
   } finally {
-    // The route's own operations apply even to the answer to a bad query.
+    // The route's own steps apply even to the answer to a bad query.
     nest.policy = merge(outer && before, policy);
     const joined = outer && last!.isInnermost ? wrappers.pop() : undefined;
-    const share = innerShare(nest.policy, [...(joined?.policy.operations ?? []), ...policy.operations]);
+    const share = innerShare(nest.policy, [...(joined?.policy.steps ?? []), ...policy.steps]);
     for (const wrapper of wrappers) wrapper.policy = outerShare(wrapper.policy, share, nest.policy);
     if (joined) joined.policy = share;
     wrappers.push(joined ?? wrapperFor(share, nest, request, response));
     if (!outer) wrapSend(nest, request, response);
     nests.set(response, nest);
   }
-  if (nest.policy.operations.length === 0) return;
+  if (nest.policy.steps.length === 0) return;
   const knownTags = askForWholeBody(request.method!, headersOf(request), NODE_CODECS);
   wrappers[0]!.knownTags ??= knownTags;
 }
@@ -181,7 +181,7 @@ function wrapSend(nest: Nest, request: Request, response: Response): void {
       (request.next ?? console.error)(error);
       return response;
     }
-    if (request.method !== 'HEAD' || nest.policy.operations.length === 0) return send.apply(response, args);
+    if (request.method !== 'HEAD' || nest.policy.steps.length === 0) return send.apply(response, args);
     const { end } = response;
     const restore = () => {
       request.method = 'HEAD';

@@ -2,7 +2,8 @@
 
 import { PassThrough, pipeline, Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
-import { type Opened, open, type Source } from '../../streams/sources.js';
+import type { Source } from '../../core/types.js';
+import { type Opened, open } from '../../io/sources.js';
 import { formatOf, type HeaderMap, isFeed } from '../headers.js';
 import { type Body, bytesIn, headersToForward, streamedBody, wholeBody } from '../message.js';
 import { flushed, onClosed } from '../node/closing.js';
@@ -15,8 +16,8 @@ export function filterPayload(wrapped: WrappedResponse, reply: FastifyReply, giv
   // Behind a head or events that went to `reply.raw`, the payload is more of the same body.
   if (wrapped.hasBegun) return given;
   const { policy, knownTags } = wrapped;
-  wrapped.standAside(policy.operations.length > 0);
-  if (policy.operations.length === 0) return given;
+  wrapped.standAside(policy.steps.length > 0);
+  if (policy.steps.length === 0) return given;
 
   const isResponse = Object.prototype.toString.call(given) === '[object Response]';
   const payload = isResponse ? unwrap(given as Response, reply) : given;

@@ -6,13 +6,13 @@ import type { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions as Route } from 'fastify';
 import fastifyPlugin from 'fastify-plugin';
-import { NODE_CODECS } from '../../streams/inflate.js';
+import { NODE_CODECS } from '../../io/inflate.js';
 import { askForWholeBody, formatOf, type HeaderMap } from '../headers.js';
 import { bodyOf, headersOf, receive } from '../node/request.js';
 import { WrappedResponse } from '../node/response.js';
-import type { RouteOptions } from '../options.js';
+import type { Matches, RouteOptions } from '../options.js';
 import { compilePolicies, merge, type Policies, type Policy, selects, withClientQueries } from '../policy.js';
-import type { FilteredRequest, Matches } from '../request.js';
+import type { FilteredRequest } from '../request.js';
 import { checked, type Done, parsePruned, skipParsers, streamOf } from './parsers.js';
 import { filterPayload } from './payload.js';
 
@@ -113,7 +113,7 @@ function onRoute(this: FastifyInstance, route: Route): void {
 
 /** Returns the client's ETags, whichever call has taken them from the request. */
 function prepare(raw: IncomingMessage, policy: Policy): string | undefined {
-  const taken = policy.operations.length > 0 ? askForWholeBody(raw.method!, headersOf(raw), NODE_CODECS) : undefined;
+  const taken = policy.steps.length > 0 ? askForWholeBody(raw.method!, headersOf(raw), NODE_CODECS) : undefined;
   if (taken) knownTags.set(raw, taken);
   return knownTags.get(raw);
 }
@@ -144,7 +144,7 @@ function preParsing(request: Request, reply: FastifyReply, payload: Readable, do
   function onFiltered({ matches, isTaken, pruned }: FilteredRequest): void {
     if (matches) request.matches = matches;
     if (reply.sent) done();
-    else if (pruned?.isLabelled) parsePruned(request, pruned, policy!.options.numbers !== undefined, done);
+    else if (pruned?.isLabelled) parsePruned(request, pruned, policy!.options.numbers !== 'number', done);
     else if (pruned && stream !== raw) done(null, streamOf(pruned.bytes));
     else {
       if (isTaken) skipParsers(request);

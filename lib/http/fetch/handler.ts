@@ -1,14 +1,14 @@
 // Handlers from a `Request` to a `Response`. A filter that is nested in another finds it by the request, and runs their
 // merged policy on the response. The outer filter then lets that response pass. Any other it filters as if it were alone.
 
-import { type Opened, open, toWebStream } from '../../streams/sources.js';
-import { WEB_CODECS } from '../../streams/web-codecs.js';
-import { brokenOff, type HttpError, isHttpError, unfilterable, unsupported } from '../errors.js';
+import { type Opened, open, toWebStream } from '../../io/sources.js';
+import { WEB_CODECS } from '../../io/web-codecs.js';
+import { brokenOff, isHttpError, unfilterable, unsupported } from '../errors.js';
 import { askForWholeBody, isFeed } from '../headers.js';
 import { BODILESS_STATUSES, headersToForward, streamedBody } from '../message.js';
-import type { RouteOptions } from '../options.js';
+import type { HttpError, Matches, RouteOptions } from '../options.js';
 import { compilePolicies, merge, type Policy, selects, withClientQueries } from '../policy.js';
-import { filterRequest, type Matches, USUALLY_BODILESS } from '../request.js';
+import { filterRequest, USUALLY_BODILESS } from '../request.js';
 import { filterResponse } from '../response.js';
 import { copyOf, FetchBody, prunedCopyOf, setHeaders } from './request.js';
 
@@ -110,7 +110,7 @@ export function routeFor(options: RouteOptions) {
 
 function layerFor(own: Policy, { layers }: Nest, method: string, headers: Headers): Layer {
   const policy = merge(layers.at(-1)?.policy, own);
-  const knownTags = policy.operations.length > 0 ? askForWholeBody(method, headers, WEB_CODECS) : undefined;
+  const knownTags = policy.steps.length > 0 ? askForWholeBody(method, headers, WEB_CODECS) : undefined;
   return { policy, knownTags: knownTags ?? layers.at(-1)?.knownTags };
 }
 
@@ -135,7 +135,7 @@ function bodyIn(response: Response): ReadableStream | null {
 }
 
 async function send({ policy, knownTags }: Layer, earlier: readonly Layer[], response: Response, request: Request) {
-  if (response.status < 200 || policy.operations.length === 0) return response;
+  if (response.status < 200 || policy.steps.length === 0) return response;
   refuseUnmergedQuery(policy, earlier, response);
   const { method, signal } = request;
   const headers = headersToForward(response);
@@ -165,9 +165,9 @@ async function send({ policy, knownTags }: Layer, earlier: readonly Layer[], res
 
 /** What a client has extracted has lost its names, so a drop could no longer find a secret in it. */
 function refuseUnmergedQuery(policy: Policy, earlier: readonly Layer[], response: Response): void {
-  const prunes = policy.operations.some(({ job }) => job !== 'extract');
-  const operations = earlier.flatMap((layer) => layer.policy.operations);
-  if (!prunes || !operations.some(({ job, isFromClient }) => job === 'extract' && isFromClient)) return;
+  const prunes = policy.steps.some(({ kind }) => kind !== 'extract');
+  const steps = earlier.flatMap((layer) => layer.policy.steps);
+  if (!prunes || !steps.some(({ kind, isFromClient }) => kind === 'extract' && isFromClient)) return;
   response.body?.cancel().catch(() => {});
   const message =
     "A client's query has run before the drop or keep around it. Give the inner handler the same Request.";

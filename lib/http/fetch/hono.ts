@@ -1,7 +1,6 @@
 import type { Context, MiddlewareHandler } from 'hono';
 import { isHttpError } from '../errors.js';
-import type { RouteOptions } from '../options.js';
-import type { Matches } from '../request.js';
+import type { Matches, RouteOptions } from '../options.js';
 import { responseFor, routeFor } from './handler.js';
 import { copyOf } from './request.js';
 

@@ -1,6 +1,6 @@
 // A `Request` as a message, and back.
 
-import { type Opened, open, toWebStream } from '../../streams/sources.js';
+import { type Opened, open, toWebStream } from '../../io/sources.js';
 import { alreadyRead, brokenOff, discarded } from '../errors.js';
 import { BODILESS_STATUSES, settlesWithin } from '../message.js';
 import { limitOf, maxHeldBytesOf, type Policy } from '../policy.js';

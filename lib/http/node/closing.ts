@@ -4,7 +4,7 @@ import type { ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ignoreErrors } from '../../streams/sources.js';
+import { ignoreErrors } from '../../io/sources.js';
 
 const POLL_MS = 5;
 

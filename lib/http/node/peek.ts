@@ -5,7 +5,7 @@
 import { IncomingMessage } from 'node:http';
 import { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
-import type { Opened } from '../../streams/sources.js';
+import type { Opened } from '../../io/sources.js';
 import { brokenOff } from '../errors.js';
 
 const EVENTS = ['readable', 'end', 'close'];

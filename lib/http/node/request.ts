@@ -3,8 +3,8 @@
 import type { IncomingMessage } from 'node:http';
 import type { Http2ServerRequest } from 'node:http2';
 import type { Readable } from 'node:stream';
-import type { Chunk } from '../../engine/input/decoder.js';
-import { type Opened, open } from '../../streams/sources.js';
+import type { Chunk } from '../../core/types.js';
+import { type Opened, open } from '../../io/sources.js';
 import { alreadyRead, brokenOff, discarded } from '../errors.js';
 import type { HeaderMap } from '../headers.js';
 import { limitOf, maxHeldBytesOf, type Policy } from '../policy.js';

@@ -1,4 +1,4 @@
-import { timeOf } from '../../functions/times.js';
+import { timeOf } from '../../parts/query/functions/times.js';
 import type { Cells } from '../messages.js';
 import { formatNumber } from './status.js';
 import { isNumeric } from './table.js';

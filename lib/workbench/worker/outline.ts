@@ -1,6 +1,8 @@
-import { decode, type Slab } from '../../support/bytes.js';
-import { Census, stepTo, survey } from '../../survey/outline.js';
-import { childrenOf, type PathNode } from '../../survey/tree.js';
+import { FULL } from '../../api/preset.js';
+import { pathsJobFor } from '../../core/job.js';
+import { decode, type Slab } from '../../core/support/bytes.js';
+import { Census, stepTo, survey } from '../../parts/outline/outline.js';
+import { childrenOf, type PathNode } from '../../parts/outline/tree.js';
 import type { PathRow, Report } from '../messages.js';
 import type { Reading } from './reading.js';
 
@@ -24,7 +26,7 @@ class Sampler extends Census {
 }
 
 export async function outlineFile(reading: Reading): Promise<void> {
-  const { run, root } = survey({ input: 'concat', ...reading.options }, Sampler);
+  const { run, root } = survey(pathsJobFor(FULL, [], { input: 'concat', ...reading.options }), Sampler);
   reading.news = () => pathsIn(root as PathNode<Sampler>);
   try {
     for await (const chunk of reading.chunks()) Array.from(run.write(chunk));

@@ -1,8 +1,8 @@
 // Turns what has been typed into a query and its options, or says which part is at fault.
 
 import { fieldsOf, splitAt } from '../../cli/fields.js';
-import type { FieldStatement } from '../../engine/field-statements.js';
-import { stepTo } from '../../survey/outline.js';
+import { stepTo } from '../../parts/outline/outline.js';
+import type { FieldStatement } from '../../parts/query/fields.js';
 import { compile, type Fields, QueryError, type SelectOptions } from '../../web.js';
 import type { Failure, Form } from '../messages.js';
 import { withRemedies } from './remedies.js';

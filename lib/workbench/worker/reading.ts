@@ -1,4 +1,4 @@
-import { open, toWebStream } from '../../streams/sources.js';
+import { open, toWebStream } from '../../io/sources.js';
 import type { Report, Source } from '../messages.js';
 import { type InputOptions, optionsFor } from './remedies.js';
 

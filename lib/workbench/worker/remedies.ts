@@ -1,6 +1,6 @@
 // An error's advice names options of the library, which the page has no box for. So each piece of advice becomes a checkbox.
 
-import type { Tolerance } from '../../engine/options.js';
+import type { Tolerance } from '../../parts/tolerate/public-types.js';
 import type { Failure, Remedy } from '../messages.js';
 
 const LABELS: Readonly<Record<Tolerance | NonNullable<Remedy['input']>, string>> = {

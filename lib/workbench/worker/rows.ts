@@ -1,4 +1,5 @@
-import { compileQuery } from '../../engine/query.js';
+import { FULL } from '../../api/preset.js';
+import { compileQuery } from '../../core/query.js';
 import { values } from '../../web.js';
 import type { Cells } from '../messages.js';
 import type { Question } from './question.js';
@@ -11,7 +12,7 @@ const MAX_CELL_LENGTH = 200;
 
 /** Reports the first rows of the answer. Without fields, each member of a match is a column. */
 export async function findRows(reading: Reading, { query, options }: Question): Promise<void> {
-  const columns = new Map(compileQuery(query, options).columns?.map((name, i) => [name, i]));
+  const columns = new Map(compileQuery(FULL, query, options).selections[0]!.columns?.map((name, i) => [name, i]));
   const fresh: Cells[] = [];
   let count = 0;
   reading.news = () => ({ columns: [...columns.keys()], rows: fresh.splice(0), hasMore: count > MAX_ROWS });

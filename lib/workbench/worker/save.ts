@@ -1,8 +1,9 @@
-import { COLUMNS, type RunOptions } from '../../engine/options.js';
-import { Columns } from '../../engine/output/columns.js';
-import { compileQuery } from '../../engine/query.js';
-import { DEFAULT_LIMITS } from '../../support/limits.js';
-import { type ExtractOptions, extract } from '../../web.js';
+import { FULL } from '../../api/preset.js';
+import { extractRun, jobFor } from '../../core/job.js';
+import { DEFAULT_LIMITS } from '../../core/support/limits.js';
+import { webStreamFor } from '../../io/web-pump.js';
+import { Columns } from '../../parts/tables/columns.js';
+import { findsColumns } from '../../parts/tables/index.js';
 import type { Format } from '../messages.js';
 import type { Question } from './question.js';
 import type { Reading } from './reading.js';
@@ -12,10 +13,10 @@ const BLOB_BYTES = 2 ** 23;
 
 /** For CSV of every column it reads the file twice, as the command does, so that the header is complete. */
 export async function save(read: () => Reading, { query, options }: Question, output: Format): Promise<Blob> {
-  const columns = output === 'csv' && !compileQuery(query, options).columns ? new Columns(DEFAULT_LIMITS) : undefined;
+  const columns = findsColumns(jobFor(FULL, query, { ...options, output })) ? new Columns(DEFAULT_LIMITS) : undefined;
   const write = (reading: Reading) => {
-    const given: RunOptions = { ...options, input: 'concat', ...reading.options, output, [COLUMNS]: columns };
-    return blobOf(reading.stream().pipeThrough(extract(query, given as ExtractOptions))).finally(() =>
+    const job = { ...jobFor(FULL, query, { ...options, input: 'concat', ...reading.options, output }), columns };
+    return blobOf(reading.stream().pipeThrough(webStreamFor<Uint8Array>(extractRun, job))).finally(() =>
       reading.report(),
     );
   };

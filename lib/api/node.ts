@@ -1,0 +1,42 @@
+import type { Transform } from 'node:stream';
+import type { Job } from '../core/job.js';
+import { dropRun, extractRun, jobFor, keepRun, pathsJobFor, selectRun } from '../core/job.js';
+import type { Process } from '../core/run.js';
+import type { Chunk, Paths, QueryInput } from '../core/types.js';
+import { Pump } from '../io/pump.js';
+import { FULL } from './preset.js';
+import type { DropOptions, ExtractOptions, Finds, StreamOptions } from './types.js';
+
+/** A Transform from bytes or strings to objects of type `M`. */
+export interface MatchStream<M> extends Transform {
+  [Symbol.asyncIterator](): NodeJS.AsyncIterator<M>;
+}
+
+declare module '../core/types.js' {
+  interface Containers<M> {
+    node: MatchStream<M>;
+  }
+}
+
+/** Bytes in, `Match` objects out. */
+export const select: Finds<[], 'node'> = (query: QueryInput, options?: object) =>
+  streamFor(selectRun, jobFor(FULL, query, options ?? {}), true) as MatchStream<never>;
+
+/** Bytes in, the matches out as JSON, passed through as they arrive. */
+export function extract(query: QueryInput, options: ExtractOptions = {}): Transform {
+  return streamFor(extractRun, jobFor(FULL, query, options));
+}
+
+/** Bytes in, the same document out with only the matches and their ancestors. */
+export function keep(paths: Paths, options: StreamOptions = {}): Transform {
+  return streamFor(keepRun, pathsJobFor(FULL, paths, options));
+}
+
+/** Bytes in, the same document out without the matches. */
+export function drop(paths: Paths, options: DropOptions = {}): Transform {
+  return streamFor(dropRun, pathsJobFor(FULL, paths, options));
+}
+
+function streamFor(createRun: (job: Job) => Process<Chunk, unknown>, job: Job, readableObjectMode = false): Transform {
+  return new Pump(createRun(job), { readableObjectMode, signal: job.signal });
+}

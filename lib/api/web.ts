@@ -1,0 +1,24 @@
+import { dropRun, extractRun, jobFor, keepRun, pathsJobFor, selectRun } from '../core/job.js';
+import type { ByteStream, Paths, QueryInput } from '../core/types.js';
+import { webStreamFor } from '../io/web-pump.js';
+import { FULL } from './preset.js';
+import type { DropOptions, ExtractOptions, Finds, StreamOptions } from './types.js';
+
+/** Bytes in, `Match` objects out. */
+export const select: Finds<[], 'web'> = (query: QueryInput, options?: object) =>
+  webStreamFor<never>(selectRun, jobFor(FULL, query, options ?? {}));
+
+/** Bytes in, the matches out as JSON, passed through as they arrive. */
+export function extract(query: QueryInput, options: ExtractOptions = {}): ByteStream {
+  return webStreamFor(extractRun, jobFor(FULL, query, options));
+}
+
+/** Bytes in, the same document out with only the matches and their ancestors. */
+export function keep(paths: Paths, options: StreamOptions = {}): ByteStream {
+  return webStreamFor(keepRun, pathsJobFor(FULL, paths, options));
+}
+
+/** Bytes in, the same document out without the matches. */
+export function drop(paths: Paths, options: DropOptions = {}): ByteStream {
+  return webStreamFor(dropRun, pathsJobFor(FULL, paths, options));
+}

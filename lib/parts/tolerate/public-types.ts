@@ -1,0 +1,1 @@
+export type Tolerance = 'nan' | 'comments' | 'bytes' | 'text' | 'fence';
