@@ -15,8 +15,7 @@ import { outlineRun } from '../parts/outline/outline.js';
 import type { OutlineRow } from '../parts/outline/public-types.js';
 import { partialsRun } from '../parts/partials/index.js';
 import type { PartialValue } from '../parts/partials/public-types.js';
-import type { XpathStatement } from '../parts/xpath/index.js';
-import { XPATH } from '../parts/xpath/index.js';
+import { XPATH, type XpathStatement } from '../parts/xpath/index.js';
 import { FULL } from './preset.js';
 import type {
   Aggregates,

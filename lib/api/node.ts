@@ -1,6 +1,5 @@
 import type { Transform } from 'node:stream';
-import type { Job } from '../core/job.js';
-import { dropRun, extractRun, jobFor, keepRun, pathsJobFor, selectRun } from '../core/job.js';
+import { dropRun, extractRun, type Job, jobFor, keepRun, pathsJobFor, selectRun } from '../core/job.js';
 import type { Process } from '../core/run.js';
 import type { Chunk, Paths, QueryInput } from '../core/types.js';
 import { Pump } from '../io/pump.js';

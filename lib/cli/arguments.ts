@@ -6,8 +6,7 @@ import { nearest } from '../core/support/warnings.js';
 import type { QueryInput } from '../core/types.js';
 import type { ReadOptions } from '../parts/ranges/public-types.js';
 import { fieldsOf, splitAt } from './fields.js';
-import type { Flags } from './flags.js';
-import { FLAGS } from './flags.js';
+import { FLAGS, type Flags } from './flags.js';
 import { describe } from './messages.js';
 import { UsageError } from './usage-error.js';
 

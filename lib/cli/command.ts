@@ -4,18 +4,15 @@
 
 import { readFileSync } from 'node:fs';
 import { FULL } from '../api/preset.js';
-import type { CompiledQuery } from '../core/compiled-query.js';
-import { MATCH_TOPICS } from '../core/compiled-query.js';
-import type { Job } from '../core/job.js';
-import { dropRun, keepRun, pathsJobFor } from '../core/job.js';
+import { type CompiledQuery, MATCH_TOPICS } from '../core/compiled-query.js';
+import { dropRun, type Job, keepRun, pathsJobFor } from '../core/job.js';
 import { compilePaths, explain } from '../core/query.js';
 import { encode } from '../core/support/bytes.js';
 import { removeDrafts } from '../files/draft.js';
 import { fileJobFor, filesIn, scanOf } from '../files/index.js';
 import { type Manner, mannerOf } from '../files/options.js';
 import type { FileInput } from '../files/read-plan.js';
-import type { Work } from '../files/work.js';
-import { RUNS, workFor } from '../files/work.js';
+import { RUNS, type Work, workFor } from '../files/work.js';
 import { outlineRun } from '../parts/outline/outline.js';
 import { findsColumns } from '../parts/tables/index.js';
 import { parseArguments, type Request } from './arguments.js';

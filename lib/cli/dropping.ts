@@ -3,13 +3,11 @@
 import { FULL } from '../api/preset.js';
 import { chain } from '../core/chain.js';
 import { CompiledQuery } from '../core/compiled-query.js';
-import type { Job } from '../core/job.js';
-import { dropRun, extractRun, forOutputOf } from '../core/job.js';
+import { dropRun, extractRun, forOutputOf, type Job } from '../core/job.js';
 import { Drop } from '../core/output/drop.js';
 import type { Computed } from '../core/output/replacement.js';
 import type { DocumentOutput } from '../core/output/rewriter.js';
-import type { Path, Selection } from '../core/path/path.js';
-import { spanOf } from '../core/path/path.js';
+import { type Path, type Selection, spanOf } from '../core/path/path.js';
 import type { MultiProcess } from '../core/run.js';
 import { firstWhere } from '../core/support/search.js';
 import { warnOnce } from '../core/support/warnings.js';

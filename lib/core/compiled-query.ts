@@ -77,9 +77,8 @@ export class CompiledQuery implements QuerySource {
   plan(purpose: Purpose): Plan {
     for (const { message } of this.warnings) warnOnce(message);
     if (this.plans[purpose]) return this.plans[purpose];
-    const selections = this.selections.map((each) =>
-      purpose === 'list' ? each : { path: each.path, isSet: each.isSet },
-    );
+    const selections =
+      purpose === 'list' ? this.selections : this.selections.map(({ path, isSet }) => ({ path, isSet }));
     const plan = this.library.planner?.plan(selections, purpose, this.options);
     this.plans[purpose] = plan ?? { machine: machineFor(selections, purpose === 'union', this.limits) };
     return this.plans[purpose];
@@ -137,7 +136,16 @@ export function planKeyOf(library: Library, options: QueryOptions): string {
   return key;
 }
 
+const keys = new WeakMap<object, string>();
+
 /** Resolved options and statements are equal if their keys are. */
 export function keyOf(value: unknown): string {
-  return JSON.stringify(value, (name, each) => (name === 'data' ? undefined : each instanceof Map ? [...each] : each));
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (!keys.has(value)) {
+    keys.set(
+      value,
+      JSON.stringify(value, (name, each) => (name === 'data' ? undefined : each instanceof Map ? [...each] : each)),
+    );
+  }
+  return keys.get(value)!;
 }

@@ -2,8 +2,7 @@ import { STRETCH } from './input/decoder.js';
 import type { InputStages } from './input/framing.js';
 import type { Resources } from './job.js';
 import { NOTHING, type Output } from './output/output.js';
-import type { Steps } from './support/backpressure.js';
-import { NO_STEPS } from './support/backpressure.js';
+import { NO_STEPS, type Steps } from './support/backpressure.js';
 import { type Place, Unplaced } from './support/errors.js';
 import type { Chunk } from './types.js';
 

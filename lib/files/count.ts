@@ -1,7 +1,5 @@
-import type { Job } from '../core/job.js';
-import { listRun, resourcesFor } from '../core/job.js';
-import type { Sink } from '../core/output/output.js';
-import { ByteOutput } from '../core/output/output.js';
+import { type Job, listRun, resourcesFor } from '../core/job.js';
+import { ByteOutput, type Sink } from '../core/output/output.js';
 import type { Run } from '../core/run.js';
 import { COMMA } from '../core/support/ascii.js';
 

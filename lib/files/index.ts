@@ -3,12 +3,10 @@
 
 import { Readable } from 'node:stream';
 import { FULL } from '../api/preset.js';
-import type { Job } from '../core/job.js';
-import { jobFor, pathsJobFor } from '../core/job.js';
+import { type Job, jobFor, pathsJobFor } from '../core/job.js';
 import type { Topic } from '../core/options.js';
 import type { AnyMatch } from '../core/output/values.js';
-import type { AnyPaths } from '../core/query.js';
-import { explain } from '../core/query.js';
+import { type AnyPaths, explain } from '../core/query.js';
 import { decode } from '../core/support/bytes.js';
 import type { QueryInput } from '../core/types.js';
 import { supplyOf } from '../io/driver.js';
@@ -25,8 +23,7 @@ import type { Files } from './public-types.js';
 import type { FileInput } from './read-plan.js';
 import { FileScan } from './scan.js';
 import type { FileOpener } from './snapshots.js';
-import type { Kind, OutputOf, Work } from './work.js';
-import { soughtBy, workFor } from './work.js';
+import { type Kind, type OutputOf, soughtBy, type Work, workFor } from './work.js';
 
 const FILE_TOPICS: readonly Topic[] = ['source', 'run', 'values', 'text', 'batches', 'files'];
 

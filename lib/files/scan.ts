@@ -15,8 +15,7 @@ import { ShardScanner } from './shard.js';
 import { type FileOpener, ONE_PASS, Snapshots } from './snapshots.js';
 import type { Span } from './spans.js';
 import type { Scanned } from './tasks.js';
-import type { Work } from './work.js';
-import { toSend } from './work.js';
+import { toSend, type Work } from './work.js';
 
 /** For each thread, the shards that it may have been given, and those that may be done before their turn. */
 const TASKS_PER_THREAD = 3;

@@ -4,8 +4,7 @@ import { SluiceError } from '../core/support/errors.js';
 import { isInflationError } from '../io/codecs.js';
 import { inflated, READ_BYTES, readNow } from './data-file.js';
 import type { Scanned, ScanTask } from './tasks.js';
-import type { Kind } from './work.js';
-import { RUNS } from './work.js';
+import { type Kind, RUNS } from './work.js';
 
 /** A shard that gives more is done in its turn instead, when it can wait for the consumer. */
 const MAX_SHARD_OUTPUT = 2 ** 24;

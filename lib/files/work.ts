@@ -1,13 +1,10 @@
 import { FULL } from '../api/preset.js';
-import type { CompiledQuery, QuerySource } from '../core/compiled-query.js';
-import { build } from '../core/compiled-query.js';
-import type { Job } from '../core/job.js';
-import { extractRun, selectRun } from '../core/job.js';
+import { build, type CompiledQuery, type QuerySource } from '../core/compiled-query.js';
+import { extractRun, type Job, selectRun } from '../core/job.js';
 import type { RunOptions } from '../core/options.js';
 import type { MultiProcess, Run } from '../core/run.js';
 import type { Limits } from '../core/support/limits.js';
-import type { Necessary } from '../parts/query/algebra/necessary.js';
-import { necessaryFor } from '../parts/query/algebra/necessary.js';
+import { type Necessary, necessaryFor } from '../parts/query/algebra/necessary.js';
 import { mayFailOnRejected } from '../parts/query/planner.js';
 import { findsColumns } from '../parts/tables/index.js';
 import { countRun } from './count.js';

@@ -10,8 +10,7 @@
 
 import { FULL } from '../api/preset.js';
 import type { DropOptions } from '../api/types.js';
-import type { CompiledQuery, Purpose } from '../core/compiled-query.js';
-import { MATCH_TOPICS } from '../core/compiled-query.js';
+import { type CompiledQuery, MATCH_TOPICS, type Purpose } from '../core/compiled-query.js';
 import { RUN_TOPICS } from '../core/job.js';
 import type { RunOptions, Topic } from '../core/options.js';
 import { compilePaths, compileQuery } from '../core/query.js';

@@ -4,8 +4,7 @@
 // Each keeps three promises: backpressure reaches inside a chunk, all output comes before an error, and a source that is
 // no longer wanted is closed. The *codecs* (codecs.ts) inflate for files/ and http/.
 
-import type { Job } from '../core/job.js';
-import { jobFor, selectRun } from '../core/job.js';
+import { type Job, jobFor, selectRun } from '../core/job.js';
 import type { Library } from '../core/library.js';
 import type { Topic } from '../core/options.js';
 import type { Process } from '../core/run.js';

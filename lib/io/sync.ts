@@ -64,8 +64,10 @@ function slotFor(library: Library, query: QueryInput, given: object): Idle {
 }
 
 /** For jobs with the same plans. */
-function isSameJob({ query: a, ...first }: Job, { query: b, ...second }: Job): boolean {
-  return a.nested === b.nested && (a.limits === b.limits || isSame(a.limits, b.limits)) && isSame(first, second);
+function isSameJob(known: Job, job: Job): boolean {
+  for (const name in job) if (name !== 'query' && known[name as never] !== job[name as never]) return false;
+  const [a, b] = [known.query, job.query];
+  return a.nested === b.nested && (a.limits === b.limits || isSame(a.limits, b.limits));
 }
 
 function isSame(known: object, given: object): boolean {

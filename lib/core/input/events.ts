@@ -2,8 +2,7 @@
 // word. It works on bytes, which keeps offsets true and lets a line that ends in a bare carriage return count at once.
 
 import { CARRIAGE_RETURN, CLOSE_BRACE, LINE_FEED, QUOTE, SPACE } from '../support/ascii.js';
-import type { Steps } from '../support/backpressure.js';
-import { NO_STEPS } from '../support/backpressure.js';
+import { NO_STEPS, type Steps } from '../support/backpressure.js';
 import { type ByteBuilder, decode } from '../support/bytes.js';
 import { InputError, type Place } from '../support/errors.js';
 import { START } from '../transducer/scanner.js';

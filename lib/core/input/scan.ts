@@ -1,13 +1,11 @@
 import { Flag, WINDOW } from '../kernel/layout.js';
-import type { Backpressure, Steps } from '../support/backpressure.js';
-import { NO_STEPS } from '../support/backpressure.js';
+import { type Backpressure, NO_STEPS, type Steps } from '../support/backpressure.js';
 import { cutBefore } from '../support/cut.js';
 import { type Place, Unplaced } from '../support/errors.js';
 import type { Budget, Limits } from '../support/limits.js';
 import type { Listener } from '../transducer/listener.js';
 import type { Machine } from '../transducer/program.js';
-import type { EventReader } from '../transducer/reader.js';
-import { Reader } from '../transducer/reader.js';
+import { type EventReader, Reader } from '../transducer/reader.js';
 import { Scanner, type UsualEvents } from '../transducer/scanner.js';
 import { recordTooLong } from './screen.js';
 import type { Adjustable, Speculative } from './stage.js';

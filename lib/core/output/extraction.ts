@@ -6,8 +6,7 @@ import type { NodePath } from '../transducer/listener.js';
 import { Envelope } from './envelope.js';
 import type { Format } from './format.js';
 import { FORMATS } from './formats.js';
-import type { Sink } from './output.js';
-import { ByteOutput } from './output.js';
+import { ByteOutput, type Sink } from './output.js';
 
 const END_OF_ENVELOPE = slabOf(encode('}'));
 /** The text of the input's comment is left out, since the query has not asked for it. */

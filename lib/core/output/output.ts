@@ -1,6 +1,5 @@
 import type { Backpressure } from '../support/backpressure.js';
-import type { Slab } from '../support/bytes.js';
-import { ByteBuilder } from '../support/bytes.js';
+import { ByteBuilder, type Slab } from '../support/bytes.js';
 import type { NodePath } from '../transducer/listener.js';
 
 /** Output is handed on once it has about this many bytes, which is how backpressure reaches inside a large chunk. */

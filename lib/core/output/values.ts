@@ -5,8 +5,7 @@ import type { Labels } from '../support/labels.js';
 import type { Budget } from '../support/limits.js';
 import type { NodePath } from '../transducer/listener.js';
 import { parseJson } from './numbers.js';
-import type { Sink } from './output.js';
-import { NOTHING, Output } from './output.js';
+import { NOTHING, Output, type Sink } from './output.js';
 
 export interface AnyMatch {
   query?: string;

@@ -1,11 +1,9 @@
 import { buildDfa } from '../automaton/build.js';
 import { Nfa } from '../automaton/nfa.js';
-import type { Limits } from '../support/limits.js';
-import { DEFAULT_LIMITS } from '../support/limits.js';
+import { DEFAULT_LIMITS, type Limits } from '../support/limits.js';
 import type { Machine } from '../transducer/program.js';
 import { extended } from './notation.js';
-import type { Path, Selection, Step } from './path.js';
-import { isDescent, spanOf } from './path.js';
+import { isDescent, type Path, type Selection, type Step, spanOf } from './path.js';
 import { rangeOf } from './slices.js';
 
 /** The end of some steps. The DFA will find there all the nodes that the steps lead to, and perhaps more. */

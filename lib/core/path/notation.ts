@@ -1,6 +1,5 @@
 import { normalizedPath } from '../support/labels.js';
-import type { Path, Step } from './path.js';
-import { isDescent } from './path.js';
+import { isDescent, type Path, type Step } from './path.js';
 
 /** Adds a path to one that is written already, as JSONPath would have it where it can. Tests are left out. */
 export function extended(written: string, path: Path): string {

@@ -6,7 +6,7 @@ import { SluiceError } from '../support/errors.js';
 import { BINARY } from './binary.generated.js';
 import { fromText } from './binary-text.js';
 
-/** See lib/kernel/index.ts. */
+/** See lib/core/kernel/index.ts. */
 interface Exports {
   configure(
     flags: number,

@@ -1,5 +1,5 @@
-// Two transducers, which tests hold against each other. paper.ts is the paper's, and runs on tokens (tokens.ts). Its twin
-// over bytes is lib/kernel, and the rest of this folder is that one's host:
+// Two transducers, which tests hold against each other. paper.ts is the paper's, and runs on labels. Its twin over
+// bytes is ../kernel, and the rest of this folder is that one's host:
 //
 //   program.ts  compiles a DFA to tables in the kernel's memory, which kernel.ts owns
 //   scanner.ts  gives a stream its turn there, a window at a time, and faults.ts puts what goes wrong into words

@@ -1,5 +1,5 @@
 // The transducer of Kostičová, "Low-Latency Streaming ScanStage of JSONPath Queries", section 4.2, rule by rule.
-// lib/kernel is its twin over bytes, and the tests hold the two against each other.
+// lib/core/kernel is its twin over bytes, and the tests hold the two against each other.
 //
 // Two slips in the paper's rules are mended here: a step that does not accept leaves the transducer generating, and
 // the event that opens a match is output too.

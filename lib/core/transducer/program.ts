@@ -55,7 +55,7 @@ export interface PushedAtom {
   readonly negates?: string;
 }
 
-/** A machine as the kernel reads it. lib/kernel/layout.ts describes the image. */
+/** A machine as the kernel reads it. lib/core/kernel/layout.ts describes the image. */
 export interface Program {
   readonly image: Uint8Array;
   /** The kernel's cache knows it by this. */

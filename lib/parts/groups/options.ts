@@ -3,8 +3,16 @@
 import type { QueryOptions } from '../../core/options.js';
 import type { Selection } from '../../core/path/path.js';
 import { nearest } from '../../core/support/warnings.js';
-import type { Aggregate, Grouping, SortKey, Summary } from '../query/algebra/algebra.js';
-import { constant, type Expression, type Field, VALUE } from '../query/algebra/algebra.js';
+import {
+  type Aggregate,
+  constant,
+  type Expression,
+  type Field,
+  type Grouping,
+  type SortKey,
+  type Summary,
+  VALUE,
+} from '../query/algebra/algebra.js';
 import { checkDotted } from '../query/dotted.js';
 import { type FieldStatement, statementsOf } from '../query/fields.js';
 import { COUNT } from '../query/functions/aggregates/count.js';

@@ -1,8 +1,7 @@
 // JPath's tree has a node that the algebra's lacks: below each scalar's member or element hangs a *leaf*, whose label is
 // the scalar. The scalar's own node stands in for it, and the lowering keeps track of which of the two is meant.
 
-import type { Path } from '../../core/path/path.js';
-import { CHILDREN } from '../../core/path/path.js';
+import { CHILDREN, type Path } from '../../core/path/path.js';
 import { LimitError } from '../../core/support/errors.js';
 import type { Limits } from '../../core/support/limits.js';
 import { ofType } from '../query/algebra/algebra.js';

@@ -1,5 +1,4 @@
-import type { Job } from '../../core/job.js';
-import { resourcesFor, scanRun } from '../../core/job.js';
+import { type Job, resourcesFor, scanRun } from '../../core/job.js';
 import { Capture } from '../../core/kernel/layout.js';
 import { NOTHING, Output } from '../../core/output/output.js';
 import { extended } from '../../core/path/notation.js';

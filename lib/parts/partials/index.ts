@@ -3,8 +3,7 @@
 import { chain } from '../../core/chain.js';
 import { actsOnMatches } from '../../core/compiled-query.js';
 import { listenerScan } from '../../core/input/scan.js';
-import type { Job } from '../../core/job.js';
-import { extractRun, jobFor, resourcesFor, scanRun } from '../../core/job.js';
+import { extractRun, type Job, jobFor, resourcesFor, scanRun } from '../../core/job.js';
 import { Flag } from '../../core/kernel/layout.js';
 import { machineFor } from '../../core/path/compiler.js';
 import { DESCENT } from '../../core/path/path.js';

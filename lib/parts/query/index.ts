@@ -12,14 +12,12 @@ import type { Selection } from '../../core/path/path.js';
 import { compileQuery, isCompiled, jsonPathStatement } from '../../core/query.js';
 import type { QueryError } from '../../core/support/errors.js';
 import type { Limits } from '../../core/support/limits.js';
-import type { Expression } from './algebra/algebra.js';
-import { all } from './algebra/algebra.js';
+import { all, type Expression } from './algebra/algebra.js';
 import { lowerDotted } from './dotted.js';
 import { type FieldStatement, statementsOf } from './fields.js';
 import { JSONPATH, lowerField } from './jsonpath/index.js';
 import type { Scope } from './jsonpath/lower.js';
-import type { Variables } from './jsonpath/variables.js';
-import { NO_VARIABLES, variablesOf } from './jsonpath/variables.js';
+import { keyOfVariables, NO_VARIABLES, type Variables, variablesOf } from './jsonpath/variables.js';
 import { PLANNER } from './planner.js';
 
 declare module '../../core/options.js' {
@@ -47,6 +45,7 @@ export const QUERY: Part = {
       topic: 'query',
       default: NO_VARIABLES,
       resolve: (given, base, { limits }) => variablesOf(given, base, limits),
+      planned: keyOfVariables,
     },
     where: {
       topic: 'matches',

@@ -1,7 +1,6 @@
 // The options that say what to read of a file. files/ does the reading.
 
-import type { Option } from '../../core/options.js';
-import { callback, checked, flag } from '../../core/options.js';
+import { callback, checked, flag, type Option } from '../../core/options.js';
 import type { Part } from '../../core/part.js';
 import { isCount } from '../../core/support/limits.js';
 import type { ReadOptions } from './public-types.js';

@@ -1,6 +1,5 @@
 import { BACKSLASH, CASE_BIT, CLOSE_BRACE, COMMA, OPEN_BRACE, QUOTE } from '../../core/support/ascii.js';
-import type { Slab } from '../../core/support/bytes.js';
-import { decode, slabOf, unescapeJson } from '../../core/support/bytes.js';
+import { decode, type Slab, slabOf, unescapeJson } from '../../core/support/bytes.js';
 import { inputFault } from '../../core/support/errors.js';
 import { Budget, type Limits } from '../../core/support/limits.js';
 import { RawName } from '../outline/raw-name.js';

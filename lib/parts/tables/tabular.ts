@@ -1,5 +1,4 @@
-import type { Sink } from '../../core/output/output.js';
-import { ByteOutput } from '../../core/output/output.js';
+import { ByteOutput, type Sink } from '../../core/output/output.js';
 import type { Slab } from '../../core/support/bytes.js';
 import type { NodePath } from '../../core/transducer/listener.js';
 

@@ -1,5 +1,4 @@
-import type { Path, Selection, Step } from '../../core/path/path.js';
-import { CHILDREN, DESCENT, isDescent, spanOf } from '../../core/path/path.js';
+import { CHILDREN, DESCENT, isDescent, type Path, type Selection, type Step, spanOf } from '../../core/path/path.js';
 import {
   all,
   any,

@@ -1,8 +1,7 @@
 // The downward paths that cover what a term reads, so that only those nodes are put on the tape.
 
 import { extended } from '../../core/path/notation.js';
-import type { Path } from '../../core/path/path.js';
-import { CHILDREN, DESCENT, isDescent } from '../../core/path/path.js';
+import { CHILDREN, DESCENT, isDescent, type Path } from '../../core/path/path.js';
 import type { Expression, OuterReference } from '../query/algebra/algebra.js';
 import { type AxisStep, operandsOf, type Term } from '../query/algebra/navigation.js';
 

@@ -1,4 +1,4 @@
-// What the planner and the evaluator know of a function. The functions themselves are in lib/functions.
+// What the planner and the evaluator know of a function. The functions themselves are in ../functions.
 
 import type { ByteBuilder } from '../../../core/support/bytes.js';
 import type { Value } from './values.js';

@@ -1,7 +1,6 @@
 // The expressions of `aggregate`. There the outermost aggregate functions take the values of all matches in a group.
 
-import type { Aggregate } from '../algebra/algebra.js';
-import { constant, type Expression } from '../algebra/algebra.js';
+import { type Aggregate, constant, type Expression } from '../algebra/algebra.js';
 import { COUNT } from '../functions/aggregates/count.js';
 import { LIST } from '../functions/aggregates/list.js';
 import { SUM } from '../functions/aggregates/sum.js';

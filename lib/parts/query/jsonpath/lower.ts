@@ -1,8 +1,7 @@
 // From JSONPath's syntax tree to the algebra. The tree is taken to be well typed.
 
 import { pathOf } from '../../../core/path/language.js';
-import type { Path } from '../../../core/path/path.js';
-import { CHILDREN, spanOf } from '../../../core/path/path.js';
+import { CHILDREN, type Path, spanOf } from '../../../core/path/path.js';
 import { type Problem, QueryError } from '../../../core/support/errors.js';
 import type { Limits } from '../../../core/support/limits.js';
 import { nearest } from '../../../core/support/warnings.js';

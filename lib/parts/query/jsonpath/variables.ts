@@ -31,7 +31,13 @@ export function variablesOf(given: unknown, base: Variables, limits: Limits): Va
   return isSameVariables(variables, base) ? base : variables;
 }
 
-export function isSameVariables(a: Variables, b: Variables): boolean {
+export function keyOfVariables(variables: Variables): string {
+  let key = '';
+  for (const [name, { json }] of variables) key += `${name.length}:${name}${json},`;
+  return key;
+}
+
+function isSameVariables(a: Variables, b: Variables): boolean {
   return a === b || (a.size === b.size && [...a].every(([name, { json }]) => b.get(name)?.json === json));
 }
 

@@ -4,8 +4,7 @@
 // (split.ts). The same DFA then finds each branch's *candidates*, and every node that a predicate or a field reads
 // (reads.ts). Its states say what *role* a node has (roles.ts), and the kernel writes just those nodes to the tape.
 
-import type { Selection, Step } from '../../../core/path/path.js';
-import { spanOf } from '../../../core/path/path.js';
+import { type Selection, type Step, spanOf } from '../../../core/path/path.js';
 import { LimitError } from '../../../core/support/errors.js';
 import type { Limits } from '../../../core/support/limits.js';
 import { goesByLabel, isInOrder } from '../algebra/properties.js';

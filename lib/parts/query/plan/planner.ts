@@ -1,8 +1,7 @@
 import { buildDfa } from '../../../core/automaton/build.js';
 import { Capture } from '../../../core/kernel/layout.js';
 import type { NfaState } from '../../../core/path/compiler.js';
-import type { Path, Selection, Step } from '../../../core/path/path.js';
-import { isDescent, spanOf } from '../../../core/path/path.js';
+import { isDescent, type Path, type Selection, type Step, spanOf } from '../../../core/path/path.js';
 import { lookaheadOf } from '../../../core/path/slices.js';
 import type { Limits } from '../../../core/support/limits.js';
 import type { Expression } from '../algebra/algebra.js';

@@ -1,7 +1,6 @@
 import { Capture } from '../../../core/kernel/layout.js';
 import { type NfaState, type Observer, PathCompiler } from '../../../core/path/compiler.js';
-import type { Path, Step } from '../../../core/path/path.js';
-import { CHILDREN, DESCENT, isDescent } from '../../../core/path/path.js';
+import { CHILDREN, DESCENT, isDescent, type Path, type Step } from '../../../core/path/path.js';
 import { selectsAll } from '../../../core/path/slices.js';
 import {
   ELEMENTS,

@@ -7,8 +7,7 @@
 // A prefix is steps that go by label, and *predicates* between them. Each predicate lies at a known depth or at a known
 // distance from the prefix's end, so it is clear which ancestor of a candidate it tests.
 
-import type { Path, Step } from '../../../core/path/path.js';
-import { spanOf } from '../../../core/path/path.js';
+import { type Path, type Step, spanOf } from '../../../core/path/path.js';
 import { all, any, compare, constant, type Expression, LABEL } from '../algebra/algebra.js';
 import { goesByLabel, isInOrder } from '../algebra/properties.js';
 

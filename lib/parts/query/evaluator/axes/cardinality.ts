@@ -2,8 +2,7 @@
 // "XPath Processing in a Nutshell". Wherever two ways can lead to the same node, what the rest of the path makes of that
 // node is kept in a table.
 
-import type { Path, Step } from '../../../../core/path/path.js';
-import { isDescent } from '../../../../core/path/path.js';
+import { isDescent, type Path, type Step } from '../../../../core/path/path.js';
 import type { Nodes, OuterReference } from '../../algebra/algebra.js';
 import { areApart } from '../../algebra/properties.js';
 import { type Column, SelectionVector } from '../columns/batch.js';

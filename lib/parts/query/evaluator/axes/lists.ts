@@ -1,8 +1,7 @@
 // Paths whose results have an order and repeats. There may be exponentially many, so they are made one at a time, and
 // never by way of a node that leads to none.
 
-import type { Path, Step } from '../../../../core/path/path.js';
-import { isDescent } from '../../../../core/path/path.js';
+import { isDescent, type Path, type Step } from '../../../../core/path/path.js';
 import { firstWhere } from '../../../../core/support/search.js';
 import { isInOrder } from '../../algebra/properties.js';
 import type { Environment } from '../columns/operators.js';

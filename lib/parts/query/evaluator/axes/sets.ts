@@ -1,7 +1,6 @@
 // Paths as they move a whole set of nodes at a time. A set is an ascending array.
 
-import type { Path, Step } from '../../../../core/path/path.js';
-import { isDescent } from '../../../../core/path/path.js';
+import { isDescent, type Path, type Step } from '../../../../core/path/path.js';
 import type { Nodes } from '../../algebra/algebra.js';
 import { Filter } from '../columns/filter.js';
 import type { Environment } from '../columns/operators.js';
