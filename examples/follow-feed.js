@@ -1,11 +1,10 @@
-// Follows a live feed of server-sent events, and leaves it after five prices.
+// Follows a live feed of server-sent events, through any breaks, and leaves it after five prices.
 //   node examples/follow-feed.js
 
-import { values } from 'json-sluice';
+import { follow, values } from 'json-sluice';
 import { startUpstream } from './upstream.js';
 
-const response = await fetch(`${await startUpstream()}/ticks`);
-if (!response.ok) throw new Error(`The server answered ${response.status}.`);
-const options = { input: 'sse', take: 5, onInvalid: (error) => console.error('Skipped an event:', error.message) };
+const feed = follow(`${await startUpstream()}/ticks`, { onReconnect: ({ cause }) => console.error(cause.message) });
+const options = { take: 5, onInvalid: (error) => console.error('Skipped an event:', error.message) };
 
-for await (const price of values(response, '$.quote.price', options)) console.log(price);
+for await (const price of values(feed, '$.quote.price', options)) console.log(price);

@@ -1,6 +1,6 @@
 // The core alone: the low-latency subset of JSONPath, on any runtime that has Web streams.
 
-import { dropRun, extractRun, jobFor, keepRun, pathsJobFor, selectRun } from './core/job.js';
+import { dropRun, extractRun, jobFor, keepJobFor, keepRun, pathsJobFor, selectRun } from './core/job.js';
 import { Library } from './core/library.js';
 import { compileQuery, handleFor } from './core/query.js';
 import type {
@@ -10,7 +10,10 @@ import type {
   CompileOptions,
   DropOptions,
   ExtractOptions,
+  Feed,
   Finds,
+  FollowOptions,
+  FollowTarget,
   NameOf,
   Paths,
   Query,
@@ -19,6 +22,7 @@ import type {
   Source,
   StreamOptions,
 } from './core/types.js';
+import { followWith } from './io/feed/follow.js';
 import { batchesIn, matchesIn, valuesIn } from './io/iterate.js';
 import { selectNow } from './io/sync.js';
 import { webStreamFor } from './io/web-pump.js';
@@ -31,6 +35,9 @@ export type {
   CompileOptions,
   DropOptions,
   ExtractOptions,
+  Feed,
+  FollowOptions,
+  FollowTarget,
   Match,
   Paths,
   Query,
@@ -92,10 +99,15 @@ export function extract(query: QueryInput, options: ExtractOptions = {}): ByteSt
 
 /** Bytes in, the same document out with only the matches and their ancestors. */
 export function keep(paths: Paths, options: StreamOptions = {}): ByteStream {
-  return webStreamFor(keepRun, pathsJobFor(CORE, paths, options));
+  return webStreamFor(keepRun, keepJobFor(CORE, paths, options));
 }
 
 /** Bytes in, the same document out without the matches. */
 export function drop(paths: Paths, options: DropOptions = {}): ByteStream {
   return webStreamFor(dropRun, pathsJobFor(CORE, paths, options));
+}
+
+/** A source that reconnects, and goes on where the last connection has ended. Throws at once for a bad option. */
+export function follow(target: FollowTarget, options: FollowOptions = {}): Feed {
+  return followWith(CORE, target, options);
 }

@@ -69,15 +69,19 @@ export async function bundleForNode() {
 /** The same chunks for loaders that cannot require an ES module, such as Jest's. Node itself never uses them. */
 export async function writeCommonJs() {
   const chunks = readdirSync('dist/node');
-  await build({
-    ...FOR_NODE,
-    format: 'cjs',
-    minifyWhitespace: true,
-    lineLimit: 200,
-    entryPoints: chunks.map((name) => `dist/node/${name}`),
-    outdir: 'dist/cjs',
-    plugins: [replacingUrls(() => OWN_URL)],
-  });
+  for (const name of chunks) {
+    // Tools find the exports of an entry point by the layout of its text.
+    const layout = name.startsWith('chunk') && { minifyWhitespace: true, lineLimit: 200 };
+    const plugins = [replacingUrls(() => OWN_URL)];
+    await build({
+      ...FOR_NODE,
+      ...layout,
+      format: 'cjs',
+      entryPoints: [`dist/node/${name}`],
+      outdir: 'dist/cjs',
+      plugins,
+    });
+  }
   // Node gives this export to require() in place of the module.
   for (const name of chunks.filter((each) =>
     readFileSync(`dist/node/${each}`, 'utf8').includes('as "module.exports"'),

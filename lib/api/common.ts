@@ -3,7 +3,19 @@
 export { type ErrorCode, InputError, LimitError, QueryError, type Rule, SluiceError } from '../core/support/errors.js';
 export { type Labels as Path, normalizedPath } from '../core/support/labels.js';
 export type { PublicLimits as Limits } from '../core/support/limits.js';
-export type { Fields, Match, Paths, Query, QueryInput, Replacer, Source, TypedMatch } from '../core/types.js';
+export type {
+  Feed,
+  Fields,
+  FollowOptions,
+  FollowTarget,
+  Match,
+  Paths,
+  Query,
+  QueryInput,
+  Replacer,
+  Source,
+  TypedMatch,
+} from '../core/types.js';
 export type { Filter, Projection } from '../parts/mongo/public-types.js';
 export type { OutlineRow } from '../parts/outline/public-types.js';
 export type { PartialValue } from '../parts/partials/public-types.js';

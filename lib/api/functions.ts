@@ -5,10 +5,22 @@ import { jobFor, pathsJobFor } from '../core/job.js';
 import type { QueryOptions } from '../core/options.js';
 import type { Part, Statement } from '../core/part.js';
 import { compileQuery, handleFor } from '../core/query.js';
-import type { Chunk, Fields, FieldsOf, NameOf, Query, QueryInput, Source } from '../core/types.js';
+import type {
+  Chunk,
+  Feed,
+  Fields,
+  FieldsOf,
+  FollowOptions,
+  FollowTarget,
+  NameOf,
+  Query,
+  QueryInput,
+  Source,
+} from '../core/types.js';
 import { batchesOf } from '../io/driver.js';
+import { followWith } from '../io/feed/follow.js';
 import { batchesIn, iterate, matchesIn, valuesIn } from '../io/iterate.js';
-import { open } from '../io/sources.js';
+import { open, withInputOf } from '../io/sources.js';
 import { selectNow } from '../io/sync.js';
 import { JPATH, jpathStatement } from '../parts/jpath/index.js';
 import { outlineRun } from '../parts/outline/outline.js';
@@ -110,15 +122,20 @@ export function partials<T = unknown>(
   query: Query | string,
   options: PartialsOptions = {},
 ): AsyncIterableIterator<PartialValue<T>> {
-  const job = jobFor(FULL, query, options);
+  const job = jobFor(FULL, query, withInputOf(source, options));
   return iterate(source, partialsRun(job), job, (item) => item);
 }
 
 /** The paths in a source, each with the number and the types of its values, from `$` down. */
 export async function outline(source: Source, options: StreamOptions = {}): Promise<OutlineRow[]> {
-  const job = pathsJobFor(FULL, [], options);
+  const job = pathsJobFor(FULL, [], withInputOf(source, options));
   const run = outlineRun(job);
   let rows: OutlineRow[] = [];
-  for await (const batch of batchesOf(open(source), run, job.signal)) rows = rows.concat(batch);
+  for await (const batch of batchesOf(open(source, job.query.limits), run, job.signal)) rows = rows.concat(batch);
   return rows;
+}
+
+/** A source that reconnects, and goes on where the last connection has ended. Throws at once for a bad option. */
+export function follow(target: FollowTarget, options: FollowOptions = {}): Feed {
+  return followWith(FULL, target, options);
 }

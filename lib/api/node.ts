@@ -1,5 +1,5 @@
 import type { Transform } from 'node:stream';
-import { dropRun, extractRun, type Job, jobFor, keepRun, pathsJobFor, selectRun } from '../core/job.js';
+import { dropRun, extractRun, type Job, jobFor, keepJobFor, keepRun, pathsJobFor, selectRun } from '../core/job.js';
 import type { Process } from '../core/run.js';
 import type { Chunk, Paths, QueryInput } from '../core/types.js';
 import { Pump } from '../io/pump.js';
@@ -28,7 +28,7 @@ export function extract(query: QueryInput, options: ExtractOptions = {}): Transf
 
 /** Bytes in, the same document out with only the matches and their ancestors. */
 export function keep(paths: Paths, options: StreamOptions = {}): Transform {
-  return streamFor(keepRun, pathsJobFor(FULL, paths, options));
+  return streamFor(keepRun, keepJobFor(FULL, paths, options));
 }
 
 /** Bytes in, the same document out without the matches. */

@@ -1,4 +1,4 @@
-import { dropRun, extractRun, jobFor, keepRun, pathsJobFor, selectRun } from '../core/job.js';
+import { dropRun, extractRun, jobFor, keepJobFor, keepRun, pathsJobFor, selectRun } from '../core/job.js';
 import type { ByteStream, Paths, QueryInput } from '../core/types.js';
 import { webStreamFor } from '../io/web-pump.js';
 import { FULL } from './preset.js';
@@ -15,7 +15,7 @@ export function extract(query: QueryInput, options: ExtractOptions = {}): ByteSt
 
 /** Bytes in, the same document out with only the matches and their ancestors. */
 export function keep(paths: Paths, options: StreamOptions = {}): ByteStream {
-  return webStreamFor(keepRun, pathsJobFor(FULL, paths, options));
+  return webStreamFor(keepRun, keepJobFor(FULL, paths, options));
 }
 
 /** Bytes in, the same document out without the matches. */

@@ -16,6 +16,8 @@ export interface Request {
   readonly keep: readonly string[] | undefined;
   readonly drop: readonly string[] | undefined;
   readonly files: readonly string[];
+  /** With `--follow`: the headers for its URL. */
+  readonly follow: { readonly headers: [string, string][] } | undefined;
   readonly threads: number | undefined;
   readonly isCompact: boolean;
   readonly skipInvalid: boolean;
@@ -44,7 +46,7 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
   const isGrouped = (flags.group ?? flags.aggregate ?? flags.window) !== undefined;
   const isTabular = ['csv', 'tsv', 'table'].includes(flags.output!);
   const isShaped = isGrouped || (isTabular && !keep) || (where ?? field ?? projection ?? flags.sort) !== undefined;
-  const implied = isShaped && !positionals[0]?.startsWith('$') ? '$' : undefined;
+  const implied = (isShaped || (flags.follow && !keep && !drop)) && !positionals[0]?.startsWith('$') ? '$' : undefined;
   const survey = flags.index ? 'index' : flags.outline ? 'outline' : undefined;
   const stray =
     survey && Object.keys(flags).find((flag) => flag !== survey && !FLAGS.get(flag)!.beside?.includes(survey));
@@ -65,7 +67,7 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
   if (query === undefined && !keep && !drop && !survey) throw new UsageError('A query is missing.');
   if (query !== undefined && keep)
     throw new UsageError('--keep cannot be combined with --query, --jpath, --xpath, or a flag that acts on matches.');
-  const forMatches = (['output', 'raw-output', 'join-output', 'paths', 'count'] as const).find(
+  const forMatches = (['output', 'raw-output', 'join-output', 'paths', 'events', 'count'] as const).find(
     (flag) => flags[flag] !== undefined,
   );
   if (query === undefined && forMatches) {
@@ -73,13 +75,14 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
   }
 
   if (flags.replace !== undefined && !drop) throw new UsageError('--replace needs --drop, which says what to replace.');
+  const follow = followOf(flags, positionals);
   const skipInvalid = flags['skip-invalid'] ?? false;
   const skipBadFiles = flags['skip-bad-files'] ?? false;
   const isForEyes = isGrouped && terminalWidth !== undefined && !flags['compact-output'];
   const options = {
     mode: flags.buffered ? 'buffered' : undefined,
     nested: 'all',
-    input: skipInvalid ? 'ndjson' : 'concat',
+    input: flags.events || (follow && isUrl(positionals[0]!)) ? 'sse' : skipInvalid || follow ? 'ndjson' : 'concat',
     output: flags['join-output'] ? 'joined' : flags['raw-output'] ? 'text' : isForEyes ? 'table' : undefined,
     ...optionsIn(flags),
     variables,
@@ -100,6 +103,7 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
     keep,
     drop,
     files: positionals,
+    follow,
     threads,
     isCompact,
     skipInvalid,
@@ -107,6 +111,22 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
     terminalWidth,
     options,
   };
+}
+
+export function isUrl(text: string): boolean {
+  return /^(?:http|ws)s?:\/\//i.test(text);
+}
+
+function followOf({ follow, header = [] }: Flags, inputs: readonly string[]): Request['follow'] {
+  if (follow && (inputs.length !== 1 || inputs[0] === '-')) throw new UsageError('--follow needs one file or URL.');
+  if (header.length > 0 && !(follow && isUrl(inputs[0]!))) throw new UsageError('--header needs --follow and a URL.');
+  const headers = header.map((text): [string, string] => {
+    const [, name, value] = /^([^:]+):(.*)$/s.exec(text) ?? [];
+    // It is not quoted, since it may be a secret.
+    if (name === undefined) throw new UsageError("--header takes 'NAME: VALUE'.");
+    return [name.trim(), value!.trim()];
+  });
+  return follow ? { headers } : undefined;
 }
 
 /** The options that a flag gives directly. */

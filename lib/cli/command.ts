@@ -10,6 +10,7 @@ import { compilePaths, explain } from '../core/query.js';
 import { encode } from '../core/support/bytes.js';
 import { removeDrafts } from '../files/draft.js';
 import { fileJobFor, filesIn, scanOf } from '../files/index.js';
+import { canBeReadTwice } from '../files/inputs.js';
 import { type Manner, mannerOf } from '../files/options.js';
 import type { FileInput } from '../files/read-plan.js';
 import { RUNS, type Work, workFor } from '../files/work.js';
@@ -19,6 +20,7 @@ import { parseArguments, type Request } from './arguments.js';
 import { Diagnosis } from './diagnosis.js';
 import { afterDrop, testThenDrop } from './dropping.js';
 import { help, USAGE } from './help.js';
+import { followedInput, Interrupted, Interrupts, standardInput } from './live.js';
 import { describe, printable } from './messages.js';
 import { tableOf } from './outline.js';
 import { Printer, writeAll } from './printer.js';
@@ -30,6 +32,7 @@ const BAD_INPUT = 1;
 const BAD_USAGE = 2;
 /** For a terminal that does not say. */
 const DEFAULT_WIDTH = 80;
+const HINT_MS = 1000;
 const MAX_EVENT_LENGTH = 2000;
 
 /** Returns the exit status. */
@@ -58,12 +61,6 @@ export async function run(args: string[]): Promise<number> {
   }
 }
 
-const STANDARD_INPUT: FileInput = {
-  name: '(standard input)',
-  open: () => process.stdin,
-  close: () => void process.stdin.destroy(),
-};
-
 class Command {
   readonly #request: Request;
   readonly #inputs: readonly FileInput[];
@@ -71,12 +68,16 @@ class Command {
   readonly #progress = new Progress(process.stderr);
   readonly #printer: Printer;
   readonly #sample = new Sample();
+  readonly #interrupts = new Interrupts();
   #hasSkippedFile = false;
 
   constructor(request: Request) {
     this.#request = request;
-    this.#inputs =
-      request.files.length > 0 ? request.files.map((file) => (file === '-' ? STANDARD_INPUT : file)) : [STANDARD_INPUT];
+    const { files, follow } = request;
+    const stdin = standardInput(this.#interrupts);
+    this.#inputs = follow
+      ? [followedInput(request, this.#interrupts, (text) => this.#note(text))]
+      : (files.length > 0 ? files : ['-']).map((file) => (file === '-' ? stdin : file));
     this.#manner = { ...mannerOf(request), onProgress: (...progress) => this.#progress.show(...progress) };
     this.#printer = new Printer(process.stdout, this.#progress, request);
   }
@@ -88,13 +89,14 @@ class Command {
       await this.#printer.end();
       return this.#hasSkippedFile ? BAD_INPUT : 0;
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code === 'EPIPE') return 0;
+      if ((error as NodeJS.ErrnoException).code === 'EPIPE' || error instanceof Interrupted) return 0;
       if (!('file' in (error as Error) || 'path' in (error as Error))) throw error;
       this.#printer.breakOff();
       this.#report(error as Error);
       return error instanceof TypeError ? BAD_USAGE : BAD_INPUT;
     } finally {
       this.#progress.erase();
+      this.#interrupts.pass();
     }
   }
 
@@ -139,9 +141,29 @@ class Command {
       work = { ...workOf(request, each, dropped), onText: this.#sample.keep };
       return work;
     };
-    for await (const batch of scan(createWork)) await this.#printer.write(batch);
+    const batches = scan(createWork);
+    const hint = work.findsColumns && process.stderr.isTTY ? this.#hintAtColumns(() => work) : undefined;
+    try {
+      for await (const batch of batches) {
+        clearInterval(hint);
+        await this.#printer.write(batch);
+      }
+    } finally {
+      clearInterval(hint);
+    }
     await this.#printer.end();
     for (const note of query === undefined ? [] : await this.#notesOn(work, job)) this.#note(note);
+  }
+
+  /** A table of every column holds the first matches of a stream back, which for a live one looks like a hang. */
+  #hintAtColumns(work: () => Work<unknown>): NodeJS.Timeout | undefined {
+    if (this.#inputs.every(canBeReadTwice)) return undefined;
+    const timer = setInterval(() => {
+      if (work().process.matchCount === 0) return;
+      clearInterval(timer);
+      this.#note('The rows wait until the columns are known. To see them as they come, name the columns with -f.');
+    }, HINT_MS);
+    return timer;
   }
 
   /** The likely causes, if there has been no match or a column has stayed empty. */

@@ -87,6 +87,7 @@ export const SECTIONS = {
     'no-escape-formulas': { option: 'escapeFormulas', help: "in csv and tsv, no ' before a string such as =1+1" },
     bom: { option: 'bom', help: 'begin csv or tsv with a byte order mark, for Excel' },
     'no-header': { option: 'header', help: 'no names of columns' },
+    events: { option: 'events', help: 'each match of -i sse as {"event":...,"id":...,"value":...}' },
     paths: { option: 'paths', help: 'each match as {"path":...,"value":...}' },
   },
   'How to run the query': {
@@ -107,6 +108,8 @@ export const SECTIONS = {
     },
   },
   'How to read': {
+    follow: { short: 'F', help: 'follow one growing file, or the URL of a live feed' },
+    header: { short: 'H', value: 'NAME:VALUE', isRepeatable: true, help: 'a header for that URL; may be repeated' },
     input: {
       short: 'i',
       value: 'FORMAT',

@@ -11,6 +11,7 @@ const EXAMPLES = `  json-sluice --outline data.json                  see what is
   json-sluice -g url -a 'ms=avg(@.ms)' app.log     average, sum, min, max, ...
   json-sluice '$.items[*]' -w '@.n > 1' data.json  records inside an array
   json-sluice --drop '$..password' data.json       remove secrets
+  json-sluice -F -f time,msg -o table app.log      follow a log or a live feed
   json-sluice --workbench > workbench.html         a page to explore files in
 `;
 

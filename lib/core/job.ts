@@ -27,7 +27,7 @@ import { skipping, WholeMatches } from './output/sinks.js';
 import { type AnyMatch, MatchOutput } from './output/values.js';
 import { spanOf } from './path/path.js';
 import { type AnyPaths, type AnyQuery, compilePaths, compileQuery } from './query.js';
-import { Run, type Summarizer } from './run.js';
+import { type Checkpoint, Run, type Summarizer } from './run.js';
 import type { ByteBuilder } from './support/bytes.js';
 import { QueryError } from './support/errors.js';
 import { Budget, type Limits } from './support/limits.js';
@@ -44,8 +44,8 @@ export interface Resources {
   readonly held: Budget;
   readonly index: Budget;
   skips: RunOptions['skips'];
-  /** With the option `events`: the fields of the server-sent event at hand. */
-  readonly event: EventFields | undefined;
+  /** The fields of the server-sent event at hand. It is set if anything reads them. */
+  event: EventFields | undefined;
   /** The path of the file that is being read, if any is. */
   file: string | undefined;
   /** By field of a row, 1 once a row has had a value in it. */
@@ -53,6 +53,8 @@ export interface Resources {
   /** It is set if a stage changes the text, so that the output has to undo that. */
   rewritten: Rewritten | undefined;
   summarizer: Summarizer | undefined;
+  /** For a feed: where it stood before the chunk at hand. */
+  checkpoint: Checkpoint | undefined;
 }
 
 export interface Rewritten {
@@ -78,6 +80,16 @@ export function pathsJobFor(library: Library, paths: AnyPaths, given: object, to
   return { query: compiled, ...library.resolve<RunOptions>(given, topics, undefined, compiled.limits) };
 }
 
+/** `keep` reports a bad option before a bad query. */
+export function keepJobFor(library: Library, paths: AnyPaths, given: object): Job {
+  try {
+    return pathsJobFor(library, paths, given);
+  } catch (error) {
+    checkCombination(library.resolve<RunOptions>(given, RUN_TOPICS));
+    throw error;
+  }
+}
+
 /** The options for a run that reads what `keep` or `drop` has written under these. */
 export function forOutputOf<O extends RunOptions>(library: Library, options: O): O {
   return {
@@ -97,7 +109,7 @@ export function extractRun(job: Job): Run<Uint8Array> {
   const resources = resourcesFor(job);
   const other = job.query.library.formats.get(job.output!)?.(job, resources);
   if (other) return listRun(job, resources, other.output, other.sink);
-  const output = new Extraction(job, resources.event);
+  const output = new Extraction(job, job.events ? resources.event : undefined);
   return listRun(job, resources, output, output);
 }
 
@@ -124,11 +136,8 @@ export function dropRun(
 
 /** Throws for options that do not go together. */
 export function resourcesFor(job: Job): Resources {
-  const { query, input, onInvalid, events, skips } = job;
-  if (onInvalid && input !== 'ndjson' && input !== 'sse') {
-    throw new TypeError("onInvalid needs input: 'ndjson' or input: 'sse', in which the next record can be found.");
-  }
-  if (events && input !== 'sse') throw new TypeError("events needs input: 'sse'.");
+  const { query, events, skips } = job;
+  checkCombination(job);
   const { limits, library } = query;
   const resources: Resources = {
     limits,
@@ -140,6 +149,7 @@ export function resourcesFor(job: Job): Resources {
     filled: NO_FILLED,
     rewritten: undefined,
     summarizer: undefined,
+    checkpoint: undefined,
   };
   for (const part of library.parts) part.prepare?.(job, resources);
   return resources;
@@ -187,6 +197,13 @@ function pruneRun(
     return listenerScan(plan.machine, flags | Flag.Records | Flag.Outermost, listener, resources.held);
   };
   return scanRun(job, resources, output, createScan, redacts);
+}
+
+function checkCombination({ input, onInvalid, events }: RunOptions): void {
+  if (onInvalid && input !== 'ndjson' && input !== 'sse') {
+    throw new TypeError("onInvalid needs input: 'ndjson' or input: 'sse', in which the next record can be found.");
+  }
+  if (events && input !== 'sse') throw new TypeError("events needs input: 'sse'.");
 }
 
 /** Where only the text of the matches is wanted, the kernel spares the work for each. Benchmark: "tiny records". */

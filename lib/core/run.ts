@@ -3,8 +3,14 @@ import type { InputStages } from './input/framing.js';
 import type { Resources } from './job.js';
 import { NOTHING, type Output } from './output/output.js';
 import { NO_STEPS, type Steps } from './support/backpressure.js';
+import { NO_BYTES } from './support/bytes.js';
 import { type Place, Unplaced } from './support/errors.js';
 import type { Chunk } from './types.js';
+
+/** A point between two chunks of a feed. */
+export interface Checkpoint {
+  readonly cursor: string | undefined;
+}
 
 /**
  * What the stream wrappers drive. Each call returns its output lazily, in batches of bounded size and work, and must be
@@ -17,6 +23,9 @@ export interface Process<In, Out> {
   readonly done: boolean;
   /** When it has to be given a chunk, even an empty one, as by `Date.now`. */
   readonly deadline?: number | undefined;
+  /** The next chunk begins at `reached`. Gives the last checkpoint before which no match is held back. */
+  checkpoint?(reached: Checkpoint): Checkpoint;
+  readonly matchCount?: number;
 }
 
 /** A process over one input, or over several whose results make one output. */
@@ -60,6 +69,8 @@ export interface Summarizer {
   finish(): void;
   /** When it next has rows to write whatever the input does, as by `Date.now`. */
   readonly deadline?: number | undefined;
+  /** The oldest of `Resources.checkpoint` at which it has taken a match that is not in a row yet. */
+  readonly heldSince: Checkpoint | undefined;
   /** Writes those if their time has come. */
   tick?(): void;
   /** Gives up all that it has gathered, as plain data for `merge`. */
@@ -95,7 +106,19 @@ export class Run<Out> implements MultiProcess<Out> {
   }
 
   get deadline(): number | undefined {
-    return this.isFinished || this.#hasFailed ? undefined : this.#summarizer?.deadline;
+    if (this.isFinished || this.#hasFailed) return undefined;
+    const [rows, block] = [this.#summarizer?.deadline, this.#blockDeadline];
+    return rows === undefined || block === undefined ? (rows ?? block) : Math.min(rows, block);
+  }
+
+  /** A file is never idle, and its output must not depend on how fast it is read. */
+  get #blockDeadline(): number | undefined {
+    return this.#resources.file === undefined ? this.#output.deadline : undefined;
+  }
+
+  checkpoint(reached: Checkpoint): Checkpoint {
+    this.#resources.checkpoint = reached;
+    return this.#summarizer?.heldSince ?? reached;
   }
 
   get place(): Place {
@@ -158,6 +181,7 @@ export class Run<Out> implements MultiProcess<Out> {
   write(chunk: Chunk, isMoreAtHand = false): Iterable<readonly Out[]> {
     const output = this.#output;
     const { decoder, first: stage } = this.#input;
+    if (chunk === NO_BYTES && (this.#blockDeadline ?? Infinity) <= Date.now()) output.endBlock();
     const isSimple = !(isMoreAtHand || this.isFinished || this.#summarizer || output.done || output.hasQueuedSteps);
     const piece = isSimple ? decoder.plain(chunk) : undefined;
     if (!piece) return this.#process(chunk, 'nothing', isMoreAtHand);

@@ -165,3 +165,48 @@ export type Finds<Lead extends unknown[], C extends keyof Containers<never>> = F
   (<const Q extends QueryInput, const O = SelectOptions>(
     ...args: [...Lead, query: Q, options?: Given<O, SelectOptions>]
   ) => Containers<Match<NameOf<Q>> & Asked<O>>[C]);
+
+/** A text such as `'10s'`, or milliseconds. */
+export type Duration = string | number;
+
+/** A source that outlives its connections or its files, and hands on whole records only. */
+export interface Feed extends AsyncIterable<Uint8Array> {
+  /** How its records are framed. A call that reads the feed need not say so again. */
+  readonly input: 'sse' | 'ndjson';
+  /** Where to go on. Inside a loop over matches or batches, each match before it has come out. */
+  readonly cursor: string | undefined;
+}
+
+/** The standard's WebSocket, or that of the package ws. */
+export interface WebSocketLike {
+  readonly readyState: number;
+  // biome-ignore lint/suspicious/noExplicitAny: each implementation has its own types of events
+  addEventListener(type: any, listener: (event: any) => void): void;
+  close(): void;
+}
+
+export type Connection = string | URL | Request | Response | WebSocketLike;
+
+/** A URL, or a function that says how to connect in order to go on behind `cursor`. */
+export type FollowTarget =
+  string | URL | ((attempt: { cursor: string | undefined; signal: AbortSignal }) => Connection | Promise<Connection>);
+
+export interface FollowOptions {
+  /** Default: `'sse'`. A WebSocket needs none, since each of its messages is a record. */
+  readonly input?: Feed['input'] | undefined;
+  /** A query for where a record says its position. Default: the last event's id. */
+  readonly cursor?: string | Query | undefined;
+  /** The cursor to begin with. */
+  readonly from?: string | undefined;
+  readonly headers?: ConstructorParameters<typeof Headers>[0] | undefined;
+  readonly fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
+  readonly signal?: AbortSignal | undefined;
+  /** With no byte for this long while it is reading, it reconnects. Default: `'60s'`. */
+  readonly idleTimeout?: Duration | undefined;
+  /** It doubles with each failure in a row, up to 30 s. Default: `'1s'`. */
+  readonly retryDelay?: Duration | undefined;
+  /** In a row. Default: `Infinity`. */
+  readonly maxRetries?: number | undefined;
+  /** `attempt` counts the retries in a row, from 1, and `delay` is in milliseconds. */
+  readonly onReconnect?: ((retry: { cause: Error; attempt: number; delay: number }) => void) | undefined;
+}

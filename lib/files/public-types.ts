@@ -54,3 +54,9 @@ export interface Files {
   /** Writes `FILE.sluice` beside each file, or adds to it what the file has gained. */
   index(options?: { readonly signal?: AbortSignal | undefined }): Promise<void>;
 }
+
+export interface TailOptions {
+  /** `'start'`, the default, `'end'`, or the `cursor` of an earlier feed. */
+  readonly from?: 'start' | 'end' | (string & {}) | undefined;
+  readonly signal?: AbortSignal | undefined;
+}

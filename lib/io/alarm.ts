@@ -3,9 +3,7 @@
 
 import type { Process } from '../core/run.js';
 import { NO_BYTES } from '../core/support/bytes.js';
-
-/** A timer that is set for longer fires at once. */
-const MAX_DELAY_MS = 2 ** 31 - 1;
+import { MAX_DELAY_MS } from '../core/support/durations.js';
 
 type Timed = Pick<Process<unknown, unknown>, 'deadline'>;
 

@@ -1,4 +1,6 @@
-import type { Process } from '../core/run.js';
+import type { Checkpoint, Process } from '../core/run.js';
+import { NO_BYTES } from '../core/support/bytes.js';
+import { warnOnce } from '../core/support/warnings.js';
 import type { Chunk } from '../core/types.js';
 import { withAlarms } from './alarm.js';
 import { Pacer } from './pacer.js';
@@ -27,7 +29,10 @@ export class Driver<Out> implements Supply<Out> {
   readonly #read: Opened['next'];
   /** What the last chunk gives. */
   #batches: Iterator<readonly Out[]> | undefined;
+  #hasRead = false;
   #hasEnded = false;
+  /** Where a feed stood behind the last chunk that has been written. A read that an alarm has overtaken is further. */
+  #reached: Checkpoint | undefined;
   #mustPause = false;
   #onAbort: (() => void) | undefined;
   #rejectRead: ((reason: unknown) => void) | undefined;
@@ -58,6 +63,8 @@ export class Driver<Out> implements Supply<Out> {
     signal?.throwIfAborted();
     if (this.#mustPause) return this.#pacer.pause();
     if (this.#process.done) return { done: true };
+    // Every batch so far has been taken, and its consumer has come back for more.
+    this.#commit();
     if (!signal) return this.#read();
     if (!this.#onAbort) {
       this.#onAbort = () => {
@@ -79,13 +86,24 @@ export class Driver<Out> implements Supply<Out> {
       return;
     }
     const { done, value } = outcome as IteratorResult<Chunk>;
+    this.#hasRead = true;
     this.#hasEnded = done === true;
+    if (value !== NO_BYTES) this.#reached = this.#source.progress?.reached();
     this.#batches = (done ? this.#process.end() : this.#process.write(value))[Symbol.iterator]();
   }
 
   close(): void {
     if (this.#onAbort) this.#signal!.removeEventListener('abort', this.#onAbort);
+    const { doubt } = this.#source;
+    if (doubt && this.#hasRead && this.#process.matchCount === 0) warnOnce(doubt);
     this.#source.close();
+  }
+
+  #commit(): void {
+    const { progress } = this.#source;
+    if (!progress) return;
+    const reached = this.#reached ?? progress.reached();
+    progress.commit(this.#process.checkpoint?.(reached) ?? reached);
   }
 }
 

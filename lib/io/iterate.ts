@@ -11,18 +11,18 @@ import type { Process } from '../core/run.js';
 import type { Chunk, QueryInput, Source } from '../core/types.js';
 import { batchesOf, Driver, supplyOf } from './driver.js';
 import { Items } from './items.js';
-import { regroup } from './regroup.js';
-import { open } from './sources.js';
+import { Rest, regroup } from './regroup.js';
+import { open, withInputOf } from './sources.js';
 
 const BATCH_TOPICS: readonly Topic[] = ['source', 'run', 'values', 'text', 'batches'];
 
 export function iterate<In, T>(
   source: Source,
   run: Process<Chunk, In>,
-  { signal }: Job,
+  { signal, query }: Job,
   convert: (item: In) => unknown,
 ): Items<In, T> {
-  return new Items(new Driver(open(source), run, signal), signal, convert as (item: In) => T);
+  return new Items(new Driver(open(source, query.limits), run, signal), signal, convert as (item: In) => T);
 }
 
 export function matchesIn<T>(
@@ -31,7 +31,7 @@ export function matchesIn<T>(
   query: QueryInput,
   options: object,
 ): AsyncIterableIterator<T> {
-  const job = jobFor(library, query, options);
+  const job = jobFor(library, query, withInputOf(source, options));
   return iterate(source, selectRun(job), job, (match) => match);
 }
 
@@ -41,7 +41,7 @@ export function valuesIn<T>(
   query: QueryInput,
   options: object,
 ): AsyncIterableIterator<T> {
-  const job = jobFor(library, query, options);
+  const job = jobFor(library, query, withInputOf(source, options));
   return iterate(source, selectRun(job), job, ({ value }) => value);
 }
 
@@ -51,9 +51,10 @@ export function batchesIn<T>(
   query: QueryInput,
   options: object,
 ): AsyncIterableIterator<T[]> {
-  const job = jobFor(library, query, options, BATCH_TOPICS);
+  const job = jobFor(library, query, withInputOf(source, options), BATCH_TOPICS);
   const run = selectRun(job);
-  const opened = open(source);
-  const groups = regroup(batchesOf(opened, run, job.signal), job.size);
+  const opened = open(source, job.query.limits);
+  const rest = new Rest();
+  const groups = regroup(batchesOf(rest.holdingBack(opened), run, job.signal), job.size, rest);
   return new Items(supplyOf(groups, opened), job.signal, (group) => group as T[]);
 }

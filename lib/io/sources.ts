@@ -1,4 +1,6 @@
+import type { Checkpoint } from '../core/run.js';
 import { InputError } from '../core/support/errors.js';
+import { DEFAULT_LIMITS, type Limits } from '../core/support/limits.js';
 import { START } from '../core/transducer/scanner.js';
 import type { Chunk, Source } from '../core/types.js';
 
@@ -9,17 +11,36 @@ export interface Opened {
   next(): IteratorResult<Chunk> | Promise<IteratorResult<Chunk>>;
   /** Stops the source, even while a `next` is pending. It does not wait, since a stalled source might never answer. */
   close(): void;
+  /** For a feed: how far it has been read, and a way to say how far its matches have come out. */
+  readonly progress?: { reached(): Checkpoint; commit(checkpoint: Checkpoint): void };
+  /** A warning for the case that it gives no match. */
+  readonly doubt?: string | undefined;
 }
 
-export function open(source: Source): Opened {
+/** A feed has this method. The symbol is shared, so that a second copy of the library knows a feed too. */
+export const OPEN_FEED = Symbol.for('json-sluice.openFeed');
+
+export interface OpensItself {
+  readonly input: string;
+  [OPEN_FEED](limits: Limits): Opened;
+}
+
+/** A feed knows its own `input`. */
+export function withInputOf(source: unknown, options: object): object {
+  const isFeed = OPEN_FEED in Object(source) && (options as { input?: unknown })?.input === undefined;
+  return isFeed ? { ...options, input: (source as OpensItself).input } : options;
+}
+
+export function open(source: Source, limits = DEFAULT_LIMITS): Opened {
   const mistake = typeof source === 'string' ? mistakeIn(source) : undefined;
   if (mistake) return { next: () => Promise.reject(mistake), close() {} };
   if (typeof source === 'string' || ArrayBuffer.isView(source) || source instanceof ArrayBuffer) return open([source]);
   if (typeof source === 'object' && source !== null) {
+    if (OPEN_FEED in source) return (source as unknown as OpensItself)[OPEN_FEED](limits);
     if ('getReader' in source) return openWebStream(source as ReadableStream<Chunk>);
-    if (Symbol.asyncIterator in source) return openIterator(source[Symbol.asyncIterator](), source);
+    if (Symbol.asyncIterator in source) return doubting(source, openIterator(source[Symbol.asyncIterator](), source));
     if (Symbol.iterator in source) return openIterator(source[Symbol.iterator](), source);
-    if ('body' in source) return open(source.body ?? []);
+    if ('body' in source) return doubting(source, open(source.body ?? []));
     if ('stream' in source && typeof source.stream === 'function') return open(source.stream());
     if ('createReadStream' in source) return open(source.createReadStream());
   }
@@ -27,6 +48,16 @@ export function open(source: Source): Opened {
   throw new TypeError(
     `A source must be a stream, a Response, a Blob, a FileHandle, an iterable of bytes or strings, bytes, or a string.${hint}`,
   );
+}
+
+/** The body of a 429 would otherwise look like a page without items. */
+function doubting(response: object, opened: Opened): Opened {
+  const { statusCode, status = statusCode } = response as { status?: unknown; statusCode?: unknown };
+  if (typeof status !== 'number' || status < 300) return opened;
+  return {
+    ...opened,
+    doubt: `The response has the status ${status}, and has given no match. Check its status before reading it.`,
+  };
 }
 
 /** The error for a string that names its input rather than being it. */

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { launch } from '../support/browser.js';
+import { EVENTS, listenForSockets } from '../support/feeds.js';
 import { ROOT } from '../support/processes.js';
 import { listen } from '../support/servers.js';
 
@@ -12,11 +13,12 @@ beforeAll(async () => {
 afterAll(() => browser?.close());
 
 /** A page that has the Web entry as `sluice`, unbundled, under a policy that allows no eval. */
-async function open({ policy = "script-src 'self' 'wasm-unsafe-eval'", onFeed } = {}) {
+async function open({ policy = "script-src 'self' 'wasm-unsafe-eval'", onFeed, redirect } = {}) {
   const origin = await listen(({ url }, response) => {
     const send = (type, body) =>
       response.writeHead(200, { 'content-type': type, 'content-security-policy': policy }).end(body);
     if (url === '/feed') onFeed(response.writeHead(200, { 'content-type': 'text/event-stream' }));
+    else if (url === '/moved') response.writeHead(302, { location: redirect }).end();
     else if (url === '/main.js') send('text/javascript', "import * as all from '/dist/web.js'; window.sluice = all;");
     else if (url.startsWith('/dist/')) send('text/javascript', readFileSync(join(ROOT, url)));
     else send('text/html', '<script type="module" src="/main.js"></script>');
@@ -51,6 +53,39 @@ test('a live feed is followed, and left', async () => {
   });
   expect(first).toBe(1);
   await vi.waitFor(() => expect(onClose).toHaveBeenCalled(), 5000);
+});
+
+test('follow resumes an event stream and a WebSocket, and sends no header behind a redirect', async () => {
+  const seen = [];
+  const other = await listen(({ headers, method }, response) => {
+    const cors = { 'access-control-allow-origin': '*', 'access-control-allow-headers': '*' };
+    const n = Number(headers['last-event-id'] ?? 0) + 1;
+    if (method === 'GET') seen.push([n, headers['x-key']]);
+    response.writeHead(200, { ...cors, ...EVENTS }).end(`id: ${n}\ndata: ${n}\n\nid: 9\ndata: 9`);
+  });
+  const sockets = await listenForSockets((socket, { url }) =>
+    socket.send(Buffer.from(`{"n":${Number(url.slice(1)) + 1}}`), () => socket.close()),
+  );
+  const page = await open({ redirect: other });
+  const found = await page.evaluate(async (origin) => {
+    const { follow, values } = await import('/dist/core.js');
+    const events = follow('/moved', { retryDelay: 1, headers: { 'x-key': 'secret' } });
+    const messages = follow(({ cursor = 0 }) => `${origin}/${cursor}`, { retryDelay: 1, cursor: '$.n' });
+    return [
+      await Array.fromAsync(values(events, '$', { take: 2 })),
+      await Array.fromAsync(values(messages, '$.n', { take: 2 })),
+    ];
+  }, sockets);
+  expect([found, seen]).toEqual([
+    [
+      [1, 2],
+      [1, 2],
+    ],
+    [
+      [1, undefined],
+      [2, undefined],
+    ],
+  ]);
 });
 
 test('matches come before the error', async () => {

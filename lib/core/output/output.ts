@@ -87,6 +87,9 @@ export abstract class Output<Out> implements Backpressure {
     if (this.#worked === queued.length) this.#worked = queued.length = 0;
   }
 
+  /** When it wants `endBlock` if the input is idle, as by `Date.now`. */
+  deadline: number | undefined;
+
   /** A set of rows is complete, and no more may follow for some time. */
   endBlock(): void {}
 

@@ -51,7 +51,7 @@ export class MatchOutput extends Output<AnyMatch> implements Sink {
     this.#names = job.query.names;
     this.#job = job;
     this.#held = resources.held;
-    this.#event = resources.event;
+    this.#event = job.events ? resources.event : undefined;
     this.#resources = resources;
     this.#json.push(OPEN_BRACKET);
   }

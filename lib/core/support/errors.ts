@@ -11,14 +11,21 @@ export type LimitName =
   | 'maxPatternSteps'
   | 'maxFilterValues'
   | 'maxNumberLength'
-  | 'maxSummaryBytes';
+  | 'maxSummaryBytes'
+  | 'maxQueuedBytes';
 
 export type QueryErrorCode = 'QUERY_SYNTAX' | 'QUERY_NOT_LOW_LATENCY';
 export type InputErrorCode =
   'INVALID_JSON' | 'TRUNCATED_INPUT' | 'INVALID_ENCODING' | 'NESTED_MATCH' | 'REPEATED_NAME' | 'NEW_COLUMN';
 export type HttpErrorCode = 'UNSUPPORTED_BODY' | 'REQUEST_ABORTED' | 'UNFILTERABLE_RESPONSE' | 'VERIFICATION_FAILED';
 export type ErrorCode =
-  QueryErrorCode | InputErrorCode | HttpErrorCode | 'LIMIT_EXCEEDED' | 'WEBASSEMBLY_UNAVAILABLE' | 'THREAD_FAILED';
+  | QueryErrorCode
+  | InputErrorCode
+  | HttpErrorCode
+  | 'LIMIT_EXCEEDED'
+  | 'WEBASSEMBLY_UNAVAILABLE'
+  | 'THREAD_FAILED'
+  | 'FEED_FAILED';
 
 /** A property that a query needs in order to stream (section 3 of the low-latency paper). */
 export type Rule = 'order-preserving' | 'branch-disjoint' | 'locally-evaluable';
@@ -45,6 +52,8 @@ export class SluiceError extends Error {
   readonly code: ErrorCode;
   /** From `json-sluice/files`: the file that it is about. */
   declare readonly file?: string;
+  /** The HTTP status: of the response that has made a feed fail, or for a route to answer with. */
+  declare readonly status?: number;
   /** Advice to the programmer, with which the message ends. The message of an `HttpError` leaves it out. */
   declare readonly hint?: string;
 

@@ -28,10 +28,15 @@ export interface Limits extends Readonly<Record<LimitName, number>> {
   readonly maxNumberLength: number;
   /** Groups, and rows that wait to be sorted. Default: 1 GiB, and in a route `maxHeldBytes`. */
   readonly maxSummaryBytes: number;
+  /** Messages that wait for a loop which is slower than its feed. Default: 1 MiB. */
+  readonly maxQueuedBytes: number;
 }
 
 /** A program that spells out every limit of 0.1.0 still has a complete set. */
-export type PublicLimits = Omit<Limits, 'maxPatternSteps' | 'maxFilterValues' | 'maxNumberLength' | 'maxSummaryBytes'> &
+export type PublicLimits = Omit<
+  Limits,
+  'maxPatternSteps' | 'maxFilterValues' | 'maxNumberLength' | 'maxSummaryBytes' | 'maxQueuedBytes'
+> &
   Partial<Limits>;
 
 const MiB = 2 ** 20;
@@ -50,6 +55,7 @@ export const DEFAULT_LIMITS: Limits = {
   maxFilterValues: 1_000_000,
   maxNumberLength: 10_000,
   maxSummaryBytes: 1024 * MiB,
+  maxQueuedBytes: MiB,
 };
 
 const COMPILE_LIMITS = [

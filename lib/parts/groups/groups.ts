@@ -1,3 +1,4 @@
+import type { Checkpoint } from '../../core/run.js';
 import { NodePath } from '../../core/transducer/listener.js';
 import type { Field, Grouping, SortKey } from '../query/algebra/algebra.js';
 import { valueIn } from '../query/algebra/json-text.js';
@@ -29,6 +30,8 @@ export class Groups implements RowSummarizer {
   /** The open windows by their starts. */
   readonly #tables = new Map<number, GroupTable>();
   readonly #starts = new Heap<number>((a, b) => a < b);
+  /** By the start of an open window, where a feed stood when it was opened. The oldest comes first. */
+  readonly #openedAt = new Map<number, Checkpoint>();
   #bytes = 0;
 
   constructor(grouping: Grouping, order: readonly SortKey[], inputs: readonly Field[], setting: SummarySetup) {
@@ -43,6 +46,10 @@ export class Groups implements RowSummarizer {
   get deadline(): number | undefined {
     const [{ window }, start] = [this.#grouping, this.#starts.top];
     return window && window.time === undefined && start !== undefined ? start + window.size : undefined;
+  }
+
+  get heldSince(): Checkpoint | undefined {
+    return this.#openedAt.values().next().value;
   }
 
   tick(): void {
@@ -99,6 +106,8 @@ export class Groups implements RowSummarizer {
       table = new GroupTable(this.#grouping);
       this.#tables.set(start, table);
       this.#starts.push(start);
+      const { checkpoint } = this.#setting.resources;
+      if (checkpoint) this.#openedAt.set(start, checkpoint);
     }
     change(table);
     this.#bytes += table.bytes;
@@ -115,6 +124,7 @@ export class Groups implements RowSummarizer {
       const start = this.#starts.pop()!;
       const table = this.#tables.get(start)!;
       this.#tables.delete(start);
+      this.#openedAt.delete(start);
       this.#bytes -= table.bytes;
       this.#setting.output.enqueue(this.#write(start, table));
     }

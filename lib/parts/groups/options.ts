@@ -2,6 +2,7 @@
 
 import type { QueryOptions } from '../../core/options.js';
 import type { Selection } from '../../core/path/path.js';
+import { DURATION_ADVICE, durationOf } from '../../core/support/durations.js';
 import { nearest } from '../../core/support/warnings.js';
 import {
   type Aggregate,
@@ -16,7 +17,6 @@ import {
 import { checkDotted } from '../query/dotted.js';
 import { type FieldStatement, statementsOf } from '../query/fields.js';
 import { COUNT } from '../query/functions/aggregates/count.js';
-import { DURATION_ADVICE, durationOf } from '../query/functions/times.js';
 import type { Argument } from '../query/jsonpath/aggregates.js';
 import { isDocument } from '../query/support/objects.js';
 

@@ -1,5 +1,6 @@
 import type { Resources } from '../../core/job.js';
 import type { Sink } from '../../core/output/output.js';
+import type { Checkpoint } from '../../core/run.js';
 import { LINE_FEED } from '../../core/support/ascii.js';
 import { ByteBuilder, decode, type Slab } from '../../core/support/bytes.js';
 import type { Labels } from '../../core/support/labels.js';
@@ -29,6 +30,7 @@ export class SortedRows implements RowSummarizer {
   readonly inputs: readonly Field[];
   readonly fieldCount: number;
   readonly #setting: SummarySetup;
+  #first: Checkpoint | undefined;
 
   constructor(order: readonly SortKey[], inputs: readonly Field[], fieldCount: number, setting: SummarySetup) {
     this.sorter = new Sorter(order, setting.take);
@@ -44,6 +46,12 @@ export class SortedRows implements RowSummarizer {
 
   finish(): void {
     this.#setting.output.enqueue(this.#write());
+  }
+
+  /** No row comes out before the input ends. */
+  get heldSince(): Checkpoint | undefined {
+    this.#first ??= this.#setting.resources.checkpoint;
+    return this.#first;
   }
 
   takeState(): Held[] {

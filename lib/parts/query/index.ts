@@ -6,6 +6,7 @@
 //   evaluator/   decides what the DFA cannot. planner.ts connects it to a run.
 
 import { actsOnMatches, keyOf } from '../../core/compiled-query.js';
+import { NO_FIELDS } from '../../core/input/events.js';
 import type { Library } from '../../core/library.js';
 import type { Part, Shaped, Statement } from '../../core/part.js';
 import type { Selection } from '../../core/path/path.js';
@@ -13,6 +14,7 @@ import { compileQuery, isCompiled, jsonPathStatement } from '../../core/query.js
 import type { QueryError } from '../../core/support/errors.js';
 import type { Limits } from '../../core/support/limits.js';
 import { all, type Expression } from './algebra/algebra.js';
+import { hasLeaf } from './algebra/properties.js';
 import { lowerDotted } from './dotted.js';
 import { type FieldStatement, statementsOf } from './fields.js';
 import { JSONPATH, lowerField } from './jsonpath/index.js';
@@ -59,6 +61,16 @@ export const QUERY: Part = {
   },
   languages: { jsonpath: JSONPATH },
   planner: PLANNER,
+
+  prepare({ input, query }, resources) {
+    const partsOf = ({ path, where, fields = [], inputs = [] }: Selection) => [
+      path,
+      where ?? [],
+      ...[...fields, ...inputs].map(({ expression }) => expression),
+    ];
+    if (input === 'sse' && query.selections.flatMap(partsOf).some((each) => hasLeaf(each, 'event')))
+      resources.event ??= { ...NO_FIELDS };
+  },
 
   shape(selection, query) {
     const { options, languages, warnings } = query;

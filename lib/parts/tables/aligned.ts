@@ -28,6 +28,9 @@ interface Cell {
   readonly number?: number;
 }
 
+/** A row waits no longer than this for the rest of its block, if the input makes the run wait. */
+const MAX_WAIT_MS = 250;
+
 const EMPTY: Cell = { text: '', width: 0 };
 
 export class AlignedTable extends Tabular {
@@ -62,6 +65,7 @@ export class AlignedTable extends Tabular {
   }
 
   endRow(): void {
+    this.deadline ??= Date.now() + MAX_WAIT_MS;
     if (this.#rows.push(this.#row) >= BLOCK_ROWS || this.#characters > BLOCK_CHARACTERS) this.endBlock();
   }
 
@@ -92,7 +96,7 @@ export class AlignedTable extends Tabular {
       const bar = barred === undefined ? '' : barOf(((row[barred]?.number ?? 0) / this.#greatest) * barWidth);
       this.bytes.appendText(`${[...cells, bar].join(GAP).trimEnd()}\n`);
     }
-    [this.#rows, this.#characters] = [[], 0];
+    [this.#rows, this.#characters, this.deadline] = [[], 0, undefined];
   }
 
   /** On a terminal, the widest columns of text give way until a line fits. A number is never cut. */

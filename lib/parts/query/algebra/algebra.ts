@@ -57,8 +57,8 @@ export type Leaf =
   | { readonly kind: 'at'; readonly slice: Slice }
   /** The position of the node at hand among all children of its parent, from 1. */
   | { readonly kind: 'ordinal' }
-  /** The path of the file that is being read. */
-  | { readonly kind: 'file' }
+  /** The path of the file that is being read, or the name of the server-sent event. */
+  | { readonly kind: 'file' | 'event' }
   /** In a `Grouping`: the result of one of its aggregates. */
   | { readonly kind: 'result'; readonly aggregate: number };
 

@@ -84,7 +84,7 @@ export function readsChildren(expression: Expression): boolean {
 
 /** Whether it looks at nothing in the input but the label of the node at hand. */
 export function readsOnlyLabel(expression: Expression): boolean {
-  return leavesOf(expression).every(([leaf]) => ['label', 'ordinal', 'constant', 'file'].includes(leaf.kind));
+  return leavesOf(expression).every(([leaf]) => ['label', 'ordinal', 'constant', 'file', 'event'].includes(leaf.kind));
 }
 
 /**
@@ -93,7 +93,7 @@ export function readsOnlyLabel(expression: Expression): boolean {
  */
 export function outerDepthOf(expression: Expression): number | undefined {
   const depths = leavesOf(expression).flatMap(([leaf]) => {
-    if (leaf.kind === 'constant' || leaf.kind === 'file') return [];
+    if (leaf.kind === 'constant' || leaf.kind === 'file' || leaf.kind === 'event') return [];
     return [leaf.kind === 'label' ? leaf.depth : 'nodes' in leaf ? leaf.nodes.from?.depth : undefined];
   });
   return depths.length === 0 || depths.includes(undefined) ? undefined : Math.max(...(depths as number[]));
@@ -118,6 +118,15 @@ export function nodesIn(part: Path | Expression): Nodes[] {
       .flatMap((step) => expressionIn(step) ?? [])
       .flatMap(nodesIn);
   return leavesOf(part).flatMap(([leaf]) => ('nodes' in leaf ? [leaf.nodes, ...nodesIn(leaf.nodes.path)] : []));
+}
+
+/** Whether a leaf of this kind stands anywhere in an expression, or in the tests of a path. */
+export function hasLeaf(part: Path | Expression, kind: Leaf['kind']): boolean {
+  if (!('kind' in part))
+    return stepsIn(part)
+      .flatMap((step) => expressionIn(step) ?? [])
+      .some((each) => hasLeaf(each, kind));
+  return leavesOf(part).some(([leaf]) => leaf.kind === kind || ('nodes' in leaf && hasLeaf(leaf.nodes.path, kind)));
 }
 
 export function outerNodesIn(part: Path | Expression): Nodes[] {

@@ -1,33 +1,15 @@
 // A time is milliseconds since 1970. `Date.parse` is not used: it takes February 30, and reads no zone as the local one.
 
-import { Cache } from '../../../core/support/cache.js';
+import { DURATION_ADVICE, durationOf, UNITS } from '../../../core/support/durations.js';
 import { isNumeric } from '../algebra/scalars.js';
 import type { Value } from '../algebra/values.js';
 import { floorToMultiple, numberOf } from './numbers.js';
 
-const UNITS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
-const DURATION = /^(\d{1,9}(?:\.\d{1,9})?)(ms|s|m|h|d)$/;
 /** RFC 3339. The seconds, the zone, and the zone's colon or minutes may be missing, as other formats leave them out. */
 const TIME = /^\d{4}-\d\d-\d\d(?:[Tt ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:[Zz]|[+-]\d\d(?::?\d\d)?)?)?$/;
 const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 /** The furthest from 1970 that a `Date` reaches. */
 export const MAX_TIME = 8.64e15;
-const MAX_CACHED = 64;
-
-export const DURATION_ADVICE = "A duration is a number and ms, s, m, h or d, as in '500ms' or '10s'.";
-
-const durations = new Cache<string, number>(MAX_CACHED);
-
-/** In milliseconds, which must be whole. */
-export function durationOf(text: string): number | undefined {
-  const known = durations.get(text);
-  if (known !== undefined) return known;
-  const [, amount, unit] = DURATION.exec(text) ?? [];
-  const duration = Number((Number(amount) * UNITS[unit as keyof typeof UNITS]).toPrecision(15));
-  if (!Number.isSafeInteger(duration)) return undefined;
-  durations.set(text, duration);
-  return duration;
-}
 
 export function checkSize(size: Value): string | undefined {
   const isValid = typeof size === 'string' ? durationOf(size) : isNumeric(size) && size > 0;

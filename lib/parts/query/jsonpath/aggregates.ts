@@ -31,7 +31,7 @@ export class AggregateLowering extends Lowering {
   }
 
   override value(syntax: Syntax): Expression {
-    if (syntax.kind === 'call' && syntax.name === 'file') return this.nodes(syntax);
+    if (syntax.kind === 'call' && (syntax.name === 'file' || syntax.name === 'event')) return this.nodes(syntax);
     if (syntax.kind !== 'call' || !isAggregate(syntax.name)) return super.value(syntax);
     return { kind: 'result', aggregate: this.#onAggregate(this.#argumentOf(syntax)) };
   }

@@ -140,7 +140,8 @@ export class Lowering {
         return { kind: 'key', nodes };
       }
       case 'file':
-        return { kind: 'file' };
+      case 'event':
+        return { kind: name };
       case 'match':
       case 'search':
         return this.#pattern(args[0]!, args[1]!, name === 'match');

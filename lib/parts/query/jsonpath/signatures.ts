@@ -19,6 +19,7 @@ const PRIMITIVES: Readonly<Record<string, Signature>> = {
   list: { parameters: ['nodes'], result: 'scalar' },
   key: { parameters: ['nodes'], result: 'scalar' },
   file: { parameters: [], result: 'scalar' },
+  event: { parameters: [], result: 'scalar' },
   match: { parameters: ['value', 'value'], result: 'logical' },
   search: { parameters: ['value', 'value'], result: 'logical' },
 };

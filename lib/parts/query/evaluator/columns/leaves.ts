@@ -91,6 +91,8 @@ export function leafValuesOf(environment: Environment, leaf: Expression, column:
         return accumulator.result(0);
       });
     }
+    case 'event':
+      return each(() => context.resources.event?.event);
     default:
       return each(() => context.resources.file);
   }
