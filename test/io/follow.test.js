@@ -48,7 +48,7 @@ describe('for any cuts, stalls and statuses', () => {
   const feeds = fc.record({
     writer: fc.constantFrom(...Object.values(WRITERS)),
     lineEnd: fc.constantFrom('\n', '\r\n', '\r'),
-    pad: fc.constantFrom('', 'é🚀', 'x'.repeat(300)),
+    pad: fc.constantFrom('', 'é🚀', 'x'.repeat(400)),
     connections,
   });
 
@@ -56,7 +56,7 @@ describe('for any cuts, stalls and statuses', () => {
     const left = [...plan];
     const end = options.input && lineEnd === '\r' ? '\n' : lineEnd;
     function connect({ cursor = '0' }) {
-      const step = left.shift() ?? { length: Infinity, sizes: [500], ending: 'clean' };
+      const step = left.shift() ?? { length: Infinity, sizes: [500, 7000], ending: 'clean' };
       if (cursor === '20') return ended();
       if (step === 'refused') throw new TypeError('fetch failed');
       if (typeof step === 'number') return new Response('busy', { status: step });

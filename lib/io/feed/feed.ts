@@ -41,10 +41,14 @@ export class ResumingFeed implements Feed, OpensItself {
 
   [Symbol.asyncIterator](): AsyncIterator<Uint8Array> {
     const { next, close, progress } = this[OPEN_FEED](DEFAULT_LIMITS);
+    let last = progress!.reached();
     return {
-      next() {
-        progress!.commit(progress!.reached());
-        return next() as Promise<IteratorResult<Uint8Array>>;
+      async next() {
+        progress!.commit(last);
+        const result = (await next()) as IteratorResult<Uint8Array>;
+        // The cursor is read now, since the caller may change the bytes.
+        last = { cursor: progress!.reached().cursor };
+        return result;
       },
       async return() {
         close();
@@ -69,7 +73,7 @@ export class ResumingFeed implements Feed, OpensItself {
     const onPiece = ({ done, value }: IteratorResult<Piece, void>): IteratorResult<Uint8Array> => {
       outer?.throwIfAborted();
       if (done) close();
-      else reached = { cursor: value.cursor };
+      else reached = value;
       return done ? { done, value: undefined } : { done: false, value: value.bytes };
     };
     const onError = (error: unknown): never => {

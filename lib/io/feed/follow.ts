@@ -4,7 +4,7 @@ import type { Library } from '../../core/library.js';
 import { checkChoice } from '../../core/options.js';
 import { compileQuery, handleFor } from '../../core/query.js';
 import { OPEN_BRACE } from '../../core/support/ascii.js';
-import { encode } from '../../core/support/bytes.js';
+import { encode, NO_BYTES } from '../../core/support/bytes.js';
 import { millisecondsOf } from '../../core/support/durations.js';
 import { isCount, type Limits } from '../../core/support/limits.js';
 import { warnOnce } from '../../core/support/warnings.js';
@@ -112,6 +112,30 @@ function socketFor(url: URL, headers: FollowOptions['headers'], connects: boolea
   throw new TypeError(`${cause}. Give a function that returns one from the package ws.`);
 }
 
+/** Its records are searched only when their matches have come out, so that the search does not delay those. */
+class LazyPiece implements Piece {
+  bytes: Uint8Array;
+  #find: ((bytes: Uint8Array) => string | undefined) | undefined;
+  #cursor: string | undefined;
+
+  constructor(bytes: Uint8Array, find: (bytes: Uint8Array) => string | undefined) {
+    this.bytes = bytes;
+    this.#find = find;
+  }
+
+  get cursor(): string | undefined {
+    this.settle();
+    return this.#cursor;
+  }
+
+  /** A window may keep the piece as its checkpoint, so this lets go of the bytes. */
+  settle(): void {
+    if (this.#find) this.#cursor = this.#find(this.bytes);
+    this.#find = undefined;
+    this.bytes = NO_BYTES;
+  }
+}
+
 /** One reader's way through a feed. */
 class Follower {
   readonly #following: Following;
@@ -142,9 +166,14 @@ class Follower {
         for (let next = await attempt.wait(source.next()); !next.done; next = await attempt.wait(source.next())) {
           const chunk = next.value as Uint8Array;
           if (chunk.length > 0) this.#retries = 0;
-          const whole = records.add(chunk);
-          hasRecords ||= whole.includes(OPEN_BRACE);
-          if (whole.length > 0) yield this.#pieceOf(whole);
+          for (const each of records.split(chunk)) {
+            const whole = records.add(each);
+            hasRecords ||= whole.includes(OPEN_BRACE);
+            if (whole.length === 0) continue;
+            const piece = new LazyPiece(whole, this.#cursorBehind);
+            yield piece;
+            piece.settle();
+          }
         }
       } catch (error) {
         if (!(error instanceof Interruption)) throw error;
@@ -155,7 +184,10 @@ class Follower {
       if (this.#signal.aborted) return;
       const { rest } = records;
       // A container that is complete is a whole record, even without its line feed.
-      if (input === 'ndjson' && isJson(rest)) yield this.#pieceOf(withLineFeed(rest));
+      if (input === 'ndjson' && isJson(rest)) {
+        const bytes = withLineFeed(rest);
+        yield { bytes, cursor: this.#cursorBehind(bytes) };
+      }
       if (input === 'sse') this.#noteRetry(rest);
       if (hasRecords && this.#following.cursorIn && this.#cursor === undefined) {
         warnOnce(
@@ -166,7 +198,8 @@ class Follower {
     }
   }
 
-  #pieceOf(bytes: Uint8Array): Piece {
+  /** Takes note of what some records say. It has to be called once for each piece, in order. */
+  readonly #cursorBehind = (bytes: Uint8Array): string | undefined => {
     const { input, cursorIn } = this.#following;
     if (input === 'sse') this.#noteRetry(bytes);
     let found = !cursorIn && input === 'sse' ? lastField(bytes, 'id') : undefined;
@@ -176,8 +209,8 @@ class Follower {
     }
     // An empty id takes the last one back.
     if (found !== undefined) this.#cursor = found || undefined;
-    return { bytes, cursor: this.#cursor };
-  }
+    return this.#cursor;
+  };
 
   #noteRetry(lines: Uint8Array): void {
     this.#leastDelay = Number(lastField(lines, 'retry') ?? this.#leastDelay);

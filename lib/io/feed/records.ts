@@ -9,6 +9,7 @@ import type { Chunk, Feed } from '../../core/types.js';
 
 /** Up to this length, a loop is faster than a call of the native search. */
 const SHORT_BYTES = 256;
+const SEAM_BYTES = 3000;
 const BOM = [0xef, 0xbb, 0xbf];
 /** Node's search is many times as fast as that of a typed array. */
 const NodeBuffer = (globalThis as { Buffer?: BufferConstructor }).Buffer;
@@ -30,6 +31,13 @@ export class WholeRecords {
     return this.#rest.bytes.subarray(0, this.#rest.length);
   }
 
+  /** Cuts a long chunk behind its first few records, so that only those have to be copied and joined to the rest. */
+  split(chunk: Uint8Array): readonly Uint8Array[] {
+    const end =
+      chunk.length > SEAM_BYTES * 2 && this.#rest.length > 0 ? this.#endOfRecords(chunk.subarray(0, SEAM_BYTES)) : 0;
+    return end > 0 ? [chunk.subarray(0, end), chunk.subarray(end)] : [chunk];
+  }
+
   /** Gives the records that this chunk completes, in memory that the caller may keep if it may keep the chunk. */
   add(chunk: Uint8Array): Uint8Array {
     const rest = this.#rest;
@@ -39,7 +47,7 @@ export class WholeRecords {
         throw new LimitError(name, `A record of the feed is longer than ${this.#limits[name]} bytes`);
       }
     }
-    const end = this.#isEvents ? this.#endOfEvents(chunk) : chunk.lastIndexOf(LINE_FEED) + 1;
+    const end = this.#endOfRecords(chunk);
     let whole = end === chunk.length ? chunk : chunk.subarray(0, end);
     if (end > 0 && rest.length > 0) {
       rest.append(whole);
@@ -51,7 +59,8 @@ export class WholeRecords {
     return BOM.every((byte, i) => whole[i] === byte) ? whole.subarray(BOM.length) : whole;
   }
 
-  #endOfEvents(chunk: Uint8Array): number {
+  #endOfRecords(chunk: Uint8Array): number {
+    if (!this.#isEvents) return chunk.lastIndexOf(LINE_FEED) + 1;
     const rest = this.#rest;
     // The rest begins behind a line's end.
     const before = rest.length > 0 ? rest.bytes[rest.length - 1]! : LINE_FEED;
@@ -108,8 +117,9 @@ function lastLineWith(lines: Uint8Array, text: string, before: number): number {
   if (NodeBuffer && before > SHORT_BYTES) {
     const buffer = NodeBuffer.from(lines.buffer, lines.byteOffset, before);
     // A search from the front goes from line to line, and most feeds never have the field.
-    const find = (lead: string) => (buffer.includes(lead + text) ? buffer.lastIndexOf(lead + text) : -1);
-    const at = Math.max(find('\n'), find('\r'));
+    const find = (lead: string) =>
+      buffer.includes(lead + text, 0, 'latin1') ? buffer.lastIndexOf(lead + text, -1, 'latin1') : -1;
+    const at = Math.max(find('\n'), buffer.includes(CARRIAGE_RETURN) ? find('\r') : -1);
     return at >= 0 ? at + 1 : startsAt(0) ? 0 : -1;
   }
   for (let at = before - 1; at >= 0; at--) {
