@@ -1,10 +1,11 @@
 import type { Transform } from 'node:stream';
 import { dropRun, extractRun, type Job, jobFor, keepJobFor, keepRun, pathsJobFor, selectRun } from '../core/job.js';
 import type { Process } from '../core/run.js';
-import type { Chunk, Paths, QueryInput } from '../core/types.js';
+import type { Chunk, Paths, Query, QueryInput } from '../core/types.js';
 import { Pump } from '../io/pump.js';
+import { editRun } from '../parts/edit/index.js';
 import { FULL } from './preset.js';
-import type { DropOptions, ExtractOptions, Finds, StreamOptions } from './types.js';
+import type { DropOptions, EditOptions, ExtractOptions, Finds, StreamOptions } from './types.js';
 
 /** A Transform from bytes or strings to objects of type `M`. */
 export interface MatchStream<M> extends Transform {
@@ -34,6 +35,11 @@ export function keep(paths: Paths, options: StreamOptions = {}): Transform {
 /** Bytes in, the same document out without the matches. */
 export function drop(paths: Paths, options: DropOptions = {}): Transform {
   return streamFor(dropRun, pathsJobFor(FULL, paths, options));
+}
+
+/** Bytes in, the same document out, in which each match has been tested and reshaped. One that fails `where` is removed. */
+export function edit(query: string | Query, options: EditOptions = {}): Transform {
+  return streamFor(editRun, jobFor(FULL, query, options));
 }
 
 function streamFor(createRun: (job: Job) => Process<Chunk, unknown>, job: Job, readableObjectMode = false): Transform {

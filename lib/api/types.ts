@@ -29,6 +29,8 @@ export interface RecordOptions<
   readonly where?: AnyQuery | Filter | undefined;
   /** Each value becomes a row with these members. In an expression, `@` is the match. */
   readonly fields?: F | undefined;
+  /** Changes members of each value. A leaf is an expression about `@` as it came, or null to remove the member. */
+  readonly set?: Patch | undefined;
   /** Each value is pruned as MongoDB's `find` would. */
   readonly projection?: Projection | undefined;
   /** Given like `fields`. There is a row for each distinct key. Without `aggregate`, it ends with `count`. */
@@ -40,6 +42,14 @@ export interface RecordOptions<
   /** Names of the row's members, or dotted paths into the match. A `-` in front descends. */
   readonly sort?: string | readonly string[] | undefined;
 }
+
+export interface Patch {
+  readonly [name: string]: string | null | Patch | undefined;
+}
+
+export interface EditOptions
+  extends Omit<StreamOptions, 'take' | 'embedded'>,
+    Pick<RecordOptions, 'where' | 'set' | 'fields' | 'projection'> {}
 
 export type Aggregates = Readonly<Record<string, string>>;
 

@@ -1,8 +1,9 @@
 import { dropRun, extractRun, jobFor, keepJobFor, keepRun, pathsJobFor, selectRun } from '../core/job.js';
-import type { ByteStream, Paths, QueryInput } from '../core/types.js';
+import type { ByteStream, Paths, Query, QueryInput } from '../core/types.js';
 import { webStreamFor } from '../io/web-pump.js';
+import { editRun } from '../parts/edit/index.js';
 import { FULL } from './preset.js';
-import type { DropOptions, ExtractOptions, Finds, StreamOptions } from './types.js';
+import type { DropOptions, EditOptions, ExtractOptions, Finds, StreamOptions } from './types.js';
 
 /** Bytes in, `Match` objects out. */
 export const select: Finds<[], 'web'> = (query: QueryInput, options?: object) =>
@@ -21,4 +22,9 @@ export function keep(paths: Paths, options: StreamOptions = {}): ByteStream {
 /** Bytes in, the same document out without the matches. */
 export function drop(paths: Paths, options: DropOptions = {}): ByteStream {
   return webStreamFor(dropRun, pathsJobFor(FULL, paths, options));
+}
+
+/** Bytes in, the same document out, in which each match has been tested and reshaped. One that fails `where` is removed. */
+export function edit(query: string | Query, options: EditOptions = {}): ByteStream {
+  return webStreamFor(editRun, jobFor(FULL, query, options));
 }

@@ -5,13 +5,13 @@ import type { DropOptions, ExtractOptions } from '../api/types.js';
 import { nearest } from '../core/support/warnings.js';
 import type { QueryInput } from '../core/types.js';
 import type { ReadOptions } from '../parts/ranges/public-types.js';
-import { fieldsOf, splitAt } from './fields.js';
+import { fieldsOf, patchOf, splitAt } from './fields.js';
 import { FLAGS, type Flags } from './flags.js';
 import { describe } from './messages.js';
 import { UsageError } from './usage-error.js';
 
 export interface Request {
-  readonly action: 'run' | 'count' | 'explain' | 'index' | 'outline';
+  readonly action: 'run' | 'edit' | 'count' | 'explain' | 'index' | 'outline';
   readonly query: QueryInput | undefined;
   readonly keep: readonly string[] | undefined;
   readonly drop: readonly string[] | undefined;
@@ -45,7 +45,10 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
   if (where && where.length > 1) throw new UsageError('--where is given twice. Join the tests with && or ||.');
   const isGrouped = (flags.group ?? flags.aggregate ?? flags.window) !== undefined;
   const isTabular = ['csv', 'tsv', 'table'].includes(flags.output!);
-  const isShaped = isGrouped || (isTabular && !keep) || (where ?? field ?? projection ?? flags.sort) !== undefined;
+  const isShaped =
+    isGrouped ||
+    (isTabular && !keep) ||
+    (where ?? field ?? projection ?? flags.sort ?? flags.set ?? flags.unset) !== undefined;
   const implied = (isShaped || (flags.follow && !keep && !drop)) && !positionals[0]?.startsWith('$') ? '$' : undefined;
   const survey = flags.index ? 'index' : flags.outline ? 'outline' : undefined;
   const stray =
@@ -54,11 +57,14 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
   if (flags.index && (positionals.length === 0 || positionals.includes('-')))
     throw new UsageError('--index needs files.');
   const hasNone = !isShaped && (keep || drop || survey);
-  const [language, another] = (['query', 'jpath', 'xpath'] as const).filter((flag) => flags[flag] !== undefined);
+  const [language, another] = (['query', 'jpath', 'xpath', 'edit'] as const).filter(
+    (flag) => flags[flag] !== undefined,
+  );
   if (another) throw new UsageError(`--${language} and --${another} cannot be combined.`);
   const variables = variablesOf(flags.arg, flags.argjson);
   const compilers = {
     query: () => pairs('--query', flags.query!),
+    edit: () => flags.edit!,
     jpath: () => jpath(flags.jpath!),
     xpath: () => xpath(flags.xpath!, { variables }),
   };
@@ -70,6 +76,8 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
   const forMatches = (['output', 'raw-output', 'join-output', 'paths', 'events', 'count'] as const).find(
     (flag) => flags[flag] !== undefined,
   );
+  if (flags.edit !== undefined && forMatches)
+    throw new UsageError(`--edit writes whole documents, and does not go with --${forMatches}.`);
   if (query === undefined && forMatches) {
     throw new UsageError(`--${forMatches} needs a query, not only --keep or --drop.`);
   }
@@ -81,13 +89,14 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
   const isForEyes = isGrouped && terminalWidth !== undefined && !flags['compact-output'];
   const options = {
     mode: flags.buffered ? 'buffered' : undefined,
-    nested: 'all',
+    nested: flags.edit === undefined ? 'all' : undefined,
     input: flags.events || (follow && isUrl(positionals[0]!)) ? 'sse' : skipInvalid || follow ? 'ndjson' : 'concat',
     output: flags['join-output'] ? 'joined' : flags['raw-output'] ? 'text' : isForEyes ? 'table' : undefined,
     ...optionsIn(flags),
     variables,
     where: where?.[0]?.trimStart().startsWith('{') ? json('--where', where[0]) : where?.[0],
     fields: field && fieldsOf('--field', field, variables),
+    set: patchOf(flags.set, flags.unset),
     group: flags.group && fieldsOf('--group', flags.group, variables),
     aggregate: flags.aggregate && fieldsOf('--aggregate', flags.aggregate, variables),
     sort: flags.sort?.flatMap((list) => splitAt(',', list)).map((name) => name.trim()),
@@ -95,7 +104,8 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
     limits:
       limit && Object.fromEntries(Object.entries(pairs('--limit', limit)).map(([name, text]) => [name, count(text)])),
   } as ExtractOptions;
-  const action = survey ?? (flags.explain ? 'explain' : flags.count ? 'count' : 'run');
+  const action =
+    survey ?? (flags.explain ? 'explain' : flags.count ? 'count' : flags.edit === undefined ? 'run' : 'edit');
   const [threads, isCompact] = [count(flags.threads), flags['compact-output'] ?? false];
   return {
     action,

@@ -14,6 +14,7 @@ import { canBeReadTwice } from '../files/inputs.js';
 import { type Manner, mannerOf } from '../files/options.js';
 import type { FileInput } from '../files/read-plan.js';
 import { RUNS, type Work, workFor } from '../files/work.js';
+import { editRun } from '../parts/edit/index.js';
 import { outlineRun } from '../parts/outline/outline.js';
 import { findsColumns } from '../parts/tables/index.js';
 import { parseArguments, type Request } from './arguments.js';
@@ -152,7 +153,7 @@ class Command {
       clearInterval(hint);
     }
     await this.#printer.end();
-    for (const note of query === undefined ? [] : await this.#notesOn(work, job)) this.#note(note);
+    for (const note of query === undefined || action === 'edit' ? [] : await this.#notesOn(work, job)) this.#note(note);
   }
 
   /** A table of every column holds the first matches of a stream back, which for a live one looks like a hang. */
@@ -205,6 +206,7 @@ function withoutMatchOptions(given: object): object {
 function workOf({ action, query, keep }: Request, job: Job, dropped: CompiledQuery | undefined): Work<Uint8Array> {
   if (query === undefined)
     return { process: keep ? afterDrop(dropped, job, keepRun) : dropRun({ ...job, query: dropped! }) };
+  if (action === 'edit') return { process: afterDrop(dropped, job, editRun) };
   const kind = action === 'count' ? 'count' : 'extract';
   if (!dropped) return workFor(kind, job);
   return { process: testThenDrop(dropped, job, RUNS[kind]), findsColumns: kind === 'extract' && findsColumns(job) };

@@ -1,5 +1,6 @@
 // Reads the items of `--field`, such as `a, b.c, twice=@.n * 2`.
 
+import type { Patch } from '../api/types.js';
 import { DEFAULT_LIMITS } from '../core/support/limits.js';
 import { checkDotted } from '../parts/query/dotted.js';
 import { FieldList, type FieldStatement } from '../parts/query/fields.js';
@@ -63,4 +64,29 @@ export function splitAt(separator: string, text: string): string[] {
     else parts[parts.length - 1] += token;
   }
   return depth > 0 && !QUERY.test(text) ? text.split(separator) : parts;
+}
+
+/** The option `set`, from the items of `--set` and `--unset`, whose names are dotted. */
+export function patchOf(sets: readonly string[] = [], unsets: readonly string[] = []): Patch | undefined {
+  type Draft = Record<string, unknown>;
+  const patch: Draft = Object.create(null);
+  const changes = sets.map((item): [string, string | null] => {
+    const [, name, text] = /^([^=]+)=(.*)$/s.exec(item) ?? [];
+    if (name === undefined) throw new UsageError(`--set takes NAME=EXPRESSION, not ${JSON.stringify(item)}.`);
+    return [name.trim(), text!.trim()];
+  });
+  for (const [name, to] of [...changes, ...unsets.map((each) => [each, null] as const)]) {
+    checkDotted(name);
+    const names = name.split('.');
+    let draft = patch;
+    for (const [i, each] of names.entries()) {
+      const isLast = i === names.length - 1;
+      if (each in draft && (isLast || !(typeof draft[each] === 'object' && draft[each]))) {
+        throw new UsageError(`--set and --unset change ${JSON.stringify(names.slice(0, i + 1).join('.'))} twice.`);
+      }
+      draft[each] ??= isLast ? to : Object.create(null);
+      draft = draft[each] as Draft;
+    }
+  }
+  return sets.length + unsets.length > 0 ? (patch as Patch) : undefined;
 }

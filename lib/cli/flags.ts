@@ -32,6 +32,8 @@ export const SECTIONS = {
       isRepeatable: true,
       help: "such as 'n=count(), p95=quantile(@.ms, 0.95)'",
     },
+    set: { value: 'NAME=EXPR', isRepeatable: true, help: 'add or replace a member, as in user.id=@.uid' },
+    unset: { value: 'NAME', isRepeatable: true, help: 'remove a member' },
     sort: { value: 'NAMES', isRepeatable: true, help: 'such as -n,service; a minus descends' },
   },
   'Other questions': {
@@ -66,6 +68,10 @@ export const SECTIONS = {
       isRepeatable: true,
       beside: OUTLINE,
       help: 'the documents without the matches; may be repeated, and runs before --keep or --query',
+    },
+    edit: {
+      value: 'QUERY',
+      help: 'the documents, with --where, --set or --field applied to the matches in their place',
     },
     replace: {
       value: 'JSON',

@@ -21,9 +21,13 @@ export class Printer {
     this.#progress = progress;
     this.#isJoined = options.output === 'joined';
     const isJson =
-      query === undefined ? options.input !== 'sse' : [undefined, 'ndjson', 'array'].includes(options.output);
+      query === undefined || action === 'edit'
+        ? options.input !== 'sse'
+        : [undefined, 'ndjson', 'array'].includes(options.output);
     const isColoured = !process.env.NO_COLOR && process.env.TERM !== 'dumb';
-    this.#terminal = out.isTTY ? new Terminal(action === 'run' && isJson && !isCompact, isColoured) : undefined;
+    this.#terminal = out.isTTY
+      ? new Terminal((action === 'run' || action === 'edit') && isJson && !isCompact, isColoured)
+      : undefined;
   }
 
   async write(batch: readonly Uint8Array[]): Promise<void> {

@@ -53,6 +53,13 @@ export function unverified(cause: unknown): HttpError {
   return withStatus(error, 403, 'entity.verify.failed');
 }
 
+export function undecided(cause: unknown): HttpError {
+  const error = new SluiceError('UNFILTERABLE_RESPONSE', 'It could not be decided whether a filter applies.', {
+    cause,
+  });
+  return withStatus(error, 500, 'filter.undecided');
+}
+
 export function malformed(message: string, cause: unknown): HttpError {
   return withStatus(new SluiceError('INVALID_JSON', message, { cause }), 400, 'entity.parse.failed');
 }

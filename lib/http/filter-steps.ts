@@ -8,18 +8,26 @@ import { hasRecords, type Input, type RunOptions } from '../core/options.js';
 import type { AnyMatch } from '../core/output/values.js';
 import type { Path } from '../core/path/path.js';
 import type { MultiProcess } from '../core/run.js';
+import type { Machine } from '../core/transducer/program.js';
+import { editRun } from '../parts/edit/index.js';
+import { maskRun } from '../parts/mask/index.js';
 import { INPUTS, isJson } from './headers.js';
 
 /** Each operation works on what the one before it has left. */
 export interface FilterStep {
-  readonly kind: 'drop' | 'keep' | 'extract' | 'select';
+  readonly kind: 'drop' | 'keep' | 'edit' | 'extract' | 'mask' | 'select';
   readonly query: CompiledQuery;
+  /** For a step on matches that have been extracted: its query if they have been written as an array. */
+  readonly onArray?: CompiledQuery;
+  readonly mask?: Machine;
+  /** That of its filter. */
+  readonly when?: ((request: never) => unknown) | undefined;
   /** The options that stay with an operation when its policy is merged with another. */
-  readonly own: Partial<Pick<RunOptions, 'replace' | 'take' | 'paths' | 'numbers'>>;
+  readonly own: Partial<RunOptions>;
   readonly isFromClient?: boolean;
 }
 
-const TEXT_RUNS = { drop: dropRun, keep: keepRun, extract: extractRun };
+const TEXT_RUNS = { drop: dropRun, keep: keepRun, edit: editRun, extract: extractRun };
 
 /** What `extract` writes by default: a feed keeps its framing. */
 const OUTPUTS: Readonly<Partial<Record<Input, string>>> = {
@@ -30,6 +38,8 @@ const OUTPUTS: Readonly<Partial<Record<Input, string>>> = {
 
 export function filterStep(kind: FilterStep['kind'], query: CompiledQuery, options: RunOptions): FilterStep {
   const { replace, take, paths, numbers } = options;
+  // `take` and `embedded` are for the other steps of its filter.
+  if (kind === 'edit') return { kind, query, own: { take: Infinity, embedded: undefined } };
   return { kind, query, own: kind === 'drop' ? { replace, numbers, paths, take: Infinity } : { replace, paths, take } };
 }
 
@@ -63,11 +73,13 @@ export function textRun(steps: readonly FilterStep[], first: RunOptions, format?
   let process: MultiProcess<Uint8Array> | undefined;
   let output: string | undefined;
   let options = first;
-  for (const [i, { kind, query, own }] of steps.entries()) {
+  for (const [i, { kind, query: onFeed, onArray, mask, own }] of steps.entries()) {
     const input = hasRecords(options.input) ? options.input : 'json';
+    const query = (output === 'array' && onArray) || onFeed;
     if (kind === 'extract') output = first.output ?? (format === 'json-seq' ? format : (OUTPUTS[input] ?? 'array'));
     if (output && !isJson(output) && i < steps.length - 1) output = 'ndjson';
-    const run = TEXT_RUNS[kind as keyof typeof TEXT_RUNS]({ ...options, ...own, output, query });
+    const job = { ...options, ...own, output, query };
+    const run = mask ? maskRun(job, mask) : TEXT_RUNS[kind as keyof typeof TEXT_RUNS](job);
     process = process ? chain(process, run) : run;
     options = forOutputOf(FULL, { ...first, input: output && isJson(output) ? INPUTS[output] : input });
     // What has been extracted has other paths, and its strings have been read.

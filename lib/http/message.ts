@@ -9,6 +9,8 @@ import { codingOf, type HeaderMap } from './headers.js';
 export interface Message<B extends Body = Body> {
   /** In a response, the method of its request. */
   readonly method: string;
+  /** What `when` gets: the framework's request, or Hono's context. */
+  readonly subject: unknown;
   readonly headers: HeaderMap;
   readonly body: B | undefined;
 }

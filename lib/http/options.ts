@@ -1,17 +1,18 @@
 import type { DropOptions, ExtractOptions, SelectOptions } from '../api/types.js';
 import type { SluiceError } from '../core/support/errors.js';
-import type { Match, Paths, QueryInput } from '../core/types.js';
+import type { Match, Paths, Query, QueryInput } from '../core/types.js';
 
 // biome-ignore lint/suspicious/noExplicitAny: the same options may be given to any framework
 type AnyRequest = any;
 
-/** What a route does to the JSON that it receives and sends. `R` is the framework's request. */
-export interface RouteOptions<R = AnyRequest> {
-  readonly request?: RequestOptions<R> | undefined;
-  readonly response?: ResponseOptions | undefined;
+/** What a route does to the JSON that it receives and sends. `R` is the framework's request, and `C` what `when` gets. */
+export interface RouteOptions<R = AnyRequest, C = R> {
+  /** The filters of an array are joined as nested filters are. */
+  readonly request?: RequestOptions<R, C> | readonly RequestOptions<R, C>[] | undefined;
+  readonly response?: ResponseOptions<C> | readonly ResponseOptions<C>[] | undefined;
 }
 
-export interface RequestOptions<R = AnyRequest> extends SelectOptions, DropOptions {
+export interface RequestOptions<R = AnyRequest, C = R> extends SelectOptions, DropOptions, Conditional<C> {
   /** Streams the matches to the handler, as `request.matches`. */
   readonly select?: QueryInput | undefined;
   /** `request.body` has only these. */
@@ -26,7 +27,18 @@ export interface RequestOptions<R = AnyRequest> extends SelectOptions, DropOptio
 
 export type Verifier<R = AnyRequest> = (request: R, bytes: Uint8Array) => unknown;
 
-export interface ResponseOptions extends ExtractOptions, DropOptions {
+interface Conditional<C> {
+  /** The filter applies if this gives `true`, and not if it gives `false`. Anything else is a 500. */
+  readonly when?: ((request: C) => boolean) | undefined;
+}
+
+export interface ResponseOptions<C = AnyRequest> extends ExtractOptions, DropOptions, Conditional<C> {
+  /** In a 2xx body, its matches are tested by `where`, and reshaped by `set` or `fields`, in their place. */
+  readonly edit?: string | Query | undefined;
+  /** The query-string parameter in which a client may send a test for the matches of `edit` or `extract`. */
+  readonly whereParam?: string | undefined;
+  /** The query-string parameter in which a client may send a mask, such as `total,items(id,name)`. */
+  readonly fieldsParam?: string | undefined;
   /** A 2xx body becomes its matches. */
   readonly extract?: QueryInput | undefined;
   /** A 2xx body has only these. */

@@ -10,28 +10,23 @@
 
 import { FULL } from '../api/preset.js';
 import type { DropOptions } from '../api/types.js';
-import { type CompiledQuery, MATCH_TOPICS, type Purpose } from '../core/compiled-query.js';
+import { actsOnMatches, MATCH_TOPICS } from '../core/compiled-query.js';
 import { RUN_TOPICS } from '../core/job.js';
 import type { RunOptions, Topic } from '../core/options.js';
 import { compilePaths, compileQuery } from '../core/query.js';
-import { Cache } from '../core/support/cache.js';
-import { LimitError, type LimitName, QueryError, SluiceError } from '../core/support/errors.js';
 import { isCount, type Limits, resolveLimits } from '../core/support/limits.js';
 import type { Paths, QueryInput, Replacer } from '../core/types.js';
 import type { Codecs } from '../io/codecs.js';
-import { unfilterable, withStatus } from './errors.js';
+import type { Condition } from './conditions.js';
+import { unfilterable } from './errors.js';
 import { type FilterStep, filterStep, inOrder, isRepeatable, selectionRun, textRun } from './filter-steps.js';
 import { optionsFor } from './headers.js';
 import type { RequestOptions, ResponseOptions, RouteOptions, Verifier } from './options.js';
+import { clientParameters, PARAMETERS } from './parameters.js';
 
 const DEFAULT_LIMIT = 2 ** 30;
 /** Where a framework has no limit of its own on a body. */
 const BODY_LIMIT = 2 ** 20;
-/** Enough for any query that a person would write, and too little for one that takes long to compile. */
-const CLIENT_LIMITS = { maxQueryLength: 512, maxStates: 256, maxTransitions: 10_000 };
-const MAX_KEPT_PATHS = 32;
-const MAX_CACHED_QUERIES = 128;
-
 export interface Platform {
   /** The types that the framework gives to a body whose handler has named none. */
   readonly defaultTypes: readonly string[];
@@ -51,6 +46,10 @@ export interface Policy {
   /** Only the limits that a filter has stated, so that the default of one cannot replace the choice of another. */
   readonly limits: Partial<Limits & { limit: number }>;
   readonly defaultHeldBytes: number;
+  /** Of a single filter. */
+  readonly when?: Condition | undefined;
+  /** Of a merged policy: the single filters, from the outside in. */
+  readonly members?: readonly Policy[];
 }
 
 export interface Policies {
@@ -61,9 +60,15 @@ export interface Policies {
 /** Throws for a bad query or option. `bodyLimit` is the default of a request's `maxHeldBytes`. */
 export function compilePolicies(options: RouteOptions, platform: Platform, bodyLimit = BODY_LIMIT): Policies {
   checkKeys('sluice', options, ['request', 'response']);
+  const joined = <O>(given: O | readonly O[] | undefined, compile: (each: O) => Policy) => {
+    if (Array.isArray(given) && given.length === 0) throw new TypeError('An array of filters needs at least one.');
+    return given === undefined
+      ? undefined
+      : ([given].flat() as O[]).map(compile).reduce<Policy | undefined>(merge, undefined);
+  };
   return {
-    request: options.request === undefined ? undefined : requestPolicy(options.request, platform, bodyLimit),
-    response: options.response === undefined ? undefined : responsePolicy(options.response, platform),
+    request: joined<RequestOptions>(options.request, (each) => requestPolicy(each, platform, bodyLimit)),
+    response: joined<ResponseOptions>(options.response, (each) => responsePolicy(each, platform)),
   };
 }
 
@@ -82,6 +87,8 @@ export function merge(outer: Policy | undefined, inner: Policy): Policy {
     steps: inOrder([...outer.steps, ...inner.steps]),
     parameters: [...outer.parameters, ...inner.parameters],
     verifiers: [...outer.verifiers, ...inner.verifiers],
+    when: undefined,
+    members: [...(outer.members ?? [outer]), ...(inner.members ?? [inner])],
     given,
     options: resolve(given),
     limits: { ...outer.limits, ...inner.limits },
@@ -110,7 +117,7 @@ export function innerShare(total: Policy, own: readonly FilterStep[]): Policy {
 
 /** What that leaves to an outer filter. It repeats what it safely can, since that middleware may add to the body. */
 export function outerShare(outer: Policy, inner: Policy, total: Policy): Policy {
-  const hasSameShape = inner.steps.every(({ kind }) => kind !== 'extract');
+  const hasSameShape = inner.steps.every(({ kind }) => kind !== 'extract' && kind !== 'edit');
   const isLeft = (each: FilterStep) => !inner.steps.includes(each) || (hasSameShape && isRepeatable(each));
   return { ...total, steps: outer.steps.filter(isLeft) };
 }
@@ -128,8 +135,8 @@ export function maxHeldBytesOf({ limits, defaultHeldBytes }: Policy): number {
 }
 
 function requestPolicy(given: RequestOptions, platform: Platform, bodyLimit: number): Policy {
-  checkKeys('sluice.request', given, ['select', 'keep', 'drop', 'limit', 'verify'], REQUEST_TOPICS);
-  const { select, keep, drop, limit, verify, ...rest } = given;
+  checkKeys('sluice.request', given, ['select', 'keep', 'drop', 'limit', 'verify', 'when'], REQUEST_TOPICS);
+  const { select, keep, drop, limit, verify, when, ...rest } = given;
   if (limit !== undefined && !isCount(limit)) {
     throw new TypeError('sluice.request.limit must be a whole number of bytes, or Infinity.');
   }
@@ -156,23 +163,33 @@ function requestPolicy(given: RequestOptions, platform: Platform, bodyLimit: num
     options,
     limits: { ...rest.limits, ...(limit !== undefined && { limit }) },
     defaultHeldBytes: bodyLimit,
+    when: checkCondition(when),
   };
 }
 
 function responsePolicy(given: ResponseOptions, platform: Platform): Policy {
-  checkKeys('sluice.response', given, ['extract', 'keep', 'drop', 'extractParam', 'keepParam'], RESPONSE_TOPICS);
-  const { drop, keep, extract, keepParam, extractParam, ...rest } = given;
-  const replace = discreet(rest.replace);
-  const { steps, given: stated, options } = compileSteps({ ...rest, replace }, drop, keep, ['extract', extract]);
-  const names = { keep: keepParam, extract: extractParam };
-  const kinds = (['keep', 'extract'] as const).filter((kind) => names[kind] !== undefined);
-  const parameters = kinds.map((kind) => clientParameter(names[kind]!, kind, options, rest.limits));
+  checkKeys('sluice.response', given, ['extract', 'edit', 'keep', 'drop', 'when', ...PARAMETERS], RESPONSE_TOPICS);
+  const { drop, keep, edit, extract, when, keepParam, extractParam, whereParam, fieldsParam, ...rest } = given;
+  if (edit !== undefined && extract !== undefined)
+    throw new TypeError('sluice.response takes edit or extract, not both.');
+  const last = edit === undefined ? (['extract', extract] as const) : (['edit', edit] as const);
+  const {
+    steps: all,
+    given: stated,
+    options,
+  } = compileSteps({ ...rest, replace: discreet(rest.replace) }, drop, keep, last);
+  const parameters = clientParameters(given, all, options);
+  // Beside `whereParam`, `edit` may only say where the matches are.
+  const isIdle = ({ kind, query }: FilterStep) =>
+    kind === 'edit' && whereParam !== undefined && !actsOnMatches(FULL, query.options) && !query.selections[0]?.pruning;
+  const steps = all.filter((each) => !isIdle(each)).map((each) => ({ ...each, when }));
   if (steps.length + parameters.length === 0) {
-    throw new TypeError('sluice.response needs extract, keep, drop, extractParam or keepParam.');
+    throw new TypeError(`sluice.response needs extract, edit, keep, drop, or one of ${PARAMETERS.join(', ')}.`);
   }
   refuseLoneTake(rest, keep ?? extract ?? keepParam ?? extractParam);
 
   // Whatever is wrong with the options shows now, not at the first request.
+  const kinds = (['keep', 'extract'] as const).filter((kind) => given[`${kind}Param`] !== undefined);
   const standIns = kinds.map((kind) => filterStep(kind, compileQuery(FULL, '$', {}), options));
   textRun([...steps, ...standIns], optionsFor(options, stated.input ?? 'ndjson'), 'ndjson');
   const defaultHeldBytes = resolveLimits(undefined).maxHeldBytes;
@@ -185,7 +202,13 @@ function responsePolicy(given: ResponseOptions, platform: Platform): Policy {
     options,
     limits: { ...rest.limits },
     defaultHeldBytes,
+    when: checkCondition(when),
   };
+}
+
+function checkCondition(when: unknown): Condition | undefined {
+  if (when === undefined || typeof when === 'function') return when as Condition | undefined;
+  throw new TypeError('when must be a function.');
 }
 
 function resolve(given: DropOptions): RunOptions {
@@ -196,7 +219,7 @@ function compileSteps(
   stated: DropOptions,
   drop: Paths | undefined,
   keep: Paths | undefined,
-  [kind, query]: readonly ['select' | 'extract', QueryInput | undefined],
+  [kind, query]: readonly ['select' | 'extract' | 'edit', QueryInput | undefined],
 ): Pick<Policy, 'steps' | 'given' | 'options'> {
   const unset = FULL.tableOf(MATCH_TOPICS).defaults;
   if (drop === undefined && stated.replace !== undefined) {
@@ -204,7 +227,7 @@ function compileSteps(
   }
   if (query === undefined && Object.keys(unset).some((name) => stated[name as never] !== undefined)) {
     throw new TypeError(
-      "where, fields, projection, groups and sort act on the matches of a route's select or extract, and it has neither.",
+      "where, fields, projection, groups and sort act on the matches of a route's select, extract or edit, and it has none.",
     );
   }
   const maxSummaryBytes = stated.limits?.maxSummaryBytes ?? resolveLimits(stated.limits).maxHeldBytes;
@@ -231,38 +254,6 @@ function discreet(replace: DropOptions['replace']): DropOptions['replace'] {
       return replace(...args);
     } catch (error) {
       throw unfilterable(error);
-    }
-  };
-}
-
-function clientParameter(name: string, kind: 'keep' | 'extract', options: RunOptions, stated?: Partial<Limits>) {
-  if (typeof name !== 'string' || name === '') {
-    throw new TypeError('extractParam and keepParam must be names of query-string parameters.');
-  }
-  const [purpose, most]: [Purpose, number] = kind === 'keep' ? ['union', MAX_KEPT_PATHS] : ['list', 1];
-  const limits = { ...resolveLimits(stated) };
-  for (const [limit, bound] of Object.entries(CLIENT_LIMITS) as [LimitName, number][]) {
-    limits[limit] = Math.min(limits[limit], bound);
-  }
-  const cache = new Cache<string, CompiledQuery>(MAX_CACHED_QUERIES);
-
-  return (search: URLSearchParams): FilterStep | undefined => {
-    const texts = search.getAll(name);
-    if (texts.length === 0) return undefined;
-    if (texts.length > most) {
-      const message = `The parameter ${name} is given ${texts.length} times, and the limit is ${most}.`;
-      throw withStatus(new SluiceError('QUERY_SYNTAX', message), 400, 'query.invalid');
-    }
-    const key = JSON.stringify(texts);
-    try {
-      const query = cache.get(key) ?? compilePaths(FULL, texts, { mode: 'low-latency', nested: 'outermost', limits });
-      query.plan(purpose);
-      cache.set(key, query);
-      return { ...filterStep(kind, query, options), isFromClient: true };
-    } catch (error) {
-      if (!(error instanceof QueryError || error instanceof LimitError)) throw error;
-      error.message = `In the parameter ${name}: ${error.message}`;
-      throw withStatus(error, 400, 'query.invalid');
     }
   };
 }

@@ -11,6 +11,7 @@ import { batchesOf, supplyOf } from '../io/driver.js';
 import { Items } from '../io/items.js';
 import type { Opened } from '../io/sources.js';
 import { selectNow } from '../io/sync.js';
+import { applying } from './conditions.js';
 import { alreadyRead, blameClient, tooLarge, tooMuchHeld, unsupported, unverified } from './errors.js';
 import { selectionRun, textRun } from './filter-steps.js';
 import { checkCoding, codingOf, describePruned, formatOf, INPUTS, optionsFor } from './headers.js';
@@ -79,13 +80,15 @@ const NO_MATCHES: Matches = {
 const filters = new WeakMap<Policy, RequestFilter>();
 
 /** The result is there at once where the handler need not wait for the body. A failure has its status. */
-export function filterRequest(policy: Policy, request: RequestMessage): FilteredRequest | Promise<FilteredRequest> {
-  if (!filters.has(policy)) filters.set(policy, new RequestFilter(policy));
+export function filterRequest(given: Policy, request: RequestMessage): FilteredRequest | Promise<FilteredRequest> {
   const refuse = (error: unknown): never => {
     request.body?.open().close();
     throw blameClient(error);
   };
   try {
+    const policy = applying(given, request.subject);
+    if (!policy) return {};
+    if (!filters.has(policy)) filters.set(policy, new RequestFilter(policy));
     const filtered = filters.get(policy)!.filter(request);
     return filtered instanceof Promise ? filtered.catch(refuse) : filtered;
   } catch (error) {

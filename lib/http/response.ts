@@ -8,6 +8,7 @@ import { LimitError } from '../core/support/errors.js';
 import type { Chunk } from '../core/types.js';
 import { batchesOf } from '../io/driver.js';
 import { type Opened, open } from '../io/sources.js';
+import { applyingToResponse } from './conditions.js';
 import { blameServer, unsupported } from './errors.js';
 import { type FilterStep, isDrop, textRun } from './filter-steps.js';
 import {
@@ -137,12 +138,13 @@ async function filterStream(filter: ResponseFilter, body: Body): Promise<Filtere
 }
 
 /** Filters one document that is about to be put inside something else, as JSONP is. */
-export function filterDocument(policy: Policy, status: number, json: string): string {
+export function filterDocument(all: Policy, subject: unknown, status: number, json: string): string {
+  const policy = applyingToResponse(all, subject, status);
   const [given, options] = [{ ...policy.given, input: 'json' } as const, { ...policy.options, output: 'array' }];
   const headers = new Headers({ 'content-type': MEDIA_TYPES.array! });
   const filtered = filterResponse(
-    { ...policy, given, options },
-    { method: 'GET', status, headers, body: wholeBody(json) },
+    { ...policy, given, options, when: undefined, members: [] },
+    { method: 'GET', subject, status, headers, body: wholeBody(json) },
   );
   return decode(bytesIn((filtered as FilteredResponse).body!.whole!));
 }
@@ -178,6 +180,8 @@ export class ResponseFilter implements Process<Chunk, Chunk> {
   /** What has been sniffed, and not yet been filtered. */
   readonly #unread: Chunk[] = [];
   #isEmpty = true;
+  /** The error of a `when`, which the first step with the body throws. */
+  #undecided: unknown;
   #run: Run | undefined;
   /** The format that the head has announced for `extract`. */
   #output: string | undefined;
@@ -216,8 +220,14 @@ export class ResponseFilter implements Process<Chunk, Chunk> {
   }
 
   /** Another filter may be nested in this one until the first chunk. */
-  usePolicy(policy: Policy): void {
-    const { status } = this.#response;
+  usePolicy(given: Policy): void {
+    const { status, subject } = this.#response;
+    let policy = given;
+    try {
+      policy = applyingToResponse(given, subject, status);
+    } catch (error) {
+      this.#undecided = error;
+    }
     // A 205 should have no body either, but Node sends one.
     const isBodiless = status < 200 || status === 204 || status === 304;
     this.#policy = policy;
@@ -226,7 +236,7 @@ export class ResponseFilter implements Process<Chunk, Chunk> {
     this.passes = false;
     // Frameworks work out the ETag before they discard the body.
     if (isBodiless && policy.steps.length > 0) this.#changeHead();
-    if (isBodiless || this.#steps.length === 0) this.#pass();
+    if ((isBodiless || this.#steps.length === 0) && !this.#undecided) this.#pass();
     else this.#sniffer = this.#createSniffer();
   }
 
@@ -234,6 +244,7 @@ export class ResponseFilter implements Process<Chunk, Chunk> {
   flushHead(): void {
     if (this.isHeadFinal) return;
     try {
+      if (this.#undecided) throw this.#undecided;
       if (this.#format && !this.#run) this.#runFor(this.#createSniffer().end());
       else if (this.#coding || !MEDIA.test(this.#type ?? '')) this.#changeHead();
     } catch (error) {
@@ -263,6 +274,7 @@ export class ResponseFilter implements Process<Chunk, Chunk> {
   async *#outputOf(body: Body, source: Opened): AsyncGenerator<Chunk, void> {
     const { platform, options } = this.#policy;
     try {
+      if (this.#undecided) throw this.#undecided;
       if (this.#format && !this.hasBody) this.flushHead();
       const coding = this.isEncoded && !this.done ? await this.#codingToUndo(body) : undefined;
       const plain = inflated(source, coding, platform.codecs);
@@ -301,6 +313,7 @@ export class ResponseFilter implements Process<Chunk, Chunk> {
     // express-session writes all but the last byte first. Such a body is as good as whole, and can still be refused.
     const isEnding = isLast || this.#remaining <= 1;
     try {
+      if (this.#undecided) throw this.#undecided;
       for (const batch of this.#filter(chunk, isLast)) {
         const ready = this.isHeadFinal ? batch : this.#hold(batch, isWhole, isEnding);
         if (this.done) return;
@@ -406,7 +419,13 @@ export class ResponseFilter implements Process<Chunk, Chunk> {
   #openPart(headers: HeaderMap): ResponseFilter {
     if (this.#depth === MAX_PART_DEPTH) throw unsupported('type', `Parts are nested more than ${MAX_PART_DEPTH} deep.`);
     if (codingOf(headers)) throw unsupported('encoding', 'A part of the body has a Content-Encoding of its own.');
-    const part = { method: 'GET', status: this.#response.status, headers, body: undefined };
+    const part = {
+      method: 'GET',
+      subject: this.#response.subject,
+      status: this.#response.status,
+      headers,
+      body: undefined,
+    };
     return new ResponseFilter(this.#policy, part, this.#depth + 1);
   }
 

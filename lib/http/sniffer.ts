@@ -252,7 +252,9 @@ export class ParsingSniffer implements ContentSniffer {
   #runsFor(content: Content): MultiProcess<unknown>[] {
     const options = { ...this.#optionsFor(content), onInvalid: undefined, validate: 'all' } as const;
     const tried = this.#drops.length > 0 ? this.#drops : [this.#steps[0]!];
-    return tried.map((each) => textRun([{ ...each, own: { take: Infinity, replace: undefined } }], options).process);
+    return tried.map(
+      (each) => textRun([{ ...each, own: { ...each.own, take: Infinity, replace: undefined } }], options).process,
+    );
   }
 
   #try(step: (run: MultiProcess<unknown>) => Iterable<unknown>): Content | undefined {

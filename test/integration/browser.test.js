@@ -6,6 +6,9 @@ import { EVENTS, listenForSockets } from '../support/feeds.js';
 import { ROOT } from '../support/processes.js';
 import { listen } from '../support/servers.js';
 
+const MAIN = `import * as sluice from '/dist/web.js'; import * as core from '/dist/core.js';
+  Object.assign(window, { sluice, core });`;
+
 let browser;
 beforeAll(async () => {
   browser = await launch();
@@ -19,7 +22,7 @@ async function open({ policy = "script-src 'self' 'wasm-unsafe-eval'", onFeed, r
       response.writeHead(200, { 'content-type': type, 'content-security-policy': policy }).end(body);
     if (url === '/feed') onFeed(response.writeHead(200, { 'content-type': 'text/event-stream' }));
     else if (url === '/moved') response.writeHead(302, { location: redirect }).end();
-    else if (url === '/main.js') send('text/javascript', "import * as all from '/dist/web.js'; window.sluice = all;");
+    else if (url === '/main.js') send('text/javascript', MAIN);
     else if (url.startsWith('/dist/')) send('text/javascript', readFileSync(join(ROOT, url)));
     else send('text/html', '<script type="module" src="/main.js"></script>');
   });
@@ -68,7 +71,7 @@ test('follow resumes an event stream and a WebSocket, and sends no header behind
   );
   const page = await open({ redirect: other });
   const found = await page.evaluate(async (origin) => {
-    const { follow, values } = await import('/dist/core.js');
+    const { follow, values } = window.core;
     const events = follow('/moved', { retryDelay: 1, headers: { 'x-key': 'secret' } });
     const messages = follow(({ cursor = 0 }) => `${origin}/${cursor}`, { retryDelay: 1, cursor: '$.n' });
     return [

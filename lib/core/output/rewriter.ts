@@ -5,7 +5,7 @@ import type { Steps } from '../support/backpressure.js';
 import type { ByteBuilder } from '../support/bytes.js';
 import type { Budget } from '../support/limits.js';
 import { Listener } from '../transducer/listener.js';
-import { ByteOutput, NOTHING } from './output.js';
+import { ByteOutput, type Echo, NOTHING } from './output.js';
 
 /** What stands around each document of the output, so that it is framed as the input was. A line end may be left open. */
 const FRAMINGS: Readonly<Record<Input, { before: string; after: string | undefined }>> = {
@@ -26,7 +26,7 @@ export interface DocumentWriter extends Pick<ByteBuilder, 'copy' | 'appendText'>
 
 /** The output of `keep` and `drop`. */
 export class DocumentOutput extends ByteOutput {
-  override readonly echo = this;
+  override readonly echo: Echo = this;
   override readonly heartbeat = () => {
     this.endLine();
     this.bytes.push(LINE_FEED);

@@ -98,7 +98,12 @@ function parse(own: Policy, request: Request, response: Response, next: Next): v
     if (request.readableEnded) next();
     else finished(request, next);
   }
-  receive(policy, { method: request.method!, headers: headersOf(request), body, native: request }, onFiltered, next);
+  receive(
+    policy,
+    { method: request.method!, headers: headersOf(request), body, native: request, subject: request },
+    onFiltered,
+    next,
+  );
 }
 
 /** A string stays a string, and bytes stay bytes. */
@@ -161,6 +166,7 @@ function wrapperFor(policy: Policy, nest: Nest, request: Request, response: Resp
   };
   // Only Express lets `next` be called again. Koa and Fastify, which can run its middleware, would never answer.
   const wrapper = new WrappedResponse(response, policy, {
+    subject: request,
     answer: request.next && answer,
     report: (error) => (request.next ?? console.error)(error),
     makeEtag: (body) => request.app?.get('etag fn')?.(bufferOf(body)),
@@ -175,7 +181,7 @@ function wrapSend(nest: Nest, request: Request, response: Response): void {
   response.send = (...args) => {
     const [, before, json, after] = (typeof args[0] === 'string' && JSONP.exec(args[0])) || [];
     try {
-      if (json) args[0] = before + filterDocument(nest.policy, response.statusCode, json) + after;
+      if (json) args[0] = before + filterDocument(nest.policy, request, response.statusCode, json) + after;
     } catch (error) {
       response.removeHeader('content-type');
       (request.next ?? console.error)(error);

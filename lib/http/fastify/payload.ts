@@ -23,7 +23,15 @@ export function filterPayload(wrapped: WrappedResponse, reply: FastifyReply, giv
   const payload = isResponse ? unwrap(given as Response, reply) : given;
   const [headers, body] = [headersOf(reply), bodyOf(payload, reply)];
   const { method } = reply.request;
-  const message = { method, status: reply.statusCode, headers, body, knownTags, mayBeInflated: isResponse };
+  const message = {
+    method,
+    subject: reply.request,
+    status: reply.statusCode,
+    headers,
+    body,
+    knownTags,
+    mayBeInflated: isResponse,
+  };
 
   function payloadOf({ body: filtered, isChanged }: FilteredResponse): unknown {
     wrapped.standAside(isChanged);

@@ -128,7 +128,7 @@ function onRequest(request: Request, reply: FastifyReply, done: () => void): voi
     policiesOfRoutes.set(config, policiesFor(request.server, config.sluice, bodyLimit));
   const policies = policiesOfRoutes.get(config)!;
   const report = (error: unknown) => request.log.error({ err: error }, 'json-sluice has refused a response');
-  const response = policies.response && new WrappedResponse(reply.raw, policies.response, { report });
+  const response = policies.response && new WrappedResponse(reply.raw, policies.response, { subject: request, report });
   if (response) response.knownTags = prepare(request.raw, response.policy);
   if (policies.request || response) request[EXCHANGE] = { request: policies.request, response, hasOwnHooks };
   done();
@@ -153,7 +153,12 @@ function preParsing(request: Request, reply: FastifyReply, payload: Readable, do
     }
   }
   const inspect = (value: unknown) => checked(value, server);
-  receive(policy, { method, headers: requestHeadersOf(request), body, native: request, inspect }, onFiltered, done);
+  receive(
+    policy,
+    { method, headers: requestHeadersOf(request), body, native: request, subject: request, inspect },
+    onFiltered,
+    done,
+  );
 }
 
 function asBytes(payload: Readable): Readable {

@@ -85,7 +85,9 @@ export function routeFor(options: RouteOptions) {
       const { method } = request;
       const hasBody = policy && (request.body !== null || !USUALLY_BODILESS.includes(method));
       const unread = hasBody ? new FetchBody(request, policy) : undefined;
-      const filtered = policy ? await filterRequest(policy, { method, headers, body: unread, native: request }) : {};
+      const filtered = policy
+        ? await filterRequest(policy, { method, headers, body: unread, native: request, subject: context ?? given })
+        : {};
       if (filtered.pruned) request = prunedCopyOf(request, headers, filtered.pruned.bytes);
       if (filtered.isTaken) body = unread;
       const nest = { selecting: policy && selects(policy) ? policy : outer.selecting, layers };
@@ -101,7 +103,7 @@ export function routeFor(options: RouteOptions) {
     }
     const earlier = identitiesOf(response).flatMap((key) => applied.get(key) ?? []);
     const isDue = layer !== undefined && !earlier.includes(layer);
-    if (isDue) response = await send(layer, earlier, response, given);
+    if (isDue) response = await send(layer, earlier, response, given, context ?? request);
     response = body?.outlasting(response) ?? response;
     for (const key of identitiesOf(response)) applied.set(key, isDue ? layers : earlier);
     return response;
@@ -134,14 +136,20 @@ function bodyIn(response: Response): ReadableStream | null {
   return BODILESS_STATUSES.includes(response.status) ? null : response.body;
 }
 
-async function send({ policy, knownTags }: Layer, earlier: readonly Layer[], response: Response, request: Request) {
+async function send(
+  { policy, knownTags }: Layer,
+  earlier: readonly Layer[],
+  response: Response,
+  request: Request,
+  subject: object,
+) {
   if (response.status < 200 || policy.steps.length === 0) return response;
   refuseUnmergedQuery(policy, earlier, response);
   const { method, signal } = request;
   const headers = headersToForward(response);
   const wasFeed = isFeed(headers.get('content-type'));
   const body = bodyIn(response) ? streamedBody(() => open(response)) : undefined;
-  const message = { method, status: response.status, headers, body, knownTags, mayBeInflated: true };
+  const message = { method, subject, status: response.status, headers, body, knownTags, mayBeInflated: true };
   // Until there is a response to cancel, only the signal tells that the client has left.
   const close = () => body?.open().close();
   signal.addEventListener('abort', close);

@@ -5,7 +5,9 @@ import { responseFor, routeFor } from './handler.js';
 import { copyOf } from './request.js';
 
 /** Middleware for Hono. Throws at once for a bad query or option. */
-export function sluice(options: RouteOptions<Request>): MiddlewareHandler<{ Variables: { matches: Matches } }> {
+export function sluice(
+  options: RouteOptions<Request, Context>,
+): MiddlewareHandler<{ Variables: { matches: Matches } }> {
   const route = routeFor(options);
   return async function sluice(context, next) {
     let given: Response | undefined;

@@ -35,6 +35,8 @@ type Response = ServerResponse & { flush?: () => void; writeHeader?: unknown };
 type Methods = Pick<Response, 'writeHead' | 'flushHeaders' | 'write' | 'end'>;
 
 export interface Host {
+  /** The framework's request. */
+  readonly subject: unknown;
   /** Hears of a body that could not be filtered, once the response has closed. */
   report(error: unknown): void;
   /** Sends another response in the place of such a body. Without it, the client gets an empty 500. */
@@ -225,6 +227,7 @@ export class WrappedResponse {
     const response = this.#response;
     return {
       method: this.#method,
+      subject: this.#host.subject,
       status: response.statusCode,
       headers: headersOf(response),
       body: undefined,

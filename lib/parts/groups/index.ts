@@ -31,6 +31,8 @@ export const GROUPS: Part = {
     const { fields, pruning } = selection;
     if (!isGrouped(options) && !options.sort) return selection;
     checkShapeable(selection, false);
+    if (isGrouped(options) && selection.createEmitter)
+      throw new TypeError('Groups make rows of their own, which set cannot change.');
     if (isGrouped(options) && (pruning ?? fields)) {
       throw new TypeError(
         'group, aggregate and window make rows of their own, and do not go with fields or projection.',
@@ -44,7 +46,7 @@ export const GROUPS: Part = {
     const createSummarizer = (setup: SummarySetup) =>
       grouping
         ? new Groups(grouping, order, inputs!, setup)
-        : new SortedRows(order, inputs!, fields?.length ?? 0, setup);
+        : new SortedRows(order, inputs!, selection.columns?.length ?? 0, setup);
     return { ...selection, inputs, summary, createSummarizer, columns: grouping?.names ?? selection.columns };
   },
 

@@ -6,7 +6,7 @@ import type { Resources } from '../../core/job.js';
 import { Flag } from '../../core/kernel/layout.js';
 import type { Output, Sink } from '../../core/output/output.js';
 import type { Planner } from '../../core/part.js';
-import { spanOf } from '../../core/path/path.js';
+import { type Selection, spanOf } from '../../core/path/path.js';
 import type { Summarizer } from '../../core/run.js';
 import type { Backpressure } from '../../core/support/backpressure.js';
 import type { Compiler } from './evaluator/columns/compiler.js';
@@ -35,6 +35,8 @@ export interface SummarySetup {
 
 declare module '../../core/path/path.js' {
   interface Selection {
+    /** For results that a part builds in its own way, from the fields. */
+    readonly createEmitter?: ((compiler: Compiler, sink: Sink) => Emitter) | undefined;
     /** It is set with `summary`, by the part that has made that. */
     readonly createSummarizer?: ((setup: SummarySetup) => RowSummarizer) | undefined;
   }
@@ -50,10 +52,10 @@ export const PLANNER: Planner = {
     const summarizer = createSummarizer?.({ sink: rows ?? asOneCell(sink), output, take, resources });
     resources.summarizer = summarizer;
     resources.filled = new Uint8Array((fields?.length ?? 0) + inputs.length);
-    const emitterFor = (compiler: Compiler, own: Sink, cells: RowSink | undefined) =>
-      fields ? new RowEmitter(compiler, fields, cells!) : matchEmitter(compiler, own);
+    const selection = query.selections[0]!;
     const createEmitter = (compiler: Compiler) =>
-      summarizer?.createEmitter(compiler, (own) => emitterFor(compiler, own, own)) ?? emitterFor(compiler, sink, rows);
+      summarizer?.createEmitter(compiler, (own) => emitterFor(selection, compiler, own, own)) ??
+      emitterFor(selection, compiler, sink, rows);
     const flags = validate === 'matches' && !mayFailOnRejected(query) ? Flag.Prefilter : 0;
     return () => scanFor(plan, { nested: query.nested, paths, flags, createEmitter }, output, resources);
   },
@@ -77,12 +79,24 @@ export const PLANNER: Planner = {
   },
 };
 
+/** `rows` takes the results if they are rows. */
+export function emitterFor(
+  { fields, createEmitter }: Selection,
+  compiler: Compiler,
+  sink: Sink,
+  rows: RowSink | undefined,
+): Emitter {
+  return (
+    createEmitter?.(compiler, sink) ?? (fields ? new RowEmitter(compiler, fields, rows!) : matchEmitter(compiler, sink))
+  );
+}
+
 /** A nested match is an error even if it fails `where`, so a record cannot be passed over for failing that. */
 export function mayFailOnRejected({ nested, selections }: CompiledQuery): boolean {
   return nested === 'error' && selections.some(({ path, where }) => where && spanOf(path) === undefined);
 }
 
-function scanFor(
+export function scanFor(
   { machine, evaluator }: EvaluatedPlan,
   destination: Destination,
   output: Backpressure,

@@ -1,6 +1,7 @@
 // What the planner and the evaluator know of a function. The functions themselves are in ../functions.
 
 import type { ByteBuilder } from '../../../core/support/bytes.js';
+import type { Captures } from '../patterns/captures.js';
 import type { Value } from './values.js';
 
 /**
@@ -24,6 +25,8 @@ export interface ScalarFunction {
   /** Without this, an argument that has no value makes the result absent or false, which the index relies on. */
   readonly takesAbsent?: boolean;
   readonly check?: ConstantCheck;
+  /** Its second argument is a pattern that is known at compile time, and this gives the `apply` for that. */
+  readonly withPattern?: (captures: Captures) => ScalarFunction['apply'];
   apply(...values: Value[]): Value;
 }
 

@@ -42,19 +42,28 @@ export type Regex =
     }
   | { readonly kind: Anchor }
   | { readonly kind: 'sequence' | 'choice'; readonly parts: readonly Regex[] }
-  | { readonly kind: 'repeat'; readonly body: Regex; readonly min: number; readonly max: number };
+  | {
+      readonly kind: 'repeat';
+      readonly body: Regex;
+      readonly min: number;
+      readonly max: number;
+      readonly isLazy?: boolean;
+    }
+  | { readonly kind: 'group'; readonly body: Regex; readonly number: number };
 
 /** Each but `Accept` goes on to its instruction's `next`. */
 export const enum Op {
   Accept,
   /** Reads a character of the set with the number `operand`. */
   Character,
-  /** Also goes on to `operand`. */
+  /** Also goes on to `operand`, which is the second choice. */
   Fork,
   Start,
   End,
   /** Goes on if `operand` has the bit of the two sides. */
   Between,
+  /** Notes the place in the slot `operand`. A group has two slots, from twice its number on. */
+  Save,
 }
 
 /** The most instructions that `regex` compiles to. It is never 0, so it also bounds the time to compile. */
@@ -62,6 +71,7 @@ export function sizeOf(regex: Regex): number {
   if (regex.kind === 'repeat') {
     return 1 + (sizeOf(regex.body) + 1) * Math.max(regex.max === Infinity ? regex.min + 1 : regex.max, 1);
   }
+  if (regex.kind === 'group') return 2 + sizeOf(regex.body);
   if (regex.kind !== 'sequence' && regex.kind !== 'choice') return 1;
   return regex.parts.reduce((sum, part) => sum + sizeOf(part), regex.kind === 'choice' ? regex.parts.length : 1);
 }
@@ -85,6 +95,8 @@ function skeletonOf(regex: Regex, isCaseless: boolean): string {
       return regex.parts.map(inner).join('');
     case 'choice':
       return regex.parts.length === 1 ? inner(regex.parts[0]!) : GAP;
+    case 'group':
+      return inner(regex.body);
     case 'repeat':
       return regex.min > 0 ? GAP + inner(regex.body) + GAP : GAP;
     default:
@@ -140,14 +152,23 @@ export class Pattern {
       case 'repeat': {
         const { body, min, max } = regex;
         let entry = next;
+        const [again, leave] = regex.isLazy ? [this.operands, this.next] : [this.next, this.operands];
         if (max === Infinity) {
           entry = this.#emit(Op.Fork, next, next);
-          this.next[entry] = this.#compile(body, entry, sets);
+          again[entry] = this.#compile(body, entry, sets);
         } else {
-          for (let i = min; i < max; i++) entry = this.#emit(Op.Fork, this.#compile(body, entry, sets), next);
+          for (let i = min; i < max; i++) {
+            const start = this.#compile(body, entry, sets);
+            entry = this.#emit(Op.Fork, start, start);
+            leave[entry] = next;
+          }
         }
         for (let i = 0; i < min; i++) entry = this.#compile(body, entry, sets);
         return entry;
+      }
+      case 'group': {
+        const end = this.#emit(Op.Save, next, regex.number * 2 + 1);
+        return this.#emit(Op.Save, this.#compile(regex.body, end, sets), regex.number * 2);
       }
       case 'start':
       case 'end':

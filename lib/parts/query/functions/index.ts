@@ -11,7 +11,9 @@ import { FIRST, LAST, MAX, MIN } from './aggregates/pick.js';
 import { QUANTILE } from './aggregates/quantile.js';
 import { AVG, SUM } from './aggregates/sum.js';
 import { add, divide, multiply, negate, remainder, subtract } from './arithmetic.js';
+import { join, keys, lookup } from './containers.js';
 import { abs, ceil, floor, numberOf, round } from './numbers.js';
+import { capture, replace } from './patterns.js';
 import { concat, split, stringOf, substring } from './strings.js';
 import { bucket, checkSize, iso, timeOf } from './times.js';
 
@@ -38,6 +40,11 @@ export const FUNCTIONS: Readonly<Record<string, ScalarFunction>> = {
   concat: { parameters: ['text'], last: 'repeated', result: 'scalar', takesAbsent: true, apply: concat },
   substring: { ...ternary(substring), last: 'optional' },
   split: ternary(split),
+  capture: { ...ternary(() => undefined), last: 'optional', withPattern: capture },
+  replace: { ...ternary(() => undefined), withPattern: replace },
+  join: { parameters: ['structure', 'scalar'], result: 'scalar', apply: join },
+  keys: { parameters: ['structure'], result: 'any', apply: keys },
+  lookup: { parameters: ['structure', 'scalar'], result: 'any', apply: lookup },
   round: { ...binary(round), last: 'optional' },
   floor: unary(floor),
   ceil: unary(ceil),

@@ -11,7 +11,8 @@ import { goesByLabel } from '../algebra/properties.js';
 import { parseNumber } from '../algebra/scalars.js';
 import { ConstantContainer, Container, type Value } from '../algebra/values.js';
 import { AGGREGATES, FUNCTIONS, OPERATORS } from '../functions/index.js';
-import { compilePattern } from '../patterns/iregexp.js';
+import { Captures } from '../patterns/captures.js';
+import { compilePattern, type Flavour } from '../patterns/iregexp.js';
 import { flawIn } from '../patterns/spelling.js';
 import { isSingular, type ParsedQuery, type Segment, type Selector, type Syntax } from './ast.js';
 import { call, membership } from './simplify.js';
@@ -26,6 +27,8 @@ export interface Scope {
 }
 
 type Of<Kind> = Syntax & { kind: Kind };
+
+const compileExtended = (source: string, limits: Limits) => compilePattern(source, limits, 'extended');
 
 export class Lowering {
   /** What is valid, but cannot be meant. */
@@ -157,7 +160,28 @@ export class Lowering {
       if (operand.kind === 'constant') this.#check(argument, definition.check?.(operand.value, i));
       return operand;
     });
-    return call(definition, operands);
+    if (!definition.withPattern) return call(definition, operands);
+    // It is not worked out here even for constants, since it may meet a limit that only a run can report.
+    return {
+      kind: 'call',
+      function: { ...definition, apply: definition.withPattern(this.#captures(args[1]!)) },
+      operands,
+    };
+  }
+
+  #captures(argument: Syntax): Captures {
+    const [source, { limits }] = [this.#known(argument), this.#scope];
+    if (typeof source !== 'string')
+      this.refuse(argument, { cause: 'This pattern is no string', advice: 'Put it in quotes.' });
+    const flavour = this.#flavour === 'plain' ? 'plain' : 'capturing';
+    const flaw = flawIn(source, limits, flavour);
+    if (flaw) this.refuse(argument, flaw);
+    return new Captures(compilePattern(source, limits, 'capturing')!, limits);
+  }
+
+  /** A query's own filters keep to RFC 9535. */
+  get #flavour(): Flavour {
+    return this.#scope.match ? 'extended' : 'plain';
   }
 
   protected setting({ check }: AggregateFunction, argument: Syntax): Value {
@@ -169,14 +193,21 @@ export class Lowering {
   #pattern(subject: Syntax, pattern: Syntax, whole: boolean): Expression {
     const { limits } = this.#scope;
     const [operand, text] = [this.value(subject), this.value(pattern)];
-    if (text.kind !== 'constant') return { kind: 'pattern', operands: [operand, text], source: compilePattern, whole };
+    const flavour = this.#flavour;
+    if (text.kind !== 'constant')
+      return {
+        kind: 'pattern',
+        operands: [operand, text],
+        source: flavour === 'plain' ? compilePattern : compileExtended,
+        whole,
+      };
     if (typeof text.value !== 'string') {
       this.#warn(pattern, { cause: 'This pattern is no string, so it can never match', advice: 'Put it in quotes.' });
       return NEVER;
     }
-    const flaw = flawIn(text.value, limits);
+    const flaw = flawIn(text.value, limits, flavour);
     if (flaw) this.#warn(pattern, flaw);
-    const source = compilePattern(text.value, limits);
+    const source = compilePattern(text.value, limits, flavour);
     return source ? { kind: 'pattern', operands: [operand], source, whole } : NEVER;
   }
 

@@ -2,15 +2,15 @@
 
 import type { Problem } from '../../../core/support/errors.js';
 import type { Limits } from '../../../core/support/limits.js';
-import { compilePattern } from './iregexp.js';
+import { compilePattern, type Flavour } from './iregexp.js';
 
 const SHORTHANDS: Readonly<Record<string, string>> = { d: '0-9', w: 'A-Za-z0-9_', s: ' \\t\\n\\r' };
 const PIECE = /\\[pP]\{\w*\}|\\.|\[(?:\\.|[^\]\\])*\]|\(\?(?::|P?<\w+>)|[*+?}][?+]|./gsu;
 const LACKS = 'I-Regexp (RFC 9485) has no flags, lookaround, word boundaries or backreferences.';
 
 /** What keeps `source` from ever matching, if anything does. */
-export function flawIn(source: string, limits: Limits): Problem | undefined {
-  const pattern = compilePattern(source, limits);
+export function flawIn(source: string, limits: Limits, flavour?: Flavour): Problem | undefined {
+  const pattern = compilePattern(source, limits, flavour);
   if (pattern?.canMatch) return undefined;
   if (pattern) {
     const advice = 'For the characters themselves, write [$] and \\^, with the backslash doubled inside a query.';

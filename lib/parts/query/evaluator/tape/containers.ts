@@ -18,6 +18,7 @@ class TapeContainer extends Container {
   readonly isArray: boolean;
   readonly #context: Context;
   readonly #node: number;
+  #children: Children | undefined;
 
   constructor(context: Context, node: number) {
     super();
@@ -32,8 +33,12 @@ class TapeContainer extends Container {
 
   children(): Children {
     const context = this.#context;
-    const nodes = context.hasEnded(this.#node) ? context.tape.children(this.#node) : [];
-    return new Map(nodes.map((child) => [context.labels.labelOf(child)!, valueAt(context, child)]));
+    if (!context.hasEnded(this.#node)) return new Map();
+    // Every record may look something up in one table.
+    this.#children ??= new Map(
+      context.tape.children(this.#node).map((child) => [context.labels.labelOf(child)!, valueAt(context, child)]),
+    );
+    return this.#children;
   }
 
   writeTo(out: ByteBuilder): void {
