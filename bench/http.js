@@ -1,5 +1,5 @@
-// npm run bench:http -- [ROUNDS]
-// A route that picks three fields from its body, with json-sluice and with the framework's stock parser. All on loopback.
+// npm run bench:http -- [ROUNDS] [WORD]
+// Routes with json-sluice, and with the framework's stock parser. All on loopback. WORD chooses the tables by their titles.
 
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
@@ -11,6 +11,7 @@ import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import autocannon from 'autocannon';
 import { events, eventTexts, MB } from './lib/corpus.js';
+import { editByHand, MASK, maskByHand, pageOf } from './lib/gateway.js';
 import { percentile, printMachine, printTable, round } from './lib/measure.js';
 
 const PARSERS = ['stock', 'json-sluice'];
@@ -55,18 +56,11 @@ async function load(options) {
 }
 
 /** The servers take short turns. A ratio is taken within each round, since the machine's speed drifts between them. */
-async function throughput(servers, body) {
+async function throughput(servers, path, options) {
   const rounds = servers.map(() => []);
   for (let turn = -WARM_UP_ROUNDS; turn < ROUNDS; turn++) {
     for (const [i, { url }] of servers.entries()) {
-      const result = await load({
-        url: `${url}/hook`,
-        method: 'POST',
-        headers,
-        body,
-        connections: 10,
-        expectBody: ANSWER,
-      });
+      const result = await load({ url: url + path, connections: 10, ...options });
       if (turn >= 0) rounds[i].push(result);
     }
   }
@@ -124,12 +118,22 @@ async function afterAborts({ label, port, memory }, body) {
 
 const inTurn = (measure, body) => async (servers) => [await measure(servers[0], body), await measure(servers[1], body)];
 
+const hook = (body) => (servers) => throughput(servers, '/hook', { method: 'POST', headers, body, expectBody: ANSWER });
+
+const gateway = (path, expected) => async (servers) => {
+  for (const { url } of servers) assert.deepEqual(await (await fetch(url + path)).json(), JSON.parse(expected));
+  return throughput(servers, path);
+};
+
 printMachine();
 for (const [title, use] of [
-  ['A 500 KB body', (servers) => throughput(servers, bodyOf(500_000))],
-  ['A 1 KB body', (servers) => throughput(servers, bodyOf(0))],
+  ['A 500 KB body', hook(bodyOf(500_000))],
+  ['A 1 KB body', hook(bodyOf(0))],
+  ['A gateway that edits a 500 KB page', gateway('/edit', editByHand(pageOf(500_000)))],
+  ['A gateway that masks that page', gateway(`/mask?fields=${MASK}`, maskByHand(pageOf(500_000), MASK))],
   ['A small route beside two 50 MB uploads', inTurn(besideUploads, bodyOf(50 * MB))],
   ['Live memory after aborted uploads', inTurn(afterAborts, bodyOf(500_000))],
 ]) {
+  if (!title.includes(process.argv[3] ?? '')) continue;
   printTable(title, [...(await withServers('Fastify', use)), ...(await withServers('Express', use))]);
 }

@@ -10,7 +10,7 @@ const ROUTES = { '/ticks': sendTicks, '/completion': sendCompletion, '/tool-call
 
 /** Serves a gzipped /users, an endless /ticks of server-sent events, and a model's /completion and /tool-call. Returns the origin. */
 export async function startUpstream() {
-  const server = createServer((request, response) => (ROUTES[request.url] ?? sendUsers)(response));
+  const server = createServer((request, response) => (ROUTES[request.url.split('?')[0]] ?? sendUsers)(response));
   // Neither it nor an idle connection keeps an example from ending.
   server.on('connection', (socket) => socket.unref());
   await once(server.listen(0, '127.0.0.1').unref(), 'listening');
@@ -27,7 +27,7 @@ function sendTicks(response) {
   let sequence = 0;
   const timer = setInterval(() => {
     const tick = { sequence: ++sequence, quote: { symbol: 'XYZ', price: 100 + sequence } };
-    response.write(`event: tick\ndata: ${JSON.stringify(tick)}\n\n`);
+    response.write(`event: tick\nid: ${sequence}\ndata: ${JSON.stringify(tick)}\n\n`);
   }, 50);
   response.on('close', () => clearInterval(timer));
 }

@@ -16,9 +16,11 @@ test.each([
   [
     'proxy',
     [
-      'fields=$.users[0] {"users":[{"id":1,"name":"admin","sessions":[{"device":"laptop"}]}]}',
-      'select=$..name ["admin","editor","guest"]',
-      'select=$..password []',
+      '{"total":3,"users":[{"id":1,"login":"admin","team":"operations"},{"id":2,"login":"editor","team":"news"}]}',
+      '{"total":3,"users":[{"login":"editor"}]}',
+      '{"total":3,"users":[]}',
+      '{"users":[{"sessions":[{"device":"laptop"}]},{"sessions":[]}]}',
+      'data: {"price":102}',
     ],
   ],
   ['log-to-csv', ['time,user.id,url', '2026-01-01T09:00:02Z,3,"/search?q=a,b"', '2026-01-01T09:01:07Z,7,/orders/12']],

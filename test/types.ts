@@ -7,6 +7,7 @@ import {
   batches,
   compile,
   drop,
+  edit,
   type Filter,
   jpath,
   type Match,
@@ -129,3 +130,17 @@ drop('$..card', { replace: (card, path) => `${path.length}${card.slice(-4)}`, em
 drop('$..card', { replace: JSON.parse('0') as unknown });
 for await (const { value, done } of partials<{ title?: string }>('{}', '$'))
   [value.title?.length, done satisfies boolean];
+
+edit('$.items[*]', { where: '@.id > 1', set: { name: '@.fullName', fullName: null, api: { version: '1' } } });
+// @ts-expect-error: a leaf is an expression or null
+edit('$', { set: { version: 1 } });
+const gateway = { edit: '$.items[*]', set: { key: null }, whereParam: 'filter', fieldsParam: 'fields' };
+app.get(
+  '/',
+  { config: { sluice: { response: [gateway, { drop: '$..email', when: ({ ip }) => ip !== '' }] } } },
+  () => 1,
+);
+expressSluice({ response: { drop: '$..email', when: (request) => request.get('x-role') !== 'admin' } });
+honoSluice({ request: { drop: '$.role', when: (c) => c.req.header('x-role') !== 'admin' } });
+// @ts-expect-error: when has to answer at once
+honoSluice({ response: { drop: '$.a', when: async () => true } });

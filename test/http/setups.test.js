@@ -27,11 +27,23 @@ const CONTENTS = {
 const without = (name) => (users) => users.map(({ [name]: _, ...rest }) => rest);
 /** In the order in which they have to act, however they are nested. */
 const FILTERS = {
-  drop: [{ drop: '$..pw' }, without('pw')],
+  drop: [{ drop: '$..pw', when: () => true }, without('pw')],
   keep: [{ keep: ['$[*].id', '$[*].name', '$[*].pw'] }, without('key')],
+  edit: [{ edit: '$[*]', set: { id: '@.id + 10' } }, (users) => users.map((user) => ({ ...user, id: user.id + 10 }))],
+  rows: [{ edit: '$[*]', where: '@.id', whereParam: 'test' }, (users) => users.slice(0, 1)],
   client: [{ keepParam: 'only' }, without('name')],
+  mask: [{ fieldsParam: 'fields' }, without('key')],
+  never: [
+    [
+      { drop: '$..id', when: () => false },
+      { keep: '$[0]', when: () => false },
+    ],
+    (users) => users,
+  ],
 };
-const URL = `/?${['id', 'key', 'pw'].map((name) => `only=$[*].${name}`).join('&')}`;
+/** Whatever it runs before or behind, it passes the first user alone. */
+const TEST = encodeURIComponent('@.id == 1 || @.id == 11');
+const URL = `/?test=${TEST}&fields=id,name,pw&${['id', 'key', 'pw'].map((name) => `only=$[*].${name}`).join('&')}`;
 
 /** They describe the bytes or their transport, or differ between any two answers. */
 const FREE_HEADERS =
@@ -40,7 +52,7 @@ const FREE_HEADERS =
 const setupsFor = (libraries) =>
   fc.record({
     layers: fc
-      .tuple(fc.subarray(libraries), fc.subarray(Object.keys(FILTERS), { minLength: 1 }))
+      .tuple(fc.subarray(libraries), fc.subarray(Object.keys(FILTERS), { minLength: 1, maxLength: 4 }))
       .chain((lists) => fc.shuffledSubarray(lists.flat(), { minLength: lists.flat().length })),
     way: fc.constantFrom(...WAYS),
     content: fc.constantFrom(...Object.keys(CONTENTS)),

@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
 import { FULL } from '../../lib/api/preset.js';
 import * as core from '../../lib/core/job.js';
+import * as edit from '../../lib/parts/edit/index.js';
 
 /** Makes runs from a query and a caller's options. `job` has what only the library's own callers can ask for. */
 const maker =
@@ -9,6 +10,7 @@ const maker =
     createRun({ ...jobFor(FULL, query, options), ...job });
 export const selectRun = maker(core.selectRun, core.jobFor);
 export const extractRun = maker(core.extractRun, core.jobFor);
+export const editRun = maker(edit.editRun, core.jobFor);
 export const keepRun = maker(core.keepRun, core.pathsJobFor);
 export const dropRun = maker(core.dropRun, core.pathsJobFor);
 
@@ -50,6 +52,7 @@ const writer =
     return { pieces: items, text: Buffer.concat(items).toString(), error };
   };
 export const extracted = writer(extractRun);
+export const afterEdit = writer(editRun);
 export const afterKeep = writer(keepRun);
 export const afterDrop = writer(dropRun);
 
