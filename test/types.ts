@@ -9,6 +9,7 @@ import {
   drop,
   edit,
   type Filter,
+  hub,
   jpath,
   type Match,
   matches,
@@ -144,3 +145,12 @@ expressSluice({ response: { drop: '$..email', when: (request) => request.get('x-
 honoSluice({ request: { drop: '$.role', when: (c) => c.req.header('x-role') !== 'admin' } });
 // @ts-expect-error: when has to answer at once
 honoSluice({ response: { drop: '$.a', when: async () => true } });
+
+const feed = hub({ replay: 10, drop: ['$..ip'], limits: { maxSubscribers: 10 } });
+for await (const { value, id } of feed.subscribe('$', { fields: ['a'] })) [value.a, id.length];
+feed.subscribe<{ n: number }>('$', { where: { n: 1 }, onMatch: ({ value }) => value.n.toFixed() }).close();
+// @ts-expect-error: a subscription has no groups
+feed.subscribe('$', { group: ['a'] });
+app.get('/', (request) => feed.respond(request, { whereParam: 'where' }));
+express().get('/', (request, response) => feed.serve(request, response));
+new Hono().get('/', (c) => feed.respond(c.req.raw));

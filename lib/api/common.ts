@@ -16,10 +16,12 @@ export type {
   Source,
   TypedMatch,
 } from '../core/types.js';
+export type { HubMatch, Subscription } from '../parts/hub/public-types.js';
 export type { Filter, Projection } from '../parts/mongo/public-types.js';
 export type { OutlineRow } from '../parts/outline/public-types.js';
 export type { PartialValue } from '../parts/partials/public-types.js';
 export * from './functions.js';
+export * from './hub.js';
 export type {
   BatchOptions,
   CompileOptions,

@@ -1,16 +1,6 @@
-import { InputError, LimitError, SluiceError } from '../core/support/errors.js';
+import { InputError, LimitError, SluiceError, withStatus } from '../core/support/errors.js';
 import { isInflationError } from '../io/codecs.js';
 import type { HttpError } from './options.js';
-
-/** Frameworks send an error's message, and Express its stack, so the hint is taken out of both. */
-export function withStatus(error: SluiceError, status: number, type: string): HttpError {
-  const { hint, message, stack } = error;
-  if (hint && message.endsWith(hint)) {
-    error.message = message.slice(0, -hint.length).trimEnd();
-    if (stack) error.stack = stack.replace(hint, '');
-  }
-  return Object.assign(error, { status, statusCode: status, expose: status < 500, type });
-}
 
 export function isHttpError(error: unknown): error is HttpError {
   return error instanceof SluiceError && 'status' in error;

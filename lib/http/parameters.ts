@@ -7,21 +7,15 @@ import type { RunOptions } from '../core/options.js';
 import type { Selection } from '../core/path/path.js';
 import { compilePaths, compileQuery } from '../core/query.js';
 import { Cache } from '../core/support/cache.js';
-import { LimitError, type LimitName, QueryError, SluiceError } from '../core/support/errors.js';
 import { type Limits, resolveLimits } from '../core/support/limits.js';
 import { editPlanOf } from '../parts/edit/index.js';
 import { compileMask } from '../parts/mask/index.js';
-import type { Expression } from '../parts/query/algebra/algebra.js';
-import { expressionIn, stepsIn } from '../parts/query/algebra/properties.js';
-import { FUNCTIONS } from '../parts/query/functions/index.js';
-import { withStatus } from './errors.js';
+import { clientLimits, clientTestOf, EXAMPLES, inParameter, parameterIn } from '../parts/query/clients.js';
 import { type FilterStep, filterStep } from './filter-steps.js';
 import type { ResponseOptions } from './options.js';
 
 export const PARAMETERS = ['whereParam', 'keepParam', 'extractParam', 'fieldsParam'] as const;
 
-/** Enough for any query that a person would write, and too little for one that takes long to compile. */
-const CLIENT_LIMITS = { maxQueryLength: 512, maxStates: 256, maxTransitions: 10_000 };
 /** A client's test and the route's query share one DFA, which may be so many times as large as that of the test. */
 const SHARED_GROWTH = 16;
 const MAX_KEPT_PATHS = 32;
@@ -42,9 +36,7 @@ export function clientParameters(
   steps: readonly FilterStep[],
   options: RunOptions,
 ): Parameter[] {
-  const limits = { ...resolveLimits(given.limits) };
-  for (const [name, bound] of Object.entries(CLIENT_LIMITS) as [LimitName, number][])
-    limits[name] = Math.min(limits[name], bound);
+  const limits = clientLimits(resolveLimits(given.limits));
   const paths = (kind: 'keep' | 'extract') => (texts: string[]) => {
     const query = compilePaths(FULL, texts, { mode: 'low-latency', nested: 'outermost', limits });
     if (query.warnings[0]) throw query.warnings[0];
@@ -60,7 +52,7 @@ export function clientParameters(
   const grammars: Record<(typeof PARAMETERS)[number], () => Grammar> = {
     whereParam: () => ({
       most: 1,
-      example: 'a test such as @.price < 10',
+      example: EXAMPLES.where,
       compile: testsFor(steps.at(-1), options, limits),
     }),
     keepParam: () => ({
@@ -69,7 +61,7 @@ export function clientParameters(
       compile: paths('keep'),
     }),
     extractParam: () => ({ most: 1, example: 'a path such as $.items[*].id', compile: paths('extract') }),
-    fieldsParam: () => ({ most: 1, example: 'a mask such as total,items(id,author/name)', compile: mask }),
+    fieldsParam: () => ({ most: 1, example: EXAMPLES.fields, compile: mask }),
   };
   const keys = PARAMETERS.filter((key) => given[key] !== undefined);
   for (const key of keys) {
@@ -83,37 +75,13 @@ export function clientParameters(
 function parameterFor(name: string, { most, example, compile }: Grammar, when: FilterStep['when']): Parameter {
   const cache = new Cache<string, FilterStep>(MAX_CACHED_QUERIES);
   return (search) => {
-    const texts = search.getAll(name);
+    const texts = parameterIn(search, name, most);
     if (texts.length === 0) return undefined;
-    if (texts.length > most) {
-      const message = `The parameter ${name} is given ${texts.length} times, and the limit is ${most}.`;
-      throw withStatus(new SluiceError('QUERY_SYNTAX', message), 400, 'query.invalid');
-    }
     const key = JSON.stringify(texts);
-    try {
-      const step = cache.get(key) ?? { ...compile(texts), isFromClient: true, when };
-      cache.set(key, step);
-      return step;
-    } catch (error) {
-      if (!(error instanceof QueryError || error instanceof LimitError)) throw error;
-      const { message, stack } = withStatus(error, 400, 'query.invalid');
-      error.message = `In the parameter ${name}: ${forClient(error)}\nIt takes ${example}.`;
-      if (stack) error.stack = stack.replace(message, () => error.message);
-      throw error;
-    }
+    const step = cache.get(key) ?? { ...inParameter(name, example, () => compile(texts)), isFromClient: true, when };
+    cache.set(key, step);
+    return step;
   };
-}
-
-/** The library's own words name rules and options of which a client knows nothing. */
-function forClient(error: QueryError | LimitError): string {
-  if (error instanceof LimitError)
-    return error.limit === 'maxQueryLength' ? error.message.replace(/ The limit is.*/, '') : 'It is too complex.';
-  return error.rule
-    ? error.message.replace(
-        /^.*(?=, at position)/,
-        'Filters, and indices that are negative, repeated or out of order, are not supported',
-      )
-    : error.message;
 }
 
 /** Compiles a client's test for the matches of a route's last step, as that has written them. */
@@ -133,12 +101,8 @@ function testsFor(step: FilterStep | undefined, options: RunOptions, limits: Lim
   };
 
   return ([text]) => {
-    const test = compileQuery(FULL, '$', { where: text, limits, nested: 'outermost' });
+    const test = clientTestOf(FULL, text!, limits);
     const { where } = test.selections[0]!;
-    const refusal = refusalOf(where!);
-    if (refusal) throw new QueryError(text!, 0, { cause: refusal });
-    if (test.warnings[0]) throw test.warnings[0];
-    test.plan('list');
     const testing = (selection: Selection) =>
       new CompiledQuery({
         ...test,
@@ -151,32 +115,4 @@ function testsFor(step: FilterStep | undefined, options: RunOptions, limits: Lim
     editPlanOf(query);
     return { kind: 'edit', query, own };
   };
-}
-
-/** Why a test may read beyond its match, or take more than linear time. */
-function refusalOf(test: Expression, isInFilter = false): string | undefined {
-  if ('operands' in test) {
-    const isCostly = test.kind === 'call' && (test.function.withPattern || test.function === FUNCTIONS.join);
-    if (isCostly) return 'A test cannot call capture, replace or join';
-    if (test.kind === 'pattern' && test.operands.length > 1) return 'A pattern has to be a string';
-    return test.operands.map((each) => refusalOf(each, isInFilter)).find(Boolean);
-  }
-  if (
-    test.kind === 'file' ||
-    (test.kind === 'label' && test.depth !== undefined) ||
-    ('nodes' in test && test.nodes.from)
-  ) {
-    return 'A test can only read the item itself, which is @';
-  }
-  if (!('nodes' in test)) return undefined;
-  const steps = stepsIn(test.nodes.path);
-  const [descents, filters] = [
-    steps.filter(({ kind }) => kind === 'closure'),
-    steps.flatMap((step) => expressionIn(step) ?? []),
-  ];
-  const isPlain =
-    descents.length === 1 && filters.length === 0 && !isInFilter && (test.kind === 'exists' || test.kind === 'count');
-  if (descents.length > 0 && !isPlain)
-    return 'A path with .. can only be counted or tested for, and cannot have a filter or another ..';
-  return filters.map((each) => refusalOf(each, true)).find(Boolean);
 }

@@ -44,7 +44,7 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
   });
 
   test('where without extract is refused', async () => {
-    await expect(route({ ...DROP, where: '@.a' }, () => ({}))).rejects.toThrow(/select or extract/);
+    await expect(route({ ...DROP, where: '@.a' }, () => ({}))).rejects.toThrow(/select, extract or edit/);
   });
 
   test('where and fields shape the matches of a request', async () => {
@@ -320,7 +320,7 @@ describe.each(FRAMEWORKS)('%s', (_name, serve) => {
     test.each([
       ['bad syntax', search('select', '$['), /parameter select: .*position 2/],
       ['nothing', '?select=', /parameter select/],
-      ['a filter', search('select', '$[?@.a]'), /locally-evaluable.*\^$/s],
+      ['a filter', search('select', '$[?@.a]'), /Filters.* not supported.*\^\nIt takes a path/s],
       ['a long query', search('select', `$${'.a'.repeat(300)}`), /maxQueryLength/],
       ['many states', search('select', `$..a${'.*'.repeat(40)}`), /maxStates|maxTransitions/],
       ['a long period', search('select', '$..[::100003][::100019]'), /maxStates|maxTransitions/],

@@ -1,9 +1,12 @@
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { hub } from '../../dist/index.js';
 import { launch } from '../support/browser.js';
 import { EVENTS, listenForSockets } from '../support/feeds.js';
-import { ROOT } from '../support/processes.js';
+import { ROOT, start } from '../support/processes.js';
 import { listen } from '../support/servers.js';
 
 const MAIN = `import * as sluice from '/dist/web.js'; import * as core from '/dist/core.js';
@@ -110,4 +113,50 @@ test('a policy that forbids WebAssembly gives a clear error', async () => {
   // From a timer, since the driver's own calls are exempt from the policy.
   const attempt = () => new Promise((resolve) => setTimeout(resolve)).then(() => window.sluice.select('$'));
   await expect(page.evaluate(attempt)).rejects.toThrow(/needs WebAssembly/);
+});
+
+test('an EventSource resumes a hub’s stream by itself, with nothing lost or with a gap', async () => {
+  const feed = hub({ replay: 3 });
+  let response;
+  const origin = await listen((request, given) => {
+    if (request.url !== '/feed') return given.writeHead(200, { 'content-type': 'text/html' }).end();
+    response = given;
+    feed.serve(request, response, { where: '@ != 0', heartbeat: 20 });
+    response.write('retry: 300\n\n');
+  });
+  const page = await browser.newPage();
+  await page.goto(origin);
+  await page.evaluate(() => {
+    window.seen = [];
+    const source = new EventSource('/feed');
+    source.onmessage = ({ data }) => window.seen.push(Number(data));
+    source.addEventListener('gap', () => window.seen.push('gap'));
+  });
+  const connected = () => vi.waitFor(() => expect(feed.size).toBe(1), 5000);
+  const shows = (...all) => vi.waitFor(async () => expect(await page.evaluate(() => window.seen)).toEqual(all), 5000);
+  async function missing(...records) {
+    await once(response.destroy(), 'close');
+    for (const n of records) feed.publish(`${n}`);
+    await connected();
+  }
+  await connected();
+  // Only a heartbeat can take the client past these, which it does not want.
+  for (const n of [1, 0, 0, 0, 0]) feed.publish(`${n}`);
+  await sleep(300);
+  await missing(2, 3);
+  await shows(1, 2, 3);
+  await missing(4, 5, 6, 7);
+  feed.publish('8');
+  await shows(1, 2, 3, 'gap', 8);
+});
+
+test('the page of the hub’s example shows the ticks that its visitor asks for', async () => {
+  const child = start(process.execPath, ['examples/hub-page.js']);
+  const page = await browser.newPage();
+  await page.goto(String((await once(child.stdout, 'data'))[0]).trim());
+  await page.fill('input', '@.sequence % 7 == 0');
+  await page.press('input', 'Enter');
+  expect(JSON.parse(await page.textContent('li')).sequence % 7).toBe(0);
+  child.kill('SIGINT');
+  expect(await once(child, 'exit')).toEqual([0, null]);
 });

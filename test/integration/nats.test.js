@@ -3,6 +3,7 @@ import { createInterface } from 'node:readline';
 import { jetstream, jetstreamManager } from '@nats-io/jetstream';
 import { connect } from '@nats-io/transport-node';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { follow, matches } from '../../dist/index.js';
 import { saved } from '../support/files.js';
 import { folder, node, start } from '../support/processes.js';
 
@@ -101,4 +102,36 @@ test('workers share the ranges of an archive, and none is lost when one is kille
   );
   expect(survivor.done.length).toBeGreaterThan(1);
   expect((await consumerInfo()).delivered.consumer_seq).toBeGreaterThan(ranges);
+});
+
+test('a client resumes on another node when its own is killed, with nothing lost or repeated', async () => {
+  const address = await startServer();
+  async function startNode() {
+    const child = start(process.execPath, ['examples/nats-hub.js', address]);
+    const [origin] = await once(createInterface({ input: child.stdout }), 'line');
+    return { child, origin };
+  }
+  const nodes = [await startNode(), await startNode()];
+  const connection = await connect({ servers: address });
+  onTestFinished(() => connection.close());
+  const client = jetstream(connection);
+
+  const feed = follow(() => `${nodes[0].origin}/?where=@.third==true`, { retryDelay: 50 });
+  const seen = [];
+  const reading = (async () => {
+    for await (const { value, event } of matches(feed, '$', { events: true })) {
+      seen.push(event === 'gap' ? event : value.n);
+      if (seen.length === 100) nodes.shift().child.kill('SIGKILL');
+      if (value.n === ORDERS) return;
+    }
+  })();
+  // Once a marker has come through, the client is connected.
+  await vi.waitFor(async () => {
+    await client.publish('events', '{"n":0,"third":true}');
+    expect(seen).not.toEqual([]);
+  }, 20_000);
+  for (let n = 1; n <= ORDERS; n++) await client.publish('events', JSON.stringify({ n, third: n % 3 === 0 }));
+  await reading;
+  expect(seen.filter((n) => n !== 0)).toEqual(Array.from({ length: ORDERS / 3 }, (_, i) => 3 * (i + 1)));
+  expect(nodes).toHaveLength(1);
 });

@@ -27,8 +27,9 @@ const ONE_STEP: Steps = [undefined];
 export class ScanStage implements Adjustable, Speculative {
   /** Its offsets, lines and columns are those of the input. If not, an earlier stage has to place its errors. */
   knowsPlaces = true;
-  readonly #scanner: Scanner;
-  readonly #reader: EventReader;
+  #scanner: Scanner;
+  #reader: EventReader;
+  readonly #scannerFor: (scan: Scan) => Scanner;
   readonly #backpressure: Backpressure;
   readonly #maxLine: number;
   readonly #hasRecords: boolean;
@@ -42,7 +43,8 @@ export class ScanStage implements Adjustable, Speculative {
     tolerated?: readonly string[],
   ) {
     const flags = scan.flags | moreFlags;
-    this.#scanner = new Scanner(scan.machine, flags, limits.maxDepth, tolerated);
+    this.#scannerFor = ({ machine, flags }) => new Scanner(machine, flags | moreFlags, limits.maxDepth, tolerated);
+    this.#scanner = this.#scannerFor(scan);
     this.#reader = scan.createReader(this.#scanner);
     this.#backpressure = backpressure;
     this.#maxLine = flags & Flag.Lines ? limits.maxRecordBytes : Infinity;
@@ -69,6 +71,14 @@ export class ScanStage implements Adjustable, Speculative {
 
   restart(place: Place): void {
     this.#scanner.restart(place);
+  }
+
+  /** Between documents: the rest of the input gets another scan. */
+  replace(scan: Scan): void {
+    const { place } = this;
+    this.#scanner = this.#scannerFor(scan);
+    this.#scanner.restart(place);
+    this.#reader = scan.createReader(this.#scanner);
   }
 
   adjust(bytes: number): void {

@@ -12,7 +12,11 @@ export type LimitName =
   | 'maxFilterValues'
   | 'maxNumberLength'
   | 'maxSummaryBytes'
-  | 'maxQueuedBytes';
+  | 'maxQueuedBytes'
+  | 'maxReplayBytes'
+  | 'maxSubscribers'
+  | 'maxSharedPaths'
+  | 'maxUnindexedTests';
 
 export type QueryErrorCode = 'QUERY_SYNTAX' | 'QUERY_NOT_LOW_LATENCY';
 export type InputErrorCode =
@@ -25,7 +29,9 @@ export type ErrorCode =
   | 'LIMIT_EXCEEDED'
   | 'WEBASSEMBLY_UNAVAILABLE'
   | 'THREAD_FAILED'
-  | 'FEED_FAILED';
+  | 'FEED_FAILED'
+  | 'FEED_GAP'
+  | 'HUB_CLOSED';
 
 /** A property that a query needs in order to stream (section 3 of the low-latency paper). */
 export type Rule = 'order-preserving' | 'branch-disjoint' | 'locally-evaluable';
@@ -146,4 +152,14 @@ function excerpt(query: string, position: number): [string, string] {
   const before = (from > 0 ? '…' : '') + printable(query.slice(from, position));
   const after = printable(query.slice(position, to)) + (to < query.length ? '…' : '');
   return [`  ${before}${after}`, `  ${' '.repeat([...before].length)}^`];
+}
+
+/** Frameworks send an error's message, and Express its stack, so the hint is taken out of both. */
+export function withStatus(error: SluiceError, status: number, type: string) {
+  const { hint, message, stack } = error;
+  if (hint && message.endsWith(hint)) {
+    error.message = message.slice(0, -hint.length).trimEnd();
+    if (stack) error.stack = stack.replace(hint, '');
+  }
+  return Object.assign(error, { status, statusCode: status, expose: status < 500, type });
 }

@@ -30,12 +30,28 @@ export interface Limits extends Readonly<Record<LimitName, number>> {
   readonly maxSummaryBytes: number;
   /** Messages that wait for a loop which is slower than its feed. Default: 1 MiB. */
   readonly maxQueuedBytes: number;
+  /** Records that a hub keeps for those who come back. Default: 64 MiB. */
+  readonly maxReplayBytes: number;
+  /** Subscriptions of one hub. Default: 1,000,000. */
+  readonly maxSubscribers: number;
+  /** Different paths that a hub's subscriptions read, and that their tests are filed under. Default: 1,000. */
+  readonly maxSharedPaths: number;
+  /** Different tests that a hub cannot file under a value. Default: 1,000. */
+  readonly maxUnindexedTests: number;
 }
 
 /** A program that spells out every limit of 0.1.0 still has a complete set. */
 export type PublicLimits = Omit<
   Limits,
-  'maxPatternSteps' | 'maxFilterValues' | 'maxNumberLength' | 'maxSummaryBytes' | 'maxQueuedBytes'
+  | 'maxPatternSteps'
+  | 'maxFilterValues'
+  | 'maxNumberLength'
+  | 'maxSummaryBytes'
+  | 'maxQueuedBytes'
+  | 'maxReplayBytes'
+  | 'maxSubscribers'
+  | 'maxSharedPaths'
+  | 'maxUnindexedTests'
 > &
   Partial<Limits>;
 
@@ -56,6 +72,10 @@ export const DEFAULT_LIMITS: Limits = {
   maxNumberLength: 10_000,
   maxSummaryBytes: 1024 * MiB,
   maxQueuedBytes: MiB,
+  maxReplayBytes: 64 * MiB,
+  maxSubscribers: 1_000_000,
+  maxSharedPaths: 1000,
+  maxUnindexedTests: 1000,
 };
 
 const COMPILE_LIMITS = [

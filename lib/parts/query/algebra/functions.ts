@@ -1,7 +1,7 @@
 // What the planner and the evaluator know of a function. The functions themselves are in ../functions.
 
 import type { ByteBuilder } from '../../../core/support/bytes.js';
-import type { Captures } from '../patterns/captures.js';
+import type { Captures } from './captures.js';
 import type { Value } from './values.js';
 
 /**

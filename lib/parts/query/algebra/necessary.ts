@@ -27,29 +27,31 @@ export interface Atom {
 const MAX_ALTERNATIVES = 1024;
 const NOTHING_NECESSARY: Necessary = { kind: 'all', parts: [] };
 
-/** What a document must have to give a result. */
-export function necessaryFor({ path, where, scalar }: Selection): Necessary {
+/** What a document must have to give a result. With `fromRoot`, that includes what a test reads from `$`. */
+export function necessaryFor({ path, where, scalar }: Selection, fromRoot = false): Necessary {
   if (scalar) return NOTHING_NECESSARY;
-  return necessaryForPath(where ? [...path, { kind: 'test', test: where }] : path);
+  return necessaryForPath(where ? [...path, { kind: 'test', test: where }] : path, [], fromRoot);
 }
 
 /** `before` leads to the node at hand, and begins the path of each atom. */
-function necessaryForPath(path: Path, before: Path = [], bounds?: Bounds): Necessary {
+function necessaryForPath(path: Path, before: Path, fromRoot: boolean, bounds?: Bounds): Necessary {
   const parts = path.flatMap((step, i): Necessary[] => {
     if (step.kind !== 'test' && step.kind !== 'union') return [];
     const here = [...before, ...path.slice(0, i)];
-    if (step.kind === 'test') return [necessaryForTest(step.test, here)];
+    if (step.kind === 'test') return [necessaryForTest(step.test, here, fromRoot)];
     const hasTests = step.paths.some((each) => each.some(({ kind }) => kind === 'test' || kind === 'union'));
-    return hasTests ? [{ kind: 'any', parts: step.paths.map((each) => necessaryForPath(each, here)) }] : [];
+    return hasTests ? [{ kind: 'any', parts: step.paths.map((each) => necessaryForPath(each, here, fromRoot)) }] : [];
   });
   // An atom at the end or beyond it says that the node is there.
   const isImplied = !bounds && path.at(-1)?.kind === 'test' && clausesOf(parts.at(-1)!).length > 0;
   return all(isImplied ? parts : [...parts, { kind: 'atom', path: [...before, ...path], bounds }]);
 }
 
-export function necessaryForTest(test: Expression, before: Path): Necessary {
+export function necessaryForTest(test: Expression, before: Path, fromRoot = false): Necessary {
   const at = ({ from, path }: Nodes, bounds?: Bounds) =>
-    from ? NOTHING_NECESSARY : necessaryForPath(path, before, bounds);
+    from && !(fromRoot && from.depth === 0)
+      ? NOTHING_NECESSARY
+      : necessaryForPath(path, from?.anchor ?? before, fromRoot, bounds);
   /** For the operand to have a value, and one within the bounds. */
   const having = (operand: Expression, bounds?: Bounds): Necessary => {
     if (operand.kind === 'value') return at(operand.nodes, bounds);
@@ -65,10 +67,10 @@ export function necessaryForTest(test: Expression, before: Path): Necessary {
       return at({ path: [] });
     case 'all':
     case 'any':
-      return { kind: test.kind, parts: test.operands.map((part) => necessaryForTest(part, before)) };
+      return { kind: test.kind, parts: test.operands.map((part) => necessaryForTest(part, before, fromRoot)) };
     case 'not': {
       const [inner] = test.operands as [Expression];
-      return inner.kind === 'not' ? necessaryForTest(inner.operands[0]!, before) : NOTHING_NECESSARY;
+      return inner.kind === 'not' ? necessaryForTest(inner.operands[0]!, before, fromRoot) : NOTHING_NECESSARY;
     }
     case 'pattern': {
       const infixes = 'infixes' in test.source ? test.source.infixes : undefined;

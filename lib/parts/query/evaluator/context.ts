@@ -9,6 +9,11 @@ import { NONE, Tape } from './tape/tape.js';
 /** Whether a test holds. It is unknown while input that has yet to come could make a difference. */
 export type Truth = boolean | undefined;
 
+/** Something that is known about nodes. */
+export interface Table {
+  clear(): void;
+}
+
 /** A batch whose rows build more than this in all is done a row at a time. */
 const MAX_BATCH_BYTES = 2 ** 24;
 
@@ -33,7 +38,10 @@ export class Context {
   /** The node that an error is about, or NONE for the window's end. */
   culprit = NONE;
 
-  readonly #tables: { clear(): void }[] = [];
+  /** While it is set, new tables go here. That is for an expression which may be given up before the stream ends. */
+  ownTables: Table[] | undefined;
+
+  readonly #tables: Table[] = [];
   #tableBytes = 0;
   #builtBytes = 0;
   #isAttempting = false;
@@ -53,7 +61,11 @@ export class Context {
   }
 
   get shapes(): Shapes {
+    const { ownTables } = this;
+    // All expressions share its table.
+    this.ownTables = undefined;
     this.#shapes ??= new Shapes(this);
+    this.ownTables = ownTables;
     return this.#shapes;
   }
 
@@ -109,8 +121,8 @@ export class Context {
   }
 
   /** A table about nodes, to be cleared when they are renumbered. */
-  register(table: { clear(): void }): void {
-    this.#tables.push(table);
+  register(table: Table): void {
+    (this.ownTables ?? this.#tables).push(table);
   }
 
   /** Charges for the growth of such a table. */

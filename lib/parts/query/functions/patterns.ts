@@ -1,5 +1,5 @@
+import type { Captures } from '../algebra/captures.js';
 import type { ScalarFunction } from '../algebra/functions.js';
-import type { Captures } from '../patterns/captures.js';
 
 const GROUP = /\$([\d$])/;
 

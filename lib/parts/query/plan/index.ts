@@ -47,7 +47,7 @@ export function evaluatorPlan(
   return planner.finish(limits, goal !== 'union' && selections.length === 1 ? selections[0] : undefined);
 }
 
-function isList({ path, isSet }: Selection, goal: Goal): boolean {
+export function isList({ path, isSet }: Selection, goal: Goal): boolean {
   return !isSet && (goal === 'exact' || (goal === 'cheap' && path.every(keepsOrderCheaply)));
 }
 

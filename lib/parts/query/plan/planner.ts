@@ -5,6 +5,7 @@ import { isDescent, type Path, type Selection, type Step, spanOf } from '../../.
 import { lookaheadOf } from '../../../core/path/slices.js';
 import type { Limits } from '../../../core/support/limits.js';
 import type { Expression } from '../algebra/algebra.js';
+import type { Need } from '../algebra/functions.js';
 import { necessaryFor } from '../algebra/necessary.js';
 import { leavesOf, readsChildren } from '../algebra/properties.js';
 import type { Branch, EvaluatedPlan, Predicate } from './plan.js';
@@ -70,13 +71,28 @@ export class EvaluatorPlanner {
     }
   }
 
+  /**
+   * Keeps what an expression would read at the nodes that a path leads to, for a caller who evaluates it once the document
+   * has ended. With `atom`, the role of those nodes has that number.
+   */
+  keepFor(path: Path, expression: Expression, need: Need, atom?: number): void {
+    const reads = this.#reads;
+    const { root } = reads.paths;
+    reads.ancestors = [root];
+    const result = this.#compileResidual(root, path, true);
+    reads.expression(expression, result, root, need);
+    if (atom !== undefined) reads.assign(this.#isCoarse ? reads.paths.compile(root, path) : result, { atoms: [atom] });
+    // The caller may test the same nodes against other constants.
+    reads.hasWitnesses = false;
+  }
+
   /** `sole` is the query, if records without a result are of no interest. */
   finish(limits: Limits, sole: Selection | undefined): EvaluatedPlan {
     const reads = this.#reads;
     reads.assign(reads.paths.root, {});
     const pushed = sole && this.#branches.length === 1 && !this.#isCoarse ? this.#pushDown() : undefined;
     const dfa = buildDfa(reads.paths.nfa, limits);
-    const roles = reads.roles.rolesIn(dfa).map((role) => (reads.hasDescent ? { ...role, witnesses: [] } : role));
+    const roles = reads.roles.rolesIn(dfa).map((role) => (reads.hasWitnesses ? role : { ...role, witnesses: [] }));
     const { names, references, witnessTests, hasOrdinals } = reads;
     const [branches, predicates, isCoarse] = [this.#branches, this.#predicates, this.#isCoarse];
     const visits = visitsOf(dfa, roles, branches, predicates);

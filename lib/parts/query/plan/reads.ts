@@ -26,8 +26,8 @@ export class Reads {
   readonly references: OuterReference[] = [];
   readonly witnessTests: Expression[] = [];
   hasOrdinals = false;
-  /** A descent reads through nodes whose roles do not show it, so no node is known to be only a witness. */
-  hasDescent = false;
+  /** A descent reads through nodes whose roles do not show it, so behind one no node is known to be only a witness. */
+  hasWitnesses = true;
   /** For `explain`: what has been added since this was last emptied. */
   readonly log = new Set<string>();
   /** The states of the query at hand that are ancestors of its matches, by depth. */
@@ -77,7 +77,7 @@ export class Reads {
   path(from: NfaState, path: Path, owner: NfaState, isExistence = false): NfaState {
     const observe: Observer = (step, before, state, after) => {
       if (step.kind === 'intersection' && step.navigation) this.expression(step.navigation, before, owner);
-      this.hasDescent ||= isDescent(step);
+      this.hasWitnesses &&= !isDescent(step);
       if (isExistence && after && takesEveryChild(step)) {
         this.#witnesses.set(state.position, [this.witnessTests.push(exists(after())) - 1]);
       }

@@ -11,7 +11,7 @@ export interface Role {
   readonly references: readonly number[];
   /** Outer references start from it, so what they read stays until it ends. */
   readonly isReferenced: boolean;
-  /** The atoms of the pushed predicate that it may be. */
+  /** The atoms of necessary conditions that it may be. */
   readonly atoms: readonly number[];
   /** The number of its parent's children matters. */
   readonly isCounted: boolean;

@@ -73,6 +73,8 @@ export class Column {
   /** The column of each row's last member with that name. All the paths that lead there share it. */
   member(name: number): Column {
     while (this.#byName.length <= name) this.#byName.push(undefined);
+    // A column may be added while the batch has rows.
+    if (!this.#byName[name]) this.#filledAt = -1;
     this.#byName[name] ??= this.#members[this.#members.push(new Column(this.batch)) - 1]!;
     return this.#byName[name];
   }

@@ -3,7 +3,7 @@
 
 import { LimitError, type LimitName, Unplaced } from '../../../core/support/errors.js';
 import type { Limits } from '../../../core/support/limits.js';
-import { Op, type Pattern } from '../algebra/pattern.js';
+import { Op, type Pattern } from './pattern.js';
 
 /** The steps that any text may take, beyond `maxPatternSteps` for each character. */
 const SPARE_STEPS = 2 ** 16;
