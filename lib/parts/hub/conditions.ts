@@ -20,23 +20,20 @@ type Crowd = (condition: Condition) => number;
 const [KEYWORD, RANGE, OPEN_RANGE, PRESENCE] = [4, 2, 8, 4];
 const UNSELECTIVE = 2 ** 30;
 
-/** Gives nothing if any record may pass. */
-export function conditionsFor(necessary: Necessary, crowd: Crowd): Condition[] | undefined {
+/** Lists of conditions, from the best to the worst. There are none if any record may pass. */
+export function choicesFor(necessary: Necessary, crowd: Crowd): Condition[][] {
   if (necessary.kind === 'atom') {
     const [path, { bounds }] = [withoutTests(necessary.path), necessary];
-    return path.length > 0 || bounds ? [{ path, key: keyOfPath(path), bounds }] : undefined;
+    return path.length > 0 || bounds ? [[{ path, key: keyOfPath(path), bounds }]] : [];
   }
-  const choices = partsOf(necessary, necessary.kind).map((part) => conditionsFor(part, crowd));
-  if (necessary.kind === 'any')
-    return choices.includes(undefined) ? undefined : united((choices as Condition[][]).flat());
-  let [best, leastCost] = [undefined as Condition[] | undefined, Infinity];
+  const choices = partsOf(necessary, necessary.kind).map((part) => choicesFor(part, crowd)[0]);
+  if (necessary.kind === 'any') return choices.includes(undefined) ? [] : [united((choices as Condition[][]).flat())];
   const ranges = new Map<string, Condition[]>();
-  for (const given of choices) {
-    const choice = given && narrowed(given, ranges);
-    const cost = choice ? costOf(choice, crowd) : Infinity;
-    if (cost < leastCost) [best, leastCost] = [choice, cost];
-  }
-  return best;
+  return choices
+    .flatMap((choice) => (choice ? [narrowed(choice, ranges)] : []))
+    .map((choice) => ({ choice, cost: costOf(choice, crowd) }))
+    .sort((a, b) => a.cost - b.cost)
+    .map(({ choice }) => choice);
 }
 
 /** Whether they tell records apart by a value, and not only by what is there. */

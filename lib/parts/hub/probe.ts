@@ -1,5 +1,5 @@
 import { BACKSLASH, LETTER_N, LETTER_T, NINE, QUOTE } from '../../core/support/ascii.js';
-import { decode, encode } from '../../core/support/bytes.js';
+import { builderOf, decode, hasByte, type Slab } from '../../core/support/bytes.js';
 import type { Bounds } from '../query/algebra/necessary.js';
 import { isLess } from '../query/algebra/scalars.js';
 import { scalarAt } from '../query/evaluator/tape/scalars.js';
@@ -18,6 +18,8 @@ export interface Filing<T> extends Link<Filing<T>> {
 export class Bucket<T> extends List<Filing<T>> {
   readonly probe: Probe<T> | undefined;
   readonly bounds: Bounds | undefined;
+  /** The last search that has found it. */
+  foundIn = 0;
 
   constructor(probe?: Probe<T>, bounds?: Bounds) {
     super();
@@ -48,7 +50,8 @@ export class Probe<T> {
   #greatest = -Infinity;
   #first: Text;
   #last: Text;
-  #hasHull = false;
+  /** The search that the hull is of. */
+  #search = 0;
 
   find(bounds: Bounds | undefined): Bucket<T> | undefined {
     if (!bounds) return this.#present;
@@ -68,11 +71,17 @@ export class Probe<T> {
     else this.#rangesFor(bounds).delete(bounds.low, bounds.high);
   }
 
-  /** Looks a node up. Returns true if that has begun a hull, which the caller has to `finish` at the record's end. */
-  look(tape: Tape, node: number, visit: Visit<T>): boolean {
-    if (this.#present.first) visit(this.#present);
-    if (tape.isContainer(node)) return false;
-    const [first, hadHull] = [tape.firstByte(node), this.#hasHull];
+  /** Looks a node up. Returns true for the first node of a search, if the caller has to `finish` that. */
+  look(tape: Tape, node: number, search: number, visit: Visit<T>): boolean {
+    const isFirst = this.#search !== search;
+    if (isFirst) {
+      this.#search = search;
+      this.#least = Infinity;
+      this.#greatest = -Infinity;
+      this.#first = this.#last = undefined;
+      if (this.#present.first) visit(this.#present);
+    }
+    const first = tape.firstByte(node);
     let bucket: Bucket<T> | undefined;
     if (first === QUOTE) {
       if (this.#strings.size > 0) bucket = this.#strings.get(hashAt(tape, node));
@@ -80,34 +89,30 @@ export class Probe<T> {
     } else if (first <= NINE) {
       let number = tape.number(node);
       if (Number.isNaN(number)) number = Number(decode(tape.text.bytes, tape.from(node), tape.to(node)));
-      if (this.#scalars.size > 0) bucket = this.#scalars.get(number);
-      if (!this.#numberRanges.isEmpty) this.#addNumber(number);
-    } else {
+      // A map finds a small integer sooner than the same number as a double.
+      if (this.#scalars.size > 0) bucket = this.#scalars.get((number | 0) === number ? number | 0 : number);
+      if (number < this.#least) this.#least = number;
+      if (number > this.#greatest) this.#greatest = number;
+    } else if (!tape.isContainer(node)) {
       bucket = this.#scalars.get(first === LETTER_N ? null : first === LETTER_T);
     }
     if (bucket) visit(bucket);
-    return this.#hasHull && !hadHull;
+    return isFirst && !(this.#numberRanges.isEmpty && this.#stringRanges.isEmpty);
   }
 
   finish(visit: Visit<T>): void {
     if (this.#least <= this.#greatest) this.#numberRanges.overlapping(this.#least, this.#greatest, visit);
     if (this.#first !== undefined) this.#stringRanges.overlapping(this.#first, this.#last, visit);
-    this.#least = Infinity;
-    this.#greatest = -Infinity;
-    this.#first = this.#last = undefined;
-    this.#hasHull = false;
   }
 
-  #addNumber(number: number): void {
-    this.#least = Math.min(this.#least, number);
-    this.#greatest = Math.max(this.#greatest, number);
-    this.#hasHull = true;
+  /** Whether the record of a search may have a number in this range. */
+  mayHave(low: number, high: number, search: number): boolean {
+    return this.#search === search && this.#least <= high && this.#greatest >= low;
   }
 
   #addString(text: string): void {
     if (this.#first === undefined || isLess(text, this.#first)) this.#first = text;
     if (this.#last === undefined || isLess(this.#last, text)) this.#last = text;
-    this.#hasHull = true;
   }
 
   #tableFor({ type }: Bounds): Map<unknown, Bucket<T>> {
@@ -131,22 +136,26 @@ function keyOf({ low }: Bounds): unknown {
 let seed = 0;
 
 function hashOfText(text: string): number {
-  const bytes = encode(text);
+  const slab = builderOf(text);
   seed ||= (Math.random() * 2 ** 30) | 1;
-  return hashOf(bytes, 0, bytes.length, -1);
+  return hashOf(slab, 0, slab.length, false);
 }
 
 function hashAt(tape: Tape, node: number): number {
-  const hash = hashOf(tape.text.bytes, tape.from(node) + 1, tape.to(node) - 1, BACKSLASH);
+  const hash = hashOf(tape.text, tape.from(node) + 1, tape.to(node) - 1, true);
   return hash < 0 ? hashOfText(scalarAt(tape, node) as string) : hash;
 }
 
-/** FNV-1a, cut to a small integer. It gives up with -1 at the byte `stop`. */
-function hashOf(bytes: Uint8Array, from: number, to: number, stop: number): number {
-  let hash = seed;
-  for (let at = from; at < to; at++) {
-    if (bytes[at] === stop) return -1;
-    hash = Math.imul(hash ^ bytes[at]!, 0x01000193);
+/** A small integer, from four bytes at a time. For text that `isEscaped`, it gives up with -1 at a backslash. */
+function hashOf({ bytes, view }: Slab, from: number, to: number, isEscaped: boolean): number {
+  let hash = seed ^ (to - from);
+  for (let at = from; at < to; at += 4) {
+    let word = 0;
+    if (at + 4 <= to) word = view.getInt32(at, true);
+    else for (let i = at; i < to; i++) word = (word << 8) | bytes[i]!;
+    if (isEscaped && hasByte(word, BACKSLASH)) return -1;
+    hash = Math.imul(hash ^ word, 0x9e3779b1);
+    hash ^= hash >>> 15;
   }
   return hash >>> 2;
 }

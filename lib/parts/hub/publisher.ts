@@ -125,7 +125,7 @@ export class Publisher {
 
   /** In one scan. The record is delivered only if nothing but white space follows it, since the rest may have a fault. */
   #publishAsItIs(json: Chunk, id: string | undefined, event: string): boolean {
-    const bytes = typeof json === 'string' ? json.isWellFormed() && this.#encoded(json) : json;
+    const bytes = typeof json === 'string' ? this.#encoded(json) : json;
     if (!(bytes instanceof Uint8Array)) return false;
     let [end, isDelivered] = [bytes.length, false];
     while (bytes[end - 1] === SPACE || bytes[end - 1] === LINE_FEED) end--;
@@ -139,9 +139,11 @@ export class Publisher {
     return isDelivered;
   }
 
-  /** The encoder keeps its buffer, so it is not for a long text. */
-  #encoded(text: string): Uint8Array {
-    return text.length > WINDOW ? encode(text) : this.#encoder.encode(text);
+  /** The encoder keeps its buffer, so it is not for a long text. Gives nothing for one that it would change. */
+  #encoded(text: string): Uint8Array | undefined {
+    if (text.length > WINDOW) return text.isWellFormed() ? encode(text) : undefined;
+    const bytes = this.#encoder.encode(text);
+    return this.#encoder.flush().length === 0 ? bytes : undefined;
   }
 
   /** Checks a record, and removes what the hub drops. */

@@ -71,6 +71,7 @@ export class RecordReader<T> {
 }
 
 class RecordEmitter extends Emitter {
+  override readonly takesOnlyEnds = true;
   readonly #evaluation: Evaluation;
   readonly #onRecord: (evaluation: Evaluation) => void;
 

@@ -2,7 +2,7 @@
 // tests that differ only in those need no new plan.
 
 import { machineFor } from '../../core/path/compiler.js';
-import type { Path, Selection } from '../../core/path/path.js';
+import type { Path, Selection, Step } from '../../core/path/path.js';
 import { LimitError } from '../../core/support/errors.js';
 import type { Limits } from '../../core/support/limits.js';
 import { type Expression, type Leaf, VALUE } from '../query/algebra/algebra.js';
@@ -124,6 +124,22 @@ export function wantedByProbe({ path, key }: { path: Path; key: string }): Wante
   return { key, path, leaf: VALUE as Leaf, need: 'scalar', isProbed: true };
 }
 
+/** The same expression, with the leaves that the reads have already. Most of a test's memory is in its paths. */
+export function withLeavesOf(reads: readonly Wanted[], expression: Expression): Expression {
+  if ('operands' in expression && expression.kind !== 'navigation')
+    return Object.assign({}, expression, { operands: expression.operands.map((each) => withLeavesOf(reads, each)) });
+  if (expression.kind !== 'value' || expression.nodes.from) return expression;
+  const { path } = expression.nodes;
+  const isSame = (step: Step, i: number) =>
+    'name' in step && step.kind === path[i]!.kind && step.name === Object(path[i]).name;
+  const isSameLeaf = ({ leaf }: Wanted) =>
+    leaf.kind === 'value' &&
+    !leaf.nodes.from &&
+    leaf.nodes.path.length === path.length &&
+    leaf.nodes.path.every(isSame);
+  return reads.find(isSameLeaf)?.leaf ?? expression;
+}
+
 function wantedBy(path: Path, expression: Expression, wanted?: Need): Wanted[] {
   const prefix = keyOfPath(path);
   return readingLeavesOf(expression, wanted).map(([leaf, need]) => ({
@@ -160,7 +176,7 @@ export function keyOfPath(path: Path): string {
   return key;
 }
 
-function isPlain(path: Path): boolean {
+export function isPlain(path: Path): boolean {
   return path.length <= MAX_PLAIN_STEPS && path.every((step) => 'name' in step);
 }
 

@@ -6,25 +6,28 @@ import { type Link, List } from './list.js';
 import type { Published } from './log.js';
 import type { Filing } from './probe.js';
 import { RecordReader } from './reader.js';
-import { type Read, SharedReads, wantedByView } from './reads.js';
+import { type Read, SharedReads, wantedByView, withLeavesOf } from './reads.js';
 import { type Filed, TestIndex } from './test-index.js';
+
+const ROOT: Test['path'] = [];
 
 /** A test, and the members who have it. */
 export class Group extends List<Member> implements Test, Filed<Group> {
   readonly key: string;
   readonly path: Test['path'];
-  readonly where: Test['where'];
+  where: Test['where'];
   readonly isList: boolean;
   readonly nested: Test['nested'];
   reads!: readonly Read<Group>[];
   filing: Filing<Group> | undefined;
+  guard: Filed<Group>['guard'];
   isUnindexed = false;
   foundIn = 0;
 
   constructor(key: string, { selection, isList, nested }: Compiled) {
     super();
     this.key = key;
-    this.path = selection.path;
+    this.path = selection.path.length > 0 ? selection.path : ROOT;
     this.where = selection.where;
     this.isList = isList;
     this.nested = nested;
@@ -183,6 +186,7 @@ export class Router {
     const { selection, mayFailOnRejected } = compiled;
     const group = new Group(testKey, compiled);
     this.#index.add(group, selection, mayFailOnRejected ? { path: selection.path } : selection);
+    group.where &&= withLeavesOf(group.reads, group.where);
     this.#groups.set(testKey, group);
     return group;
   }

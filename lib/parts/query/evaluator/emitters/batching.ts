@@ -35,6 +35,7 @@ export class Cells {
 
 /** Gathers results into a batch, and evaluates some fields for all of them. All that they read has arrived by then. */
 export abstract class BatchingEmitter extends Emitter {
+  override readonly takesOnlyEnds = true;
   protected readonly cells: readonly Cells[];
   protected readonly batch: Batch;
   /** The results that have been gathered. The batch holds those from `#first` up to `#evaluated`. */

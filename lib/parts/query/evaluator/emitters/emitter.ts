@@ -11,6 +11,8 @@ export abstract class Emitter {
   cursor = NOWHERE;
   /** It has gathered a batch of results, and takes no more until it is drained. */
   isFull = false;
+  /** It need not be told that a result begins. */
+  readonly takesOnlyEnds: boolean = false;
   protected readonly context: Context;
 
   constructor(context: Context) {

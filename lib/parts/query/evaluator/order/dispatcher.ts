@@ -2,7 +2,6 @@ import type { Backpressure } from '../../../../core/support/backpressure.js';
 import { outerNodesIn, readsOnlyLabel } from '../../algebra/properties.js';
 import type { Branch } from '../../plan/plan.js';
 import type { Components } from '../components.js';
-import { BatchingEmitter } from '../emitters/batching.js';
 import { NONE } from '../tape/tape.js';
 import { EntryState } from './queue.js';
 import { Residual } from './residual.js';
@@ -49,7 +48,7 @@ export class Dispatcher {
       !components.context.resources.skips &&
       branches.length === 1 &&
       references.length === 0 &&
-      components.emitter instanceof BatchingEmitter;
+      components.emitter.takesOnlyEnds;
     const isPlain = isSole && first!.isList && !first!.mayNest && first!.residual.length === 0 && !first!.reordering;
     this.plainTests = isPlain ? first!.predicates.length : -1;
     this.#components = components;
