@@ -21,13 +21,22 @@ import type {
   SelectOptions,
   Source,
   StreamOptions,
+  WithEach,
 } from './core/types.js';
 import { followWith } from './io/feed/follow.js';
 import { batchesIn, matchesIn, valuesIn } from './io/iterate.js';
 import { selectNow } from './io/sync.js';
 import { webStreamFor } from './io/web-pump.js';
 
-export { type ErrorCode, InputError, LimitError, QueryError, type Rule, SluiceError } from './core/support/errors.js';
+export {
+  type ErrorCode,
+  InputError,
+  LimitError,
+  QueryError,
+  type Rule,
+  type SchemaViolation,
+  SluiceError,
+} from './core/support/errors.js';
 export { type Labels as Path, normalizedPath } from './core/support/labels.js';
 export type { PublicLimits as Limits } from './core/support/limits.js';
 export type {
@@ -45,6 +54,7 @@ export type {
   Replacer,
   SelectOptions,
   Source,
+  StandardSchema,
   StreamOptions,
   TypedMatch,
 } from './core/types.js';
@@ -71,20 +81,32 @@ export const matches: Finds<[source: Source], 'iterable'> = (source: Source, que
   matchesIn<never>(CORE, source, query, options ?? {});
 
 /** The values of the matches in a source. `T` is taken on trust. Leaving the loop closes the source. */
+export function values<T>(
+  source: Source,
+  query: QueryInput,
+  options: WithEach<SelectOptions, T>,
+): AsyncIterableIterator<T>;
 export function values<T = unknown>(
   source: Source,
   query: QueryInput,
-  options: SelectOptions = {},
-): AsyncIterableIterator<T> {
+  options?: SelectOptions,
+): AsyncIterableIterator<T>;
+export function values(source: Source, query: QueryInput, options: object = {}): AsyncIterableIterator<unknown> {
   return valuesIn(CORE, source, query, options);
 }
 
 /** The same values in arrays, none of them empty. Before an error, the last, short one comes out. */
+export function batches<T>(
+  source: Source,
+  query: QueryInput,
+  options: WithEach<BatchOptions, T>,
+): AsyncIterableIterator<T[]>;
 export function batches<T = unknown>(
   source: Source,
   query: QueryInput,
-  options: BatchOptions = {},
-): AsyncIterableIterator<T[]> {
+  options?: BatchOptions,
+): AsyncIterableIterator<T[]>;
+export function batches(source: Source, query: QueryInput, options: object = {}): AsyncIterableIterator<unknown> {
   return batchesIn(CORE, source, query, options);
 }
 

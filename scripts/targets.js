@@ -58,6 +58,8 @@ export async function bundleForNode() {
     splitting: true,
     // A bundle's constants are variables to V8, unless they are written in place.
     minifySyntax: true,
+    minifyWhitespace: true,
+    lineLimit: 200,
     format: 'esm',
     packages: 'external',
     entryPoints: ENTRIES.map(({ name }) => `dist/${name}.js`),
@@ -71,7 +73,7 @@ export async function writeCommonJs() {
   const chunks = readdirSync('dist/node');
   for (const name of chunks) {
     // Tools find the exports of an entry point by the layout of its text.
-    const layout = name.startsWith('chunk') && { minifyWhitespace: true, lineLimit: 200 };
+    const layout = name.startsWith('chunk') && { minifyWhitespace: true, minifyIdentifiers: true, lineLimit: 200 };
     const plugins = [replacingUrls(() => OWN_URL)];
     await build({
       ...FOR_NODE,
@@ -83,15 +85,13 @@ export async function writeCommonJs() {
     });
   }
   // Node gives this export to require() in place of the module.
-  for (const name of chunks.filter((each) =>
-    readFileSync(`dist/node/${each}`, 'utf8').includes('as "module.exports"'),
-  )) {
+  for (const name of chunks.filter((each) => readFileSync(`dist/node/${each}`, 'utf8').includes('"module.exports"'))) {
     appendFileSync(`dist/cjs/${name}`, "module.exports = module.exports['module.exports'];\n");
   }
   writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
 }
 
-/** The modules are for bundlers, and their comments are in the repository. */
+/** The modules are for bundlers, and their readable form is in the repository. */
 export async function stripComments() {
   const files = readdirSync('dist', { recursive: true }).map((file) => `dist/${file.replaceAll(sep, '/')}`);
   const entryPoints = files.filter((file) => file.endsWith('.js'));
@@ -99,7 +99,7 @@ export async function stripComments() {
     entryPoints,
     outdir: 'dist',
     allowOverwrite: true,
-    minifyWhitespace: true,
+    minify: true,
     lineLimit: 120,
     logLevel: 'warning',
   });

@@ -9,8 +9,10 @@ test('each exports what is public and no more, also to require()', async () => {
   const names = async (entry) =>
     (await evaluate(`import('json-sluice${entry}').then((m) => console.log(Object.keys(m).join(' ')))`)).trim();
   const main =
-    'InputError LimitError QueryError SluiceError batches compile drop edit extract follow hub jpath keep matches normalizedPath outline partials select selectSync values xpath';
-  expect(await names('/core')).toBe(main.replace(/ (edit|hub|jpath|outline|partials|xpath)/g, ''));
+    'InputError LimitError QueryError SluiceError batches compile drop edit extract follow hub inferSchema jpath keep matches normalizedPath outline partials schema select selectSync values violations xpath';
+  expect(await names('/core')).toBe(
+    main.replace(/ (edit|hub|inferSchema|schema|violations|jpath|outline|partials|xpath)/g, ''),
+  );
   expect(await Promise.all(['', '/web', '/tokens', '/fastify', '/express', '/fetch', '/hono'].map(names))).toEqual([
     main,
     main,

@@ -12,7 +12,14 @@ test.each([
   ],
   ['follow-feed', ['101', '102', '103', '104', '105']],
   ['filter-fetch', ['{"users":[{"name":"admin"},{"name":"editor"},{"name":"guest"}]}']],
-  ['bulk-import', ['{"imported":200000}']],
+  [
+    'bulk-import',
+    [
+      '{"imported":199999,"rejected":1,"reasons":["$[\'items\'][7][\'title\'] does not satisfy the schema"]}',
+      '{"imported":2,"rejected":1,"reasons":["line 2 is no JSON"]}',
+      '400',
+    ],
+  ],
   [
     'proxy',
     [

@@ -6,7 +6,7 @@ const LIB = new URL('../lib/', import.meta.url);
 /** Imports point down this list. The entry points stand above it. */
 const LAYERS = ['workbench', 'cli', 'http', 'files', 'api', 'parts', 'io', 'core'];
 /** Each part may import the core, the part `query`, and these others. */
-const NEEDS = { tables: ['outline'], hub: ['mask'] };
+const NEEDS = { tables: ['outline'], hub: ['mask'], schema: ['outline'] };
 
 const files = readdirSync(LIB, { recursive: true })
   .map((file) => file.replaceAll('\\', '/'))

@@ -14,9 +14,11 @@ import {
   type Match,
   matches,
   partials,
+  schema,
   select,
   selectSync,
   values,
+  violations,
 } from 'json-sluice';
 import * as core from 'json-sluice/core';
 import expressSluice from 'json-sluice/express';
@@ -25,6 +27,7 @@ import fetchSluice from 'json-sluice/fetch';
 import { files } from 'json-sluice/files';
 import honoSluice from 'json-sluice/hono';
 import * as web from 'json-sluice/web';
+import { z } from 'zod';
 
 const named = { head: '$.head', row: '$.rows[*]' };
 
@@ -154,3 +157,16 @@ feed.subscribe('$', { group: ['a'] });
 app.get('/', (request) => feed.respond(request, { whereParam: 'where' }));
 express().get('/', (request, response) => feed.serve(request, response));
 new Hono().get('/', (c) => feed.respond(c.req.raw));
+
+const Item = z.object({ id: z.number() });
+for await (const { id } of values('[]', '$[*]', { each: Item, schema: schema({ type: 'array' }) })) id.toFixed();
+for await (const rows of batches('[]', '$[*]', { each: schema<{ id: number }>({}), size: 2 })) rows[0]?.id.toFixed();
+selectSync('[]', '$[*]', { each: Item })[0]?.value.id.toFixed();
+for await (const { path, keyword } of violations('{}', schema(true))) [path.length, keyword?.length];
+app.post(
+  '/',
+  { config: { sluice: { request: { select: '$[*]' }, response: { keep: schema({}) } } } },
+  async (request) => {
+    for await (const rows of request.matches.batches({ each: Item, size: 10 })) rows[0]?.id.toFixed();
+  },
+);

@@ -16,6 +16,7 @@ import type {
   Query,
   QueryInput,
   Source,
+  WithEach,
 } from '../core/types.js';
 import { batchesOf } from '../io/driver.js';
 import { followWith } from '../io/feed/follow.js';
@@ -86,6 +87,11 @@ export const matches: Finds<[source: Source], 'iterable'> = (source: Source, que
   matchesIn<never>(FULL, source, query, options ?? {});
 
 /** The values of the matches in a source. `T` is taken on trust. Leaving the loop closes the source. */
+export function values<T>(
+  source: Source,
+  query: QueryInput,
+  options: WithEach<SelectOptions, T>,
+): AsyncIterableIterator<T>;
 export function values<
   T = unknown,
   const F extends Fields = Fields,
@@ -94,12 +100,18 @@ export function values<
 >(
   source: Source,
   query: Query<string, F> | QueryInput,
-  options: SelectOptions<F, G, A> = {},
-): AsyncIterableIterator<ValueOf<T, F, G, A>> {
+  options?: SelectOptions<F, G, A>,
+): AsyncIterableIterator<ValueOf<T, F, G, A>>;
+export function values(source: Source, query: QueryInput, options: object = {}): AsyncIterableIterator<unknown> {
   return valuesIn(FULL, source, query, options);
 }
 
 /** The same values in arrays, none of them empty. Before an error, the last, short one comes out. */
+export function batches<T>(
+  source: Source,
+  query: QueryInput,
+  options: WithEach<BatchOptions, T>,
+): AsyncIterableIterator<T[]>;
 export function batches<
   T = unknown,
   const F extends Fields = Fields,
@@ -108,8 +120,9 @@ export function batches<
 >(
   source: Source,
   query: Query<string, F> | QueryInput,
-  options: BatchOptions<F, G, A> = {},
-): AsyncIterableIterator<ValueOf<T, F, G, A>[]> {
+  options?: BatchOptions<F, G, A>,
+): AsyncIterableIterator<ValueOf<T, F, G, A>[]>;
+export function batches(source: Source, query: QueryInput, options: object = {}): AsyncIterableIterator<unknown> {
   return batchesIn(FULL, source, query, options);
 }
 

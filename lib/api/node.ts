@@ -4,6 +4,8 @@ import type { Process } from '../core/run.js';
 import type { Chunk, Paths, Query, QueryInput } from '../core/types.js';
 import { Pump } from '../io/pump.js';
 import { editRun } from '../parts/edit/index.js';
+import { schemas } from '../parts/schema/option.js';
+import type { Schema } from '../parts/schema/public-types.js';
 import { FULL } from './preset.js';
 import type { DropOptions, EditOptions, ExtractOptions, Finds, StreamOptions } from './types.js';
 
@@ -27,9 +29,10 @@ export function extract(query: QueryInput, options: ExtractOptions = {}): Transf
   return streamFor(extractRun, jobFor(FULL, query, options));
 }
 
-/** Bytes in, the same document out with only the matches and their ancestors. */
-export function keep(paths: Paths, options: StreamOptions = {}): Transform {
-  return streamFor(keepRun, keepJobFor(FULL, paths, options));
+/** Bytes in, the same document out with only the matches and their ancestors, or only what a schema names. */
+export function keep(paths: Paths | Schema, options: StreamOptions = {}): Transform {
+  const schema = schemas.get(paths as object);
+  return streamFor(schema?.keepRun ?? keepRun, keepJobFor(FULL, schema ? [] : (paths as Paths), options));
 }
 
 /** Bytes in, the same document out without the matches. */

@@ -5,6 +5,7 @@ import { GROUPS } from '../parts/groups/index.js';
 import { MONGO } from '../parts/mongo/index.js';
 import { QUERY } from '../parts/query/index.js';
 import { RANGES } from '../parts/ranges/index.js';
+import { SCHEMA } from '../parts/schema/option.js';
 import { SET } from '../parts/set/index.js';
 import { TABLES } from '../parts/tables/index.js';
 import { TOLERATE } from '../parts/tolerate/index.js';
@@ -16,6 +17,7 @@ export const FULL = /* @__PURE__ */ new Library([
   SET,
   GROUPS,
   EMBEDDED,
+  SCHEMA,
   TOLERATE,
   ENCODINGS,
   TABLES,

@@ -14,6 +14,7 @@ import type {
 } from '../core/types.js';
 import type { Matchers } from '../parts/jpath/public-types.js';
 import type { Filter, Projection } from '../parts/mongo/public-types.js';
+import type { Schema } from '../parts/schema/public-types.js';
 import type { Tolerance } from '../parts/tolerate/public-types.js';
 
 /** A query's text, or a `Query`. */
@@ -76,6 +77,8 @@ export interface StreamOptions extends CompileOptions, Omit<Core.StreamOptions, 
   readonly tolerate?: readonly Tolerance[] | undefined;
   /** A string at these paths that holds a JSON object or array is read as that value. */
   readonly embedded?: AnyQuery | readonly AnyQuery[] | undefined;
+  /** Each document of the input must satisfy it. */
+  readonly schema?: Schema | undefined;
   /** A WHATWG label. Default: UTF-8, or UTF-16 where the first bytes show it. */
   readonly encoding?: string | undefined;
 }
@@ -102,7 +105,7 @@ export interface ExtractOptions extends StreamOptions, RecordOptions, Omit<Core.
   readonly header?: boolean | undefined;
 }
 
-export type PartialsOptions = Omit<SelectOptions, 'paths' | 'offsets' | 'events'>;
+export type PartialsOptions = Omit<SelectOptions, 'paths' | 'offsets' | 'events' | 'each'>;
 
 export interface XpathOptions<F extends Fields = Fields> extends Omit<CompileOptions, 'mode'>, RecordOptions<F> {}
 

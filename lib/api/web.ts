@@ -2,6 +2,8 @@ import { dropRun, extractRun, jobFor, keepJobFor, keepRun, pathsJobFor, selectRu
 import type { ByteStream, Paths, Query, QueryInput } from '../core/types.js';
 import { webStreamFor } from '../io/web-pump.js';
 import { editRun } from '../parts/edit/index.js';
+import { schemas } from '../parts/schema/option.js';
+import type { Schema } from '../parts/schema/public-types.js';
 import { FULL } from './preset.js';
 import type { DropOptions, EditOptions, ExtractOptions, Finds, StreamOptions } from './types.js';
 
@@ -14,9 +16,10 @@ export function extract(query: QueryInput, options: ExtractOptions = {}): ByteSt
   return webStreamFor(extractRun, jobFor(FULL, query, options));
 }
 
-/** Bytes in, the same document out with only the matches and their ancestors. */
-export function keep(paths: Paths, options: StreamOptions = {}): ByteStream {
-  return webStreamFor(keepRun, keepJobFor(FULL, paths, options));
+/** Bytes in, the same document out with only the matches and their ancestors, or only what a schema names. */
+export function keep(paths: Paths | Schema, options: StreamOptions = {}): ByteStream {
+  const schema = schemas.get(paths as object);
+  return webStreamFor(schema?.keepRun ?? keepRun, keepJobFor(FULL, schema ? [] : (paths as Paths), options));
 }
 
 /** Bytes in, the same document out without the matches. */

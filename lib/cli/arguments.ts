@@ -1,17 +1,19 @@
 import { readFileSync } from 'node:fs';
 import { type ParseArgsConfig, parseArgs } from 'node:util';
 import { jpath, selectSync, xpath } from '../api/functions.js';
+import { schema } from '../api/schemas.js';
 import type { DropOptions, ExtractOptions } from '../api/types.js';
 import { nearest } from '../core/support/warnings.js';
 import type { QueryInput } from '../core/types.js';
 import type { ReadOptions } from '../parts/ranges/public-types.js';
+import type { Schema } from '../parts/schema/public-types.js';
 import { fieldsOf, patchOf, splitAt } from './fields.js';
 import { FLAGS, type Flags } from './flags.js';
 import { describe } from './messages.js';
 import { UsageError } from './usage-error.js';
 
 export interface Request {
-  readonly action: 'run' | 'edit' | 'count' | 'explain' | 'index' | 'outline';
+  readonly action: 'run' | 'edit' | 'count' | 'explain' | 'index' | 'outline' | 'check' | 'infer-schema';
   readonly query: QueryInput | undefined;
   readonly keep: readonly string[] | undefined;
   readonly drop: readonly string[] | undefined;
@@ -28,6 +30,7 @@ export interface Request {
 }
 
 const TYPOS_PER_LETTER = 0.4;
+const MOST_VIOLATIONS = 1000;
 
 /** `terminalWidth` is that of the standard output, if it is a terminal. */
 export function parseArguments(args: string[], terminalWidth?: number): Request | 'help' | 'version' | 'workbench' {
@@ -50,9 +53,13 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
     (isTabular && !keep) ||
     (where ?? field ?? projection ?? flags.sort ?? flags.set ?? flags.unset) !== undefined;
   const implied = (isShaped || (flags.follow && !keep && !drop)) && !positionals[0]?.startsWith('$') ? '$' : undefined;
-  const survey = flags.index ? 'index' : flags.outline ? 'outline' : undefined;
-  const stray =
-    survey && Object.keys(flags).find((flag) => flag !== survey && !FLAGS.get(flag)!.beside?.includes(survey));
+  const survey = (['index', 'outline', 'check', 'infer-schema'] as const).find((flag) => flags[flag] !== undefined);
+  // The two about schemas read their input as the outline does.
+  const goesWith = (flag: string) =>
+    flag === survey ||
+    (flag === 'take' && survey === 'check') ||
+    FLAGS.get(flag)!.beside?.includes(survey === 'index' ? survey : 'outline');
+  const stray = survey && Object.keys(flags).find((flag) => !goesWith(flag));
   if (stray) throw new UsageError(`--${survey} cannot be combined with --${stray}.`);
   if (flags.index && (positionals.length === 0 || positionals.includes('-')))
     throw new UsageError('--index needs files.');
@@ -92,7 +99,9 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
     nested: flags.edit === undefined ? 'all' : undefined,
     input: flags.events || (follow && isUrl(positionals[0]!)) ? 'sse' : skipInvalid || follow ? 'ndjson' : 'concat',
     output: flags['join-output'] ? 'joined' : flags['raw-output'] ? 'text' : isForEyes ? 'table' : undefined,
+    take: survey === 'check' ? MOST_VIOLATIONS : undefined,
     ...optionsIn(flags),
+    schema: schemaIn('--schema', flags.schema) ?? schemaIn('--check', flags.check),
     variables,
     where: where?.[0]?.trimStart().startsWith('{') ? json('--where', where[0]) : where?.[0],
     fields: field && fieldsOf('--field', field, variables),
@@ -204,16 +213,20 @@ function variablesOf(texts: readonly string[] = [], jsons: readonly string[] = [
   if (twice !== undefined) throw new UsageError(`--arg and --argjson both have the name ${JSON.stringify(twice)}.`);
   const parsed = Object.entries(values).map(([name, text]) => [
     name,
-    json(`--argjson ${name}`, text.startsWith('@') ? read(text.slice(1)) : text),
+    json(`--argjson ${name}`, text.startsWith('@') ? read('--argjson', text.slice(1)) : text),
   ]);
   return { ...strings, ...Object.fromEntries(parsed) };
 }
 
-function read(path: string): Uint8Array {
+function schemaIn(flag: string, path: string | undefined): Schema | undefined {
+  return path === undefined ? undefined : schema(json(flag, read(flag, path)) as object);
+}
+
+function read(flag: string, path: string): Uint8Array {
   try {
     return readFileSync(path);
   } catch (error) {
-    throw new UsageError(`--argjson cannot read ${path}: ${describe(error as Error)}.`);
+    throw new UsageError(`${flag} cannot read ${path}: ${describe(error as Error)}.`);
   }
 }
 

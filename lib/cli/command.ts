@@ -16,6 +16,8 @@ import type { FileInput } from '../files/read-plan.js';
 import { RUNS, type Work, workFor } from '../files/work.js';
 import { editRun } from '../parts/edit/index.js';
 import { outlineRun } from '../parts/outline/outline.js';
+import { violationsRun } from '../parts/schema/index.js';
+import { inferenceRun } from '../parts/schema/inference.js';
 import { findsColumns } from '../parts/tables/index.js';
 import { parseArguments, type Request } from './arguments.js';
 import { Diagnosis } from './diagnosis.js';
@@ -35,6 +37,9 @@ const BAD_USAGE = 2;
 const DEFAULT_WIDTH = 80;
 const HINT_MS = 1000;
 const MAX_EVENT_LENGTH = 2000;
+/** `JSON.stringify` leaves these as they are, and a terminal may obey them. */
+const CONTROLS = /[\x7f-\x9f]/g;
+const escaped = (control: string) => `\\u00${control.charCodeAt(0).toString(16)}`;
 
 /** Returns the exit status. */
 export async function run(args: string[]): Promise<number> {
@@ -70,7 +75,7 @@ class Command {
   readonly #printer: Printer;
   readonly #sample = new Sample();
   readonly #interrupts = new Interrupts();
-  #hasSkippedFile = false;
+  #hasFoundFault = false;
 
   constructor(request: Request) {
     this.#request = request;
@@ -88,7 +93,7 @@ class Command {
     try {
       await this.#perform();
       await this.#printer.end();
-      return this.#hasSkippedFile ? BAD_INPUT : 0;
+      return this.#hasFoundFault ? BAD_INPUT : 0;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === 'EPIPE' || error instanceof Interrupted) return 0;
       if (!('file' in (error as Error) || 'path' in (error as Error))) throw error;
@@ -106,7 +111,7 @@ class Command {
     const { action, query, keep, drop, files, skipInvalid, skipBadFiles } = request;
     const onInvalid = skipInvalid ? (error: Error) => this.#report(error, 'Skipped a record. ') : undefined;
     const skipFile = (error: Error) => {
-      this.#hasSkippedFile = true;
+      this.#hasFoundFault = true;
       this.#report(error, 'Skipped the rest of the file. ');
     };
     const onFileError = skipBadFiles ? skipFile : undefined;
@@ -137,6 +142,12 @@ class Command {
         await this.#printer.say(tableOf(rows));
       return;
     }
+    if (action === 'infer-schema') {
+      for await (const [inferred] of scan((each) => ({ process: afterDrop(dropped, each, inferenceRun) })))
+        await this.#printer.say(`${JSON.stringify(inferred, null, 2).replace(CONTROLS, escaped)}\n`);
+      return;
+    }
+    if (action === 'check') return this.#check(job);
     let work!: Work<Uint8Array>;
     const createWork = (each: Job) => {
       work = { ...workOf(request, each, dropped), onText: this.#sample.keep };
@@ -154,6 +165,21 @@ class Command {
     }
     await this.#printer.end();
     for (const note of query === undefined || action === 'edit' ? [] : await this.#notesOn(work, job)) this.#note(note);
+  }
+
+  async #check(job: Job): Promise<void> {
+    const scan = scanOf(this.#inputs, job, (each) => ({ process: violationsRun(each) }), this.#manner);
+    let count = 0;
+    for await (const batch of scan.batches()) {
+      this.#hasFoundFault = true;
+      count += batch.length;
+      const lines = batch.map(
+        ({ line, column, reason }) => `${printable(`${scan.name}:${line}:${column}: ${reason}`)}\n`,
+      );
+      await this.#printer.say(lines.join(''));
+    }
+    if (count > 0 && count >= job.take)
+      this.#note(`Stopped after ${count} violations. To see them all, add --take Infinity.`);
   }
 
   /** A table of every column holds the first matches of a stream back, which for a live one looks like a hang. */

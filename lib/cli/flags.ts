@@ -38,6 +38,8 @@ export const SECTIONS = {
   },
   'Other questions': {
     outline: { help: 'the paths in the input, with types and counts' },
+    check: { value: 'FILE', help: 'a line for each violation of this JSON Schema, up to 1,000 or --take N' },
+    'infer-schema': { help: 'a JSON Schema that the input satisfies' },
     workbench: { help: 'write a page that explores a file in the browser' },
     count: { help: 'only the number of matches' },
     take: { value: 'N', option: 'take', as: 'number', help: 'stop after N matches' },
@@ -114,6 +116,7 @@ export const SECTIONS = {
     },
   },
   'How to read': {
+    schema: { value: 'FILE', help: 'each document must satisfy this JSON Schema' },
     follow: { short: 'F', help: 'follow one growing file, or the URL of a live feed' },
     header: { short: 'H', value: 'NAME:VALUE', isRepeatable: true, help: 'a header for that URL; may be repeated' },
     input: {

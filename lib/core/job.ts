@@ -12,11 +12,13 @@
 import type { CompiledQuery } from './compiled-query.js';
 import { type EventFields, NO_FIELDS } from './input/events.js';
 import { openInput } from './input/framing.js';
+import { LineStarts } from './input/line-starts.js';
 import { listenerScan, type Scan } from './input/scan.js';
 import { Flag, MOST_SERIES_BYTES, SEPARATOR_SHIFT } from './kernel/layout.js';
 import type { Library } from './library.js';
 import { hasRecords, type RunOptions, type Topic } from './options.js';
 import { Drop } from './output/drop.js';
+import { checkerFor } from './output/each.js';
 import { Extraction } from './output/extraction.js';
 import { Keep } from './output/keep.js';
 import { Nesting } from './output/nesting.js';
@@ -55,6 +57,10 @@ export interface Resources {
   summarizer: Summarizer | undefined;
   /** For a feed: where it stood before the chunk at hand. */
   checkpoint: Checkpoint | undefined;
+  /** For `each`: where the lines begin, and what every batch goes through. */
+  each:
+    | { readonly lines: LineStarts; check(batches: Iterable<readonly unknown[]>): Iterable<readonly unknown[]> }
+    | undefined;
 }
 
 export interface Rewritten {
@@ -99,13 +105,25 @@ export function forOutputOf<O extends RunOptions>(library: Library, options: O):
   };
 }
 
-export function selectRun(job: Job): Run<AnyMatch> {
+export function selectRun(given: Job): Run<AnyMatch> {
+  const job = (given.each ?? given.inspect) ? beforeEach(given) : given;
   const resources = resourcesFor(job);
   const output = new MatchOutput(job, resources);
+  const lines = job !== given && new LineStarts();
+  if (lines) resources.each = { lines, check: checkerFor(given, output, lines) };
   return listRun(job, resources, output, output);
 }
 
+/** A violation needs the match's path and place, and `take` counts only the values that pass. */
+function beforeEach(job: Job): Job {
+  const { query, input, onInvalid, take } = job;
+  const screened = { ...job, onInvalid: input === 'ndjson' || input === 'sse' ? onInvalid : undefined };
+  const isMatch = !Object(query.selections[0]).summary;
+  return isMatch ? { ...screened, paths: true, offsets: true, take: take && Infinity } : screened;
+}
+
 export function extractRun(job: Job): Run<Uint8Array> {
+  if (job.each) throw new TypeError('each checks values, and extract builds none. Use the option schema.');
   const resources = resourcesFor(job);
   const other = job.query.library.formats.get(job.output!)?.(job, resources);
   if (other) return listRun(job, resources, other.output, other.sink);
@@ -150,6 +168,7 @@ export function resourcesFor(job: Job): Resources {
     rewritten: undefined,
     summarizer: undefined,
     checkpoint: undefined,
+    each: undefined,
   };
   for (const part of library.parts) part.prepare?.(job, resources);
   return resources;

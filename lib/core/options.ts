@@ -3,7 +3,7 @@
 
 import type { Library } from './library.js';
 import { compileKeyOf, DEFAULT_LIMITS, isCount, type Limits, resolveLimits } from './support/limits.js';
-import type { DropOptions, Nested, Numbers, StreamOptions } from './types.js';
+import type { DropOptions, Nested, Numbers, StandardSchema, StreamOptions } from './types.js';
 
 /**
  * What an option is about:
@@ -56,6 +56,7 @@ export interface RunOptions {
   readonly output: string | undefined;
   readonly replace: DropOptions['replace'];
   readonly size?: number | undefined;
+  readonly each?: StandardSchema | undefined;
   /** A WHATWG label, in its canonical form. Only a part can read another encoding than UTF-8. */
   readonly encoding?: string | undefined;
 
@@ -71,6 +72,10 @@ export interface RunOptions {
   readonly onErrorEvent?: ((data: string) => void) | undefined;
   /** Says whether to leave out the match that begins at an offset. */
   readonly skips?: ((offset: number) => boolean) | undefined;
+  /** Sees each value before `each` does, and may give a reason to refuse it. */
+  readonly inspect?: ((value: unknown) => string | undefined) | undefined;
+  /** Takes the place of `onInvalid` for the values that those two refuse. */
+  readonly onRejected?: StreamOptions['onInvalid'];
   /** For tests: see `Flag.Uncached`. */
   readonly isUncached?: boolean;
 }
@@ -90,6 +95,13 @@ export const CORE_OPTIONS: Readonly<Record<string, Option>> = {
   // Only `drop` checks it, when it makes JSON of it.
   replace: { topic: 'run' },
   offsets: flag('values'),
+  each: {
+    topic: 'values',
+    resolve: checked(
+      (given) => typeof Object(given)['~standard']?.validate === 'function',
+      'a Standard Schema, such as one of Zod',
+    ),
+  },
   output: { topic: 'text', choices: ['ndjson', 'array', 'json-seq', 'sse', 'text', 'joined'] },
   size: { topic: 'batches', resolve: checked((given) => isCount(given) && given > 0, 'a whole number from 1') },
 };

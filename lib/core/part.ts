@@ -68,6 +68,8 @@ export interface Planner {
 export interface Stages {
   /** Flags for the kernel, and what the errors need not advise, since the stages see to it. */
   settings?(job: Job): { readonly flags: number; readonly tolerated: readonly string[] };
+  /** Its trial may refuse a record in which the kernel finds no fault. */
+  refusesRecords?(job: Job): boolean;
   /** A stage that gets the lines of the input, or the data of an event. */
   beforeRecords?(next: Stage, setup: StageSetup): Stage;
   /** A stage that gets only records that have been accepted. A later part's stage gets the bytes first. */

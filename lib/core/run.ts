@@ -102,7 +102,7 @@ export class Run<Out> implements MultiProcess<Out> {
   }
 
   get done(): boolean {
-    return this.#output.done && !this.#hasFailed;
+    return this.#output.isStopped || (this.#output.done && !this.#hasFailed);
   }
 
   get deadline(): number | undefined {
@@ -150,7 +150,11 @@ export class Run<Out> implements MultiProcess<Out> {
     this.#resources.file = path;
   }
 
-  *breakOff(): Generator<readonly Out[]> {
+  breakOff(): Iterable<readonly Out[]> {
+    return this.#checked(this.#breakOff());
+  }
+
+  *#breakOff(): Generator<readonly Out[]> {
     if (this.#output.matchCount > 0) yield* this.#release();
     this.#output.endBlock();
     yield this.#output.flush();
@@ -182,9 +186,16 @@ export class Run<Out> implements MultiProcess<Out> {
     const output = this.#output;
     const { decoder, first: stage } = this.#input;
     if (chunk === NO_BYTES && (this.#blockDeadline ?? Infinity) <= Date.now()) output.endBlock();
-    const isSimple = !(isMoreAtHand || this.isFinished || this.#summarizer || output.done || output.hasQueuedSteps);
+    const isSimple = !(
+      isMoreAtHand ||
+      this.isFinished ||
+      this.#summarizer ||
+      this.#resources.each ||
+      output.done ||
+      output.hasQueuedSteps
+    );
     const piece = isSimple ? decoder.plain(chunk) : undefined;
-    if (!piece) return this.#process(chunk, 'nothing', isMoreAtHand);
+    if (!piece) return this.#checked(this.#process(chunk, 'nothing', isMoreAtHand));
     // A generator costs more than a short chunk does. Benchmark: "partial values".
     this.#isBetweenInputs = false;
     let steps: Steps;
@@ -198,17 +209,21 @@ export class Run<Out> implements MultiProcess<Out> {
   }
 
   end(): Iterable<readonly Out[]> {
-    return this.#process(undefined, 'output');
+    return this.#checked(this.#process(undefined, 'output'));
   }
 
   endInput(): Iterable<readonly Out[]> {
-    return this.#process(undefined, 'input');
+    return this.#checked(this.#process(undefined, 'input'));
   }
 
   /** For input that is all there. Unless it has `isFinished` afterwards, the run can serve another as a new one would. */
   whole(chunk: Chunk): Iterable<readonly Out[]> {
     this.reset();
-    return this.#process(chunk, this.#summarizer ? 'output' : 'input');
+    return this.#checked(this.#process(chunk, this.#summarizer ? 'output' : 'input'));
+  }
+
+  #checked(batches: Iterable<readonly Out[]>): Iterable<readonly Out[]> {
+    return (this.#resources.each?.check(batches) as typeof batches) ?? batches;
   }
 
   /** `begun` is the rest of the work on a chunk that has been written already. */
@@ -257,7 +272,7 @@ export class Run<Out> implements MultiProcess<Out> {
     const { first: stage, scan } = this.#input;
     this.#hasFailed = true;
     yield* this.#batches(scan.salvage());
-    yield* this.breakOff();
+    yield* this.#breakOff();
     throw error instanceof Unplaced ? error.at(stage.place) : error;
   }
 

@@ -61,7 +61,8 @@ export type Match<Name extends string = never, T = unknown> = {
 } & ([Name] extends [never] ? { query?: undefined } : { query: Name });
 
 /** What these options add to each match. */
-export type Asked<O> = (O extends { paths: true } ? { path: Labels } : unknown) &
+export type Asked<O> = (O extends { each: StandardSchema<infer T> } ? { value: T } : unknown) &
+  (O extends { paths: true } ? { path: Labels } : unknown) &
   (O extends { events: true } ? { event: string } : unknown) &
   (O extends { offsets: true } ? { start: number; end: number } : unknown);
 
@@ -91,7 +92,29 @@ export interface StreamOptions extends CompileOptions {
   readonly signal?: AbortSignal | undefined;
 }
 
+/** A schema of Zod, Valibot, ArkType or another library that follows standardschema.dev. */
+export interface StandardSchema<T = unknown> {
+  readonly '~standard': {
+    readonly validate: (value: unknown) => StandardResult<T> | Promise<StandardResult<T>>;
+    readonly types?: { readonly output: T } | undefined;
+  };
+}
+
+export type StandardResult<T> =
+  | { readonly value: T; readonly issues?: undefined }
+  | {
+      readonly issues: readonly {
+        readonly message: string;
+        readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
+      }[];
+    };
+
+/** Options whose `each` gives the values their type. */
+export type WithEach<O, T> = O & { readonly each: StandardSchema<T> };
+
 export interface SelectOptions extends StreamOptions {
+  /** Checks each value, and its output takes the value's place. Under `onInvalid`, a value that fails is skipped. */
+  readonly each?: StandardSchema | undefined;
   /** Adds `path` to each match. */
   readonly paths?: boolean | undefined;
   /** Adds `start` and `end` to each match. */
@@ -128,7 +151,7 @@ export interface ExtractOptions extends StreamOptions {
 }
 
 /** The options that bear on the type of a match. */
-type Telling = 'paths' | 'offsets' | 'events' | 'fields' | 'group' | 'aggregate';
+type Telling = 'each' | 'paths' | 'offsets' | 'events' | 'fields' | 'group' | 'aggregate';
 
 /** `O` is inferred from those alone, so a misspelled option does not become part of it, and does not compile. */
 export type Given<O, Known> = { readonly [K in keyof O & Telling & keyof Known]: O[K] } & Known;

@@ -18,13 +18,15 @@ export async function explainFile(path: string, sought: Work<unknown>['sought'],
     const unindexed =
       options.index === false
         ? 'not asked for'
-        : options.embedded !== undefined
-          ? 'not used, since it does not look into embedded strings'
-          : !goesByLines(options)
-            ? 'only for lines of UTF-8'
-            : unusable
-              ? `not used, since ${unusable}`
-              : undefined;
+        : options.schema
+          ? 'not used, since the schema is about every record'
+          : options.embedded !== undefined
+            ? 'not used, since it does not look into embedded strings'
+            : !goesByLines(options)
+              ? 'only for lines of UTF-8'
+              : unusable
+                ? `not used, since ${unusable}`
+                : undefined;
     const lines = unindexed || reasons.blocks === 0 ? [`index: ${unindexed ?? 'none'}`] : linesFor(reasons);
     const reads = spans
       ? `${bytes} of ${file.size} bytes`

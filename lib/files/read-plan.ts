@@ -46,11 +46,11 @@ export async function readPlanOf(
     return { file, spans, end, bytes };
   };
   const all = readingFor(!isSplit ? undefined : start < end ? [{ from: start, to: end, skippedLines: 0 }] : []);
-  // An index knows an embedded string only as a string.
+  // An index knows an embedded string only as a string, and a schema is about every record.
   if (
     !sought ||
     options.index === false ||
-    options.embedded !== undefined ||
+    (options.embedded ?? options.schema) !== undefined ||
     !goesByLines(options) ||
     !(isSplit || file.coding)
   )

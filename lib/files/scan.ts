@@ -3,6 +3,7 @@
 // output and errors cannot depend on the number of threads.
 
 import type { RunOptions } from '../core/options.js';
+import { pauseIn } from '../core/output/output.js';
 import { withAlarms } from '../io/alarm.js';
 import { Pacer } from '../io/pacer.js';
 import { type DataFile, inflated } from './data-file.js';
@@ -251,6 +252,7 @@ export class FileScan<Out> {
       // Handing on a few results costs as much as scanning many kilobytes, so those of a span wait for an empty chunk.
       for (const batch of process.write(chunk, readPlan !== undefined && chunk.length > 0)) {
         if (batch.length > 0) yield batch;
+        else if (pauseIn(batch)) await pauseIn(batch);
         if (this.#pacer.isDue) await this.#pacer.pause();
         this.#options.signal?.throwIfAborted();
       }
@@ -262,6 +264,7 @@ export class FileScan<Out> {
   async *#paced(batches: Iterable<readonly Out[]>): Batches<Out> {
     for (const batch of batches) {
       if (batch.length > 0) yield batch;
+      else await pauseIn(batch);
       await this.#breathe();
     }
   }

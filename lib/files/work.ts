@@ -6,6 +6,8 @@ import type { MultiProcess, Run } from '../core/run.js';
 import type { Limits } from '../core/support/limits.js';
 import { type Necessary, necessaryFor } from '../parts/query/algebra/necessary.js';
 import { mayFailOnRejected } from '../parts/query/planner.js';
+import { compileSchema } from '../parts/schema/index.js';
+import type { CompiledSchema } from '../parts/schema/option.js';
 import { findsColumns } from '../parts/tables/index.js';
 import { countRun } from './count.js';
 
@@ -27,7 +29,10 @@ export interface Work<Out> {
 }
 
 /** A job as it crosses to a thread. */
-export type SentJob = RunOptions & { readonly query: QuerySource };
+export type SentJob = Omit<RunOptions, 'schema'> & {
+  readonly query: QuerySource;
+  readonly schema: CompiledSchema['source'];
+};
 
 export function workFor<K extends Kind>(kind: K, job: Job): Work<OutputOf<K>> {
   const run = RUNS[kind](job) as Run<OutputOf<K>>;
@@ -56,11 +61,11 @@ export function soughtBy(query: CompiledQuery): Work<unknown>['sought'] {
 }
 
 export function toSend({ query: { statements, names, options }, ...rest }: Job): SentJob {
-  return { ...rest, query: { statements, names, options } };
+  return { ...rest, query: { statements, names, options }, schema: rest.schema?.source };
 }
 
 export function received(job: SentJob): Job {
-  return { ...job, query: build(FULL, job.query) };
+  return { ...job, query: build(FULL, job.query), schema: job.schema && compileSchema(...job.schema) };
 }
 
 function canBeShared(job: Job): boolean {
@@ -70,5 +75,6 @@ function canBeShared(job: Job): boolean {
     ? query.options.window !== undefined
     : output === 'joined' || output === 'table' || findsColumns(job);
   const statements = [...query.statements, ...(query.options.where ?? []), ...embedded];
-  return !isSequential && !onErrorEvent && !statements.some(({ callsCaller }) => callsCaller);
+  const hasFunctions = onErrorEvent || job.each || (job.schema && !job.schema.source);
+  return !isSequential && !hasFunctions && !statements.some(({ callsCaller }) => callsCaller);
 }

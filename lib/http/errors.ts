@@ -56,7 +56,8 @@ export function malformed(message: string, cause: unknown): HttpError {
 
 /** Gives a fault in a request's body its status. Other errors are not the client's, and stay as they are. */
 export function blameClient(error: unknown): unknown {
-  if (error instanceof InputError) return withStatus(error, 400, 'entity.parse.failed');
+  if (error instanceof InputError)
+    return withStatus(error, 400, error.code === 'SCHEMA_VIOLATION' ? 'entity.invalid' : 'entity.parse.failed');
   if (error instanceof LimitError) return withStatus(error, 413, 'entity.too.large');
   if (!isInflationError(error)) return error;
   const message = `The body is not what its Content-Encoding says: ${(error as Error).message}.`;

@@ -3,23 +3,22 @@
 import { FULL } from '../api/preset.js';
 import { chain } from '../core/chain.js';
 import type { CompiledQuery } from '../core/compiled-query.js';
-import { dropRun, extractRun, forOutputOf, keepRun, selectRun } from '../core/job.js';
+import { dropRun, extractRun, forOutputOf, type Job, keepRun, selectRun } from '../core/job.js';
 import { hasRecords, type Input, type RunOptions } from '../core/options.js';
 import type { AnyMatch } from '../core/output/values.js';
 import type { Path } from '../core/path/path.js';
 import type { MultiProcess } from '../core/run.js';
-import type { Machine } from '../core/transducer/program.js';
 import { editRun } from '../parts/edit/index.js';
-import { maskRun } from '../parts/mask/index.js';
 import { INPUTS, isJson } from './headers.js';
 
 /** Each operation works on what the one before it has left. */
 export interface FilterStep {
-  readonly kind: 'drop' | 'keep' | 'edit' | 'extract' | 'mask' | 'select';
+  readonly kind: 'drop' | 'keep' | 'edit' | 'extract' | 'select';
   readonly query: CompiledQuery;
   /** For a step on matches that have been extracted: its query if they have been written as an array. */
   readonly onArray?: CompiledQuery;
-  readonly mask?: Machine;
+  /** For a `keep` that goes by a mask or a schema, and not by its query. */
+  readonly createRun?: (job: Job) => MultiProcess<Uint8Array>;
   /** That of its filter. */
   readonly when?: ((request: never) => unknown) | undefined;
   /** The options that stay with an operation when its policy is merged with another. */
@@ -58,13 +57,13 @@ export function inOrder(steps: readonly FilterStep[]): FilterStep[] {
 }
 
 /** Whether running it on its own output changes nothing. That holds for pruning by names alone. */
-export function isRepeatable({ kind, query, own }: FilterStep): boolean {
+export function isRepeatable({ kind, query, own, createRun }: FilterStep): boolean {
   const goesByNames = (path: Path): boolean =>
     path.every((step) => {
       if (step.kind === 'union') return step.paths.every(goesByNames);
       return step.kind === 'closure' ? goesByNames(step.body) : step.kind === 'member' || step.kind === 'children';
     });
-  const isPlain = kind === 'drop' ? typeof own.replace !== 'function' : kind === 'keep';
+  const isPlain = kind === 'drop' ? typeof own.replace !== 'function' : kind === 'keep' && !createRun;
   return isPlain && query.selections.every(({ path }) => goesByNames(path));
 }
 
@@ -73,13 +72,13 @@ export function textRun(steps: readonly FilterStep[], first: RunOptions, format?
   let process: MultiProcess<Uint8Array> | undefined;
   let output: string | undefined;
   let options = first;
-  for (const [i, { kind, query: onFeed, onArray, mask, own }] of steps.entries()) {
+  for (const [i, { kind, query: onFeed, onArray, createRun, own }] of steps.entries()) {
     const input = hasRecords(options.input) ? options.input : 'json';
     const query = (output === 'array' && onArray) || onFeed;
     if (kind === 'extract') output = first.output ?? (format === 'json-seq' ? format : (OUTPUTS[input] ?? 'array'));
     if (output && !isJson(output) && i < steps.length - 1) output = 'ndjson';
-    const job = { ...options, ...own, output, query };
-    const run = mask ? maskRun(job, mask) : TEXT_RUNS[kind as keyof typeof TEXT_RUNS](job);
+    const job = { ...options, ...own, output, query, each: undefined };
+    const run = (createRun ?? TEXT_RUNS[kind as keyof typeof TEXT_RUNS])(job);
     process = process ? chain(process, run) : run;
     options = forOutputOf(FULL, { ...first, input: output && isJson(output) ? INPUTS[output] : input });
     // What has been extracted has other paths, and its strings have been read.

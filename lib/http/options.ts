@@ -1,6 +1,7 @@
 import type { DropOptions, ExtractOptions, SelectOptions } from '../api/types.js';
 import type { SluiceError } from '../core/support/errors.js';
-import type { Match, Paths, Query, QueryInput } from '../core/types.js';
+import type { Match, Paths, Query, QueryInput, StandardSchema } from '../core/types.js';
+import type { Schema } from '../parts/schema/public-types.js';
 
 // biome-ignore lint/suspicious/noExplicitAny: the same options may be given to any framework
 type AnyRequest = any;
@@ -16,7 +17,7 @@ export interface RequestOptions<R = AnyRequest, C = R> extends SelectOptions, Dr
   /** Streams the matches to the handler, as `request.matches`. */
   readonly select?: QueryInput | undefined;
   /** `request.body` has only these. */
-  readonly keep?: Paths | undefined;
+  readonly keep?: Paths | Schema | undefined;
   /** Removed before anything else. */
   readonly drop?: Paths | undefined;
   /** The most bytes to read, before and after inflation. Default: 1 GiB. */
@@ -42,7 +43,7 @@ export interface ResponseOptions<C = AnyRequest> extends ExtractOptions, DropOpt
   /** A 2xx body becomes its matches. */
   readonly extract?: QueryInput | undefined;
   /** A 2xx body has only these. */
-  readonly keep?: Paths | undefined;
+  readonly keep?: Paths | Schema | undefined;
   /** Removed first, at every status. A JSON body that cannot be filtered is not sent. */
   readonly drop?: Paths | undefined;
   /** The query-string parameter in which a client may send a query to extract. */
@@ -59,4 +60,15 @@ export interface HttpError extends SluiceError {
   type: string;
 }
 
-export type Matches = AsyncIterable<Match | Match<string>>;
+export interface Matches extends AsyncIterable<Match | Match<string>> {
+  /** The matches' values. Under `onInvalid`, one that fails `each` is skipped, and so is a bad line of NDJSON. */
+  values<T = unknown>(options?: MatchesOptions<T>): AsyncIterableIterator<T>;
+  /** The same values in arrays. */
+  batches<T = unknown>(
+    options?: MatchesOptions<T> & { readonly size?: number | undefined },
+  ): AsyncIterableIterator<T[]>;
+}
+
+interface MatchesOptions<T> extends Pick<SelectOptions, 'onInvalid'> {
+  readonly each?: StandardSchema<T> | undefined;
+}

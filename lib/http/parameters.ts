@@ -9,7 +9,7 @@ import { compilePaths, compileQuery } from '../core/query.js';
 import { Cache } from '../core/support/cache.js';
 import { type Limits, resolveLimits } from '../core/support/limits.js';
 import { editPlanOf } from '../parts/edit/index.js';
-import { compileMask } from '../parts/mask/index.js';
+import { compileMask, maskRun } from '../parts/mask/index.js';
 import { clientLimits, clientTestOf, EXAMPLES, inParameter, parameterIn } from '../parts/query/clients.js';
 import { type FilterStep, filterStep } from './filter-steps.js';
 import type { ResponseOptions } from './options.js';
@@ -43,12 +43,15 @@ export function clientParameters(
     query.plan(kind === 'keep' ? 'union' : 'list');
     return filterStep(kind, query, options);
   };
-  const mask = ([text]: string[]): FilterStep => ({
-    kind: 'mask',
-    query: compileQuery(FULL, '$', { limits }),
-    mask: compileMask(text!, limits),
-    own: {},
-  });
+  const mask = ([text]: string[]): FilterStep => {
+    const machine = compileMask(text!, limits);
+    return {
+      kind: 'keep',
+      query: compileQuery(FULL, '$', { limits }),
+      createRun: (job) => maskRun(job, machine),
+      own: {},
+    };
+  };
   const grammars: Record<(typeof PARAMETERS)[number], () => Grammar> = {
     whereParam: () => ({
       most: 1,

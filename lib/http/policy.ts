@@ -17,6 +17,8 @@ import { compilePaths, compileQuery } from '../core/query.js';
 import { isCount, type Limits, resolveLimits } from '../core/support/limits.js';
 import type { Paths, QueryInput, Replacer } from '../core/types.js';
 import type { Codecs } from '../io/codecs.js';
+import { schemas } from '../parts/schema/option.js';
+import type { Schema } from '../parts/schema/public-types.js';
 import type { Condition } from './conditions.js';
 import { unfilterable } from './errors.js';
 import { type FilterStep, filterStep, inOrder, isRepeatable, selectionRun, textRun } from './filter-steps.js';
@@ -141,6 +143,8 @@ function requestPolicy(given: RequestOptions, platform: Platform, bodyLimit: num
     throw new TypeError('sluice.request.limit must be a whole number of bytes, or Infinity.');
   }
   if ((select ?? keep ?? drop) === undefined) throw new TypeError('sluice.request needs select, keep or drop.');
+  if (rest.each && select === undefined)
+    throw new TypeError('each checks the matches of select. For a whole body, use schema.');
   if (select !== undefined && keep !== undefined) throw new TypeError('sluice.request takes select or keep, not both.');
   if (verify !== undefined && typeof verify !== 'function') throw new TypeError('verify must be a function.');
   if (verify && select !== undefined) {
@@ -218,7 +222,7 @@ function resolve(given: DropOptions): RunOptions {
 function compileSteps(
   stated: DropOptions,
   drop: Paths | undefined,
-  keep: Paths | undefined,
+  keep: Paths | Schema | undefined,
   [kind, query]: readonly ['select' | 'extract' | 'edit', QueryInput | undefined],
 ): Pick<Policy, 'steps' | 'given' | 'options'> {
   const unset = FULL.tableOf(MATCH_TOPICS).defaults;
@@ -235,7 +239,14 @@ function compileSteps(
   const [given, options] = [{ ...all, ...unset }, resolve(all)];
   const steps: FilterStep[] = [];
   if (drop !== undefined) steps.push(filterStep('drop', compilePaths(FULL, drop, given), options));
-  if (keep !== undefined) steps.push(filterStep('keep', compilePaths(FULL, keep, given), options));
+  const schema = schemas.get(keep as object);
+  if (schema)
+    steps.push({
+      ...filterStep('keep', compilePaths(FULL, [], given), options),
+      createRun: schema.keepRun,
+      own: { take: Infinity, embedded: undefined },
+    });
+  else if (keep !== undefined) steps.push(filterStep('keep', compilePaths(FULL, keep as Paths, given), options));
   if (query !== undefined) steps.push(filterStep(kind, compileQuery(FULL, query, all), options));
   return { steps, given, options };
 }

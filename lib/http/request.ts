@@ -7,14 +7,14 @@ import type { MultiProcess } from '../core/run.js';
 import { ByteBuilder, decode, encode } from '../core/support/bytes.js';
 import { LimitError } from '../core/support/errors.js';
 import type { Chunk, Match, Query } from '../core/types.js';
-import { batchesOf, supplyOf } from '../io/driver.js';
-import { Items } from '../io/items.js';
+import { batchesOf } from '../io/driver.js';
 import type { Opened } from '../io/sources.js';
 import { selectNow } from '../io/sync.js';
 import { applying } from './conditions.js';
 import { alreadyRead, blameClient, tooLarge, tooMuchHeld, unsupported, unverified } from './errors.js';
 import { selectionRun, textRun } from './filter-steps.js';
 import { checkCoding, codingOf, describePruned, formatOf, INPUTS, optionsFor } from './headers.js';
+import { type Asked, failingMatches, matchesFrom } from './matches.js';
 import { type Body, bytesOf, inflated, type Message, wholeBody, within } from './message.js';
 import type { Matches } from './options.js';
 import { limitOf, maxHeldBytesOf, type Policy, selects } from './policy.js';
@@ -31,8 +31,9 @@ const FORM = /^(?:multipart\/|application\/x-www-form-urlencoded)/i;
 export interface RequestMessage extends Message<RequestBody> {
   /** The framework's own request, for `verify`. */
   readonly native: unknown;
-  /** Sees each match before the handler does, and may throw. */
-  readonly inspect?: ((value: unknown) => void) | undefined;
+  readonly inspect?: RunOptions['inspect'];
+  /** The framework's own schema for the body. */
+  readonly schema?: RunOptions['schema'];
 }
 
 export interface RequestBody extends Body {
@@ -70,12 +71,9 @@ export interface Pruned {
 }
 
 /** The matches of a body that is not JSON. */
-const NO_MATCHES: Matches = {
-  [Symbol.asyncIterator]: () => ({
-    next: () =>
-      Promise.reject(unsupported('type', 'The body must be JSON. Send it with Content-Type: application/json.')),
-  }),
-};
+const NO_MATCHES = failingMatches(() =>
+  unsupported('type', 'The body must be JSON. Send it with Content-Type: application/json.'),
+);
 
 const filters = new WeakMap<Policy, RequestFilter>();
 
@@ -208,20 +206,20 @@ class RequestFilter {
     return limited(inflated(limited(source), coding, this.#policy.platform.codecs, () => body.isInflated === true));
   }
 
-  #select({ inspect }: RequestMessage, source: Opened, options: RunOptions): FilteredRequest {
-    const { steps } = this.#policy;
-    const run = selectionRun(steps, options);
-    async function* batches() {
+  #select({ inspect, schema }: RequestMessage, source: Opened, options: RunOptions): FilteredRequest {
+    const { steps, options: own } = this.#policy;
+    async function* read(opened: Opened, { each = own.each, onInvalid = own.onInvalid }: Asked) {
+      // Bad lines can be skipped only if each is a record.
+      const isScreened = options.input === 'ndjson' || options.input === 'sse';
+      const screening = { onInvalid: isScreened ? onInvalid : undefined, onRejected: onInvalid };
+      const run = selectionRun(steps, { ...options, ...screening, each, inspect, schema: options.schema ?? schema });
       try {
-        yield* batchesOf(source, run, options.signal);
+        yield* batchesOf(opened, run, options.signal);
       } catch (error) {
         throw blameClient(error);
       }
     }
-    const matches = new Items(supplyOf(batches(), source), options.signal, (match) => {
-      inspect?.(match.value);
-      return match as Match<string>;
-    });
+    const matches = matchesFrom(source, read, options.signal);
     const prune = (body: Chunk, isParsed: boolean) => {
       const fitted = isParsed ? optionsFor(options, 'json') : options;
       return this.#prunedOf(this.#pruneWhole(body, fitted), fitted, true);

@@ -1,3 +1,4 @@
+import { pauseIn } from '../core/output/output.js';
 import type { Checkpoint, Process } from '../core/run.js';
 import { NO_BYTES } from '../core/support/bytes.js';
 import { warnOnce } from '../core/support/warnings.js';
@@ -34,6 +35,7 @@ export class Driver<Out> implements Supply<Out> {
   /** Where a feed stood behind the last chunk that has been written. A read that an alarm has overtaken is further. */
   #reached: Checkpoint | undefined;
   #mustPause = false;
+  #until: Promise<void> | undefined;
   #onAbort: (() => void) | undefined;
   #rejectRead: ((reason: unknown) => void) | undefined;
 
@@ -51,7 +53,8 @@ export class Driver<Out> implements Supply<Out> {
         this.#batches = undefined;
         this.isOver = this.#hasEnded || this.#process.done;
       } else {
-        this.#mustPause = this.#pacer.isDue;
+        this.#until = pauseIn(value);
+        this.#mustPause = this.#until !== undefined || this.#pacer.isDue;
         if (value.length > 0) return value;
       }
     }
@@ -61,7 +64,7 @@ export class Driver<Out> implements Supply<Out> {
   request(): unknown {
     const signal = this.#signal;
     signal?.throwIfAborted();
-    if (this.#mustPause) return this.#pacer.pause();
+    if (this.#mustPause) return this.#until ?? this.#pacer.pause();
     if (this.#process.done) return { done: true };
     // Every batch so far has been taken, and its consumer has come back for more.
     this.#commit();

@@ -1,4 +1,5 @@
 import { type Readable, Transform, type TransformCallback, type TransformOptions, type Writable } from 'node:stream';
+import { pauseIn } from '../core/output/output.js';
 import type { Process } from '../core/run.js';
 import { NO_BYTES } from '../core/support/bytes.js';
 import { setAlarm } from './alarm.js';
@@ -119,13 +120,14 @@ export class Pump<In, Out> extends Transform {
       this.#isWanted = false;
       if (this.push(item)) this.#isWanted = true;
     }
-    if (this.#pacer.isDue) void this.#rest();
+    const until = pauseIn(next.value);
+    if (until || this.#pacer.isDue) void this.#rest(until);
     return false;
   }
 
-  async #rest(): Promise<void> {
+  async #rest(until: Promise<void> | undefined): Promise<void> {
     this.#isResting = true;
-    await this.#pacer.pause();
+    await (until ?? this.#pacer.pause());
     this.#isResting = false;
     // Outside the promise, so that what a consumer throws is not taken for a rejection.
     process.nextTick(() => this.#drive());

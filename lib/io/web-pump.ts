@@ -1,4 +1,5 @@
 import type { Job } from '../core/job.js';
+import { pauseIn } from '../core/output/output.js';
 import type { Process } from '../core/run.js';
 import { NO_BYTES } from '../core/support/bytes.js';
 import type { Chunk } from '../core/types.js';
@@ -86,6 +87,7 @@ class Ends<In, Out> {
   async #pass(batches: Iterable<readonly Out[]>, isLast: boolean): Promise<void> {
     try {
       for (const batch of batches) {
+        if (pauseIn(batch)) await pauseIn(batch);
         if (this.#pacer.isDue) await this.#pacer.pause();
         if (this.#isOver) return;
         if (batch.length === 0) continue;

@@ -1,4 +1,4 @@
-// npm run fuzz -- [kernel] [parser] [jpath] [xpath] [mongo] [index] [mask] [--minutes 10] [--seed N]
+// npm run fuzz -- [kernel] [parser] [jpath] [xpath] [mongo] [index] [mask] [schema] [--minutes 10] [--seed N]
 // Each case is made from its number alone, so --seed N --minutes 0 runs just the one that was reported.
 
 import { once } from 'node:events';
@@ -6,7 +6,7 @@ import { parseArgs } from 'node:util';
 import { isMainThread, Worker, workerData } from 'node:worker_threads';
 import { Dice } from './dice.js';
 
-const TARGETS = ['kernel', 'parser', 'jpath', 'xpath', 'mongo', 'index', 'mask'];
+const TARGETS = ['kernel', 'parser', 'jpath', 'xpath', 'mongo', 'index', 'mask', 'schema'];
 const HANG_MS = 20_000;
 
 async function supervise(target, { minutes, seed }) {

@@ -291,15 +291,15 @@ describe('scopes', () => {
   });
 
   const SELECT = { config: { sluice: { request: { select: '$.a' } } } };
-  const OBJECT = { type: 'object' };
+  const STANDARD = { '~standard': {} };
 
   test.each([
     [(app) => app.register(sluice, { drop: '$.a' }), /no option 'drop'/],
     [(app) => app.get('/', DROP.config, send), /GET \/: sluice belongs inside config/],
-    [(app) => app.post('/', { ...SELECT, schema: { body: OBJECT } }, send), /schema.body cannot be checked/],
+    [(app) => app.post('/', { ...SELECT, schema: { body: { type: 'obejct' } } }, send), /type must be one of/],
     [
       (app) =>
-        app.post('/', { ...SELECT, schema: { body: { content: { 'application/json': { schema: OBJECT } } } } }, send),
+        app.post('/', { ...SELECT, schema: { body: { content: { 'application/json': { schema: STANDARD } } } } }, send),
       /schema.body/,
     ],
   ])('mistake %# is refused at start-up', async (build, message) => {

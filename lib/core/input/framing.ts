@@ -55,6 +55,7 @@ export function openInput(
   }
   const flags = framing | (job.isUncached ? Flag.Uncached : 0) | (job.validate === 'matches' ? Flag.Trusted : 0);
   const scan = new ScanStage(given, flags, output, limits, tolerated);
+  scan.lines = resources.each?.lines;
   const use = output.echo ? 'documents' : 'matches';
   const first = frame({ job, resources, held, scan, framing, tolerated, redacts, use }, output);
   return { decoder: new Decoder(job, first), first, scan };
@@ -73,7 +74,8 @@ function frame(setup: StageSetup, output: Output<unknown>): Stage {
     const { maxRecordBytes, maxHeldBytes } = resources.limits;
     const screen = new Screen({ held, maxRecordBytes, createTrial: () => openTrial(setup), onInvalid });
     // The kernel may try many records at once if a record in which it finds no fault is good.
-    const isDecisive = last === scan && job.validate === 'all' && !(onInvalid && refusesNested(setup));
+    const mayRefuse = refusesNested(setup) || job.query.library.stages.some((each) => each.refusesRecords?.(job));
+    const isDecisive = last === scan && job.validate === 'all' && !(onInvalid && mayRefuse);
     const speculative = isDecisive && Math.min(maxRecordBytes, maxHeldBytes) >= WINDOW ? scan : undefined;
     if (input === 'sse') {
       const next = beforeRecords(last, setup);

@@ -7,6 +7,7 @@ import type { Listener } from '../transducer/listener.js';
 import type { Machine } from '../transducer/program.js';
 import { type EventReader, Reader } from '../transducer/reader.js';
 import { Scanner, type UsualEvents } from '../transducer/scanner.js';
+import type { LineStarts } from './line-starts.js';
 import { recordTooLong } from './screen.js';
 import type { Adjustable, Speculative } from './stage.js';
 
@@ -27,6 +28,7 @@ const ONE_STEP: Steps = [undefined];
 export class ScanStage implements Adjustable, Speculative {
   /** Its offsets, lines and columns are those of the input. If not, an earlier stage has to place its errors. */
   knowsPlaces = true;
+  lines: LineStarts | undefined;
   #scanner: Scanner;
   #reader: EventReader;
   readonly #scannerFor: (scan: Scan) => Scanner;
@@ -138,6 +140,7 @@ export class ScanStage implements Adjustable, Speculative {
   }
 
   #read(): Steps {
+    this.lines?.note(this.#scanner);
     try {
       const steps = this.#reader.read(this.#backpressure);
       if (steps || this.#backpressure.isFull) return this.#readInSteps(steps);

@@ -30,9 +30,18 @@ export interface Sink {
   count?(matches: number): void;
 }
 
+/** An empty batch, behind which a driver has to wait before it takes the next. */
+export type Pause = readonly never[] & { readonly until: Promise<void> };
+
+export function pauseIn(batch: readonly unknown[]): Promise<void> | undefined {
+  return batch.length === 0 ? (batch as Partial<Pause>).until : undefined;
+}
+
 /** Gathers what a run produces into batches, and counts the matches. Most outputs are their own sink. */
 export abstract class Output<Out> implements Backpressure {
   #matchCount = 0;
+  /** It has enough matches, by another count than its own. */
+  isStopped = false;
   /** Is called before the output ends, well or badly, if something has been held back for it. */
   onRelease: (() => void) | undefined;
   /** It is set if the output is framed as the input is. */
@@ -60,10 +69,15 @@ export abstract class Output<Out> implements Backpressure {
   /** The run is used again, for an input that has nothing to do with the last. */
   reset(): void {
     this.#matchCount = 0;
+    this.isStopped = false;
+  }
+
+  stop(): void {
+    this.isStopped = true;
   }
 
   get done(): boolean {
-    return this.#matchCount >= this.#take;
+    return this.#matchCount >= this.#take || this.isStopped;
   }
 
   get isFull(): boolean {

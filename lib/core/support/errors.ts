@@ -18,9 +18,15 @@ export type LimitName =
   | 'maxSharedPaths'
   | 'maxUnindexedTests';
 
-export type QueryErrorCode = 'QUERY_SYNTAX' | 'QUERY_NOT_LOW_LATENCY';
+export type QueryErrorCode = 'QUERY_SYNTAX' | 'QUERY_NOT_LOW_LATENCY' | 'INVALID_SCHEMA';
 export type InputErrorCode =
-  'INVALID_JSON' | 'TRUNCATED_INPUT' | 'INVALID_ENCODING' | 'NESTED_MATCH' | 'REPEATED_NAME' | 'NEW_COLUMN';
+  | 'INVALID_JSON'
+  | 'TRUNCATED_INPUT'
+  | 'INVALID_ENCODING'
+  | 'NESTED_MATCH'
+  | 'REPEATED_NAME'
+  | 'NEW_COLUMN'
+  | 'SCHEMA_VIOLATION';
 export type HttpErrorCode = 'UNSUPPORTED_BODY' | 'REQUEST_ABORTED' | 'UNFILTERABLE_RESPONSE' | 'VERIFICATION_FAILED';
 export type ErrorCode =
   | QueryErrorCode
@@ -94,12 +100,38 @@ export class InputError extends SluiceError implements Place {
   readonly offset: number;
   readonly line: number;
   readonly column: number;
+  /** For a `SchemaViolation`. */
+  declare readonly path?: (string | number)[];
 
   constructor(code: InputErrorCode, problem: Problem, place: Place, where = describePlace(place)) {
     super(code, `${problem.cause}, at ${where}.`, { hint: problem.advice });
     this.offset = place.offset;
     this.line = place.line;
     this.column = place.column;
+  }
+}
+
+/** A value that does not satisfy a schema. Its message quotes no value of the input. */
+export class SchemaViolation extends InputError {
+  declare readonly code: 'SCHEMA_VIOLATION';
+  /** The message without the place. */
+  readonly reason: string;
+  /** That of the value at fault, or from `each` that of the match. */
+  declare readonly path: (string | number)[];
+  /** From a JSON Schema. */
+  declare readonly keyword?: string;
+  declare readonly schemaPath?: string;
+  /** From `each`: as its library has given them. */
+  declare readonly issues?: readonly { readonly message: string }[];
+
+  constructor(
+    reason: string,
+    place: Place,
+    fields: Pick<SchemaViolation, 'path' | 'keyword' | 'schemaPath' | 'issues'>,
+  ) {
+    super('SCHEMA_VIOLATION', { cause: reason }, place);
+    this.reason = reason;
+    Object.assign(this, fields);
   }
 }
 

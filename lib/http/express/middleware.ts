@@ -3,6 +3,7 @@ import { finished } from 'node:stream';
 import { NODE_CODECS } from '../../io/inflate.js';
 import { unfilterable, unsupported } from '../errors.js';
 import { askForWholeBody } from '../headers.js';
+import { NO_SELECT } from '../matches.js';
 import { bufferOf } from '../node/methods.js';
 import { bodyOf, headersOf, isBytesOrText, receive, serialize } from '../node/request.js';
 import { WrappedResponse } from '../node/response.js';
@@ -56,6 +57,7 @@ const nests = new WeakMap<Response, Nest>();
 export function sluice(options: RouteOptions): Middleware {
   const policies = compilePolicies(options, PLATFORM);
   return function sluice(request, response, next) {
+    if (!('matches' in request)) Object.defineProperty(request, 'matches', NO_SELECT);
     try {
       if (policies.response) wrap(policies.response, request, response);
     } catch (error) {

@@ -102,3 +102,12 @@ export function checked(value: unknown, { initialConfig }: FastifyInstance): unk
   }
   return value;
 }
+
+/** The same for a match, which is then reported with its place. */
+export function refusalOf(value: unknown, server: FastifyInstance): string | undefined {
+  try {
+    return void checked(value, server);
+  } catch {
+    return 'has a member that could poison a prototype';
+  }
+}

@@ -7,13 +7,15 @@ import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions as Route } from 'fastify';
 import fastifyPlugin from 'fastify-plugin';
 import { NODE_CODECS } from '../../io/inflate.js';
-import { askForWholeBody, formatOf, type HeaderMap } from '../headers.js';
+import { askForWholeBody, type HeaderMap } from '../headers.js';
+import { NO_SELECT } from '../matches.js';
 import { bodyOf, headersOf, receive } from '../node/request.js';
 import { WrappedResponse } from '../node/response.js';
 import type { Matches, RouteOptions } from '../options.js';
 import { compilePolicies, merge, type Policies, type Policy, selects, withClientQueries } from '../policy.js';
 import type { FilteredRequest } from '../request.js';
-import { checked, type Done, parsePruned, skipParsers, streamOf } from './parsers.js';
+import { takeBodySchema } from './body-schema.js';
+import { type Done, parsePruned, refusalOf, skipParsers, streamOf } from './parsers.js';
 import { filterPayload } from './payload.js';
 
 declare module 'fastify' {
@@ -32,6 +34,7 @@ const PLATFORM = {
   codecs: NODE_CODECS,
 };
 const HAS_OWN_HOOKS = Symbol('json-sluice: the route has its hooks');
+const BODY_SCHEMA = Symbol('bodySchema');
 const EXCHANGE = Symbol('json-sluice: the state of a filtered request');
 
 interface Exchange {
@@ -55,7 +58,7 @@ async function plugin(app: FastifyInstance, given: RouteOptions<FastifyRequest>)
   compilePolicies(options, PLATFORM, app.initialConfig.bodyLimit);
   optionsOfScopes.set(app, [...(optionsOfScopes.get(app) ?? []), options]);
   if (app.hasRequestDecorator(EXCHANGE)) return;
-  app.decorateRequest('matches');
+  app.decorateRequest('matches', { getter: NO_SELECT.get as () => never, setter: NO_SELECT.set });
   app.decorateRequest(EXCHANGE);
 
   app.addHook('onRoute', onRoute);
@@ -92,9 +95,9 @@ function onRoute(this: FastifyInstance, route: Route): void {
     throw new TypeError(`${route.method} ${route.url}: sluice belongs inside config, as in { config: { sluice } }.`);
   }
   const { request, response } = policiesFor(this, route.config?.sluice, route.bodyLimit);
-  if (request && selects(request)) refuseBodySchema(route);
+  const bodySchema = request && selects(request) ? takeBodySchema(this, route) : undefined;
   if (!request && !response && route.config?.sluice === undefined) return;
-  route.config = Object.assign({ [HAS_OWN_HOOKS]: true }, route.config);
+  route.config = Object.assign({ [HAS_OWN_HOOKS]: true, [BODY_SCHEMA]: bodySchema }, route.config);
   // First, so that it comes before compression in either order of registration.
   route.onSend = [onSend, ...[route.onSend ?? []].flat()];
   // Last, also behind what later onRoute hooks add, so that it gets the stream that all other hooks have made.
@@ -152,10 +155,11 @@ function preParsing(request: Request, reply: FastifyReply, payload: Readable, do
       done(null, stream.readableEnded && !stream.readableDidRead ? Readable.from([]) : stream);
     }
   }
-  const inspect = (value: unknown) => checked(value, server);
+  const inspect = (value: unknown) => refusalOf(value, server);
+  const schema = Object(request.routeOptions.config)[BODY_SCHEMA]?.();
   receive(
     policy,
-    { method, headers: requestHeadersOf(request), body, native: request, subject: request, inspect },
+    { method, headers: requestHeadersOf(request), body, native: request, subject: request, inspect, schema },
     onFiltered,
     done,
   );
@@ -192,30 +196,6 @@ function onSend(request: Request, reply: FastifyReply, payload: unknown, done: S
     .then((stream) => done(null, stream))
     .catch(done)
     .catch((error) => reply.raw.destroy(error));
-}
-
-/** With `select` the handler starts before the body is there, so a schema that needs it would refuse every request. */
-function refuseBodySchema({ method, url, schema, attachValidation }: Route): void {
-  if (attachValidation || !needsBody(schema?.body)) return;
-  throw new TypeError(
-    `${method} ${url}: schema.body cannot be checked beside select, which gives the handler no request.body. ` +
-      'Remove it and check each match, or use keep in place of select.',
-  );
-}
-
-interface Schema {
-  readonly type?: string | string[];
-  readonly nullable?: boolean;
-  readonly content?: Record<string, { schema?: unknown }>;
-}
-
-function needsBody(schema: unknown): boolean {
-  if (typeof schema !== 'object' || schema === null) return false;
-  const { type, nullable, content } = schema as Schema;
-  if (content) return Object.entries(content).some(([name, each]) => formatOf(name) && needsBody(each.schema));
-  if (typeof type === 'string' || Array.isArray(type)) return nullable !== true && !type.includes('null');
-  // A reference, or the schema of a library such as Zod or fluent-json-schema.
-  return ['$ref', '~standard', 'isFluentSchema'].some((key) => key in schema);
 }
 
 /**

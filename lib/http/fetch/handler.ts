@@ -5,6 +5,7 @@ import { type Opened, open, toWebStream } from '../../io/sources.js';
 import { WEB_CODECS } from '../../io/web-codecs.js';
 import { brokenOff, isHttpError, unfilterable, unsupported } from '../errors.js';
 import { askForWholeBody, isFeed } from '../headers.js';
+import { NO_SELECT } from '../matches.js';
 import { BODILESS_STATUSES, headersToForward, streamedBody } from '../message.js';
 import type { HttpError, Matches, RouteOptions } from '../options.js';
 import { compilePolicies, merge, type Policy, selects, withClientQueries } from '../policy.js';
@@ -48,6 +49,7 @@ export function sluice<R extends Request = Request, Rest extends unknown[] = []>
     try {
       const response = await route(given, async (request, matches) => {
         if (matches) Object.defineProperty(request, 'matches', { value: matches, configurable: true });
+        else if (!('matches' in request)) Object.defineProperty(request, 'matches', NO_SELECT);
         return handler(request as R & { matches: Matches }, ...rest);
       });
       return response!;

@@ -1,5 +1,6 @@
 import type { Context, MiddlewareHandler } from 'hono';
 import { isHttpError } from '../errors.js';
+import { withErrors } from '../matches.js';
 import type { Matches, RouteOptions } from '../options.js';
 import { responseFor, routeFor } from './handler.js';
 import { copyOf } from './request.js';
@@ -16,7 +17,7 @@ export function sluice(
         options.request ? await unread(context) : context.req.raw,
         async (request, matches) => {
           context.req.raw = request;
-          if (matches) context.set('matches', answering(matches));
+          if (matches) context.set('matches', withErrors(matches, withResponse));
           await next();
           // Without a response, `context.res` would make an empty one, and Hono could not report the mistake.
           given = context.finalized ? context.res : undefined;
@@ -47,12 +48,4 @@ async function unread({ req }: Context): Promise<Request> {
 /** Hono's own error handler answers with an error's `getResponse`. */
 function withResponse(error: unknown): unknown {
   return isHttpError(error) ? Object.assign(error, { getResponse: () => responseFor(error) }) : error;
-}
-
-async function* answering(matches: Matches): Matches {
-  try {
-    yield* matches;
-  } catch (error) {
-    throw withResponse(error);
-  }
 }

@@ -22,23 +22,29 @@ const LITERAL = /^(?:([^.\p{Cs}])|\\([^\w\p{Cs}]))$/u;
 const STAYS_ASCII = /(?![KSks])[ -~]/;
 
 /** `refuse` throws for what is wrong with the pattern. It is read by code point wherever it is valid so. */
-export function compileRegExp(
-  given: string,
-  givenFlags: string,
+export function compileRegExp(given: string, flags: string, limits: Limits, refuse: (cause: string) => never): Pattern {
+  if (given.length > limits.maxPatternSize) throw tooLarge(limits);
+  return compileJavaScript(...fromPcre(given, flags, refuse), limits, refuse);
+}
+
+function tooLarge({ maxPatternSize }: Limits): LimitError {
+  return new LimitError('maxPatternSize', `A pattern needs more than ${maxPatternSize} instructions`);
+}
+
+/** The same for a pattern that has nothing of PCRE. */
+export function compileJavaScript(
+  source: string,
+  flags: string,
   limits: Limits,
   refuse: (cause: string) => never,
 ): Pattern {
-  const tooLarge = () =>
-    new LimitError('maxPatternSize', `A pattern needs more than ${limits.maxPatternSize} instructions`);
-  if (given.length > limits.maxPatternSize) throw tooLarge();
-  const [source, flags] = fromPcre(given, givenFlags, refuse);
   const unknown = /[^imsu]/.exec(flags)?.[0];
   if (unknown) refuse(`The flag ${JSON.stringify(unknown)} is not supported. A pattern may have i, m, s and x`);
   // Without `u`, these escapes would be plain letters.
   const modes = /\\[pPu]\{/.test(source) ? ['u'] : ['u', ''];
   const mode = modes.find((each) => isValid(source, each)) ?? refuse('This is not a valid regular expression');
   const regex = new Parser(source, flags, mode, limits.maxQueryDepth, refuse).branches(0);
-  if (sizeOf(regex) > limits.maxPatternSize) throw tooLarge();
+  if (sizeOf(regex) > limits.maxPatternSize) throw tooLarge(limits);
   return new Pattern(regex);
 }
 
