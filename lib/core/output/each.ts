@@ -67,6 +67,8 @@ export function checkerFor(job: Job, output: Output<AnyMatch>, lines: LineStarts
       const refusal = inspect?.(match.value);
       const cause = `${normalizedPath([...(path ?? []), ...inner])} ${refusal ?? 'does not satisfy the schema'}`;
       const violation = new SchemaViolation(cause, lines.placeOf(start), { path: path ?? [], issues });
+      // What a route's server refuses has always been reported as bad JSON.
+      if (refusal) Object.assign(violation, { code: 'INVALID_JSON' });
       if (!onRejected) throw violation;
       onRejected(violation);
     }

@@ -16,6 +16,10 @@ function wordsOf(name: string): Pick<NamedEdge, 'length' | 'head' | 'mask' | 'ta
   return { length, head: view.getInt32(0, true) & mask, mask, tail: view.getInt32(Math.max(length - 4, 0), true) };
 }
 
+function noEdges() {
+  return { first: undefined, members: new Map(), otherNames: 0, edges: new Map(), elements: [] };
+}
+
 export class Automaton {
   readonly #root: Subschema;
   readonly #states = new Map<string, SchemaState>();
@@ -37,10 +41,31 @@ export class Automaton {
     let state = this.#states.get(key);
     if (!state) {
       state = new SchemaState(roots);
-      this.#charge(ENTRY_BYTES * (16 + state.subschemas.length));
+      this.#charge(ENTRY_BYTES * (16 + state.subschemas.length * 2));
       this.#states.set(key, state);
     }
     return state;
+  }
+
+  /** The same state, with edges that leave out the branches that have failed. Most of a `oneOf` fails at one member. */
+  narrow(state: SchemaState, failures: readonly unknown[]): SchemaState {
+    const { roots, numbers, inPlace, isRequired } = state;
+    const isLive = new Uint8Array(inPlace.length);
+    let key = '';
+    for (const root of roots.keys()) isLive[numbers.get(root)!] = 1;
+    for (let i = inPlace.length - 1; i >= 0; i--) {
+      if (failures[i] && !isRequired[i]) isLive[i] = 0;
+      if (isLive[i] === 0) continue;
+      key += `${i},`;
+      for (const other of inPlace[i]!) isLive[other] = 1;
+    }
+    let narrowed = state.narrowed.get(key);
+    if (!narrowed) {
+      narrowed = Object.assign(new SchemaState(new Map()), state, noEdges(), { isLive });
+      this.#charge(ENTRY_BYTES * 16 + inPlace.length + key.length);
+      state.narrowed.set(key, narrowed);
+    }
+    return narrowed;
   }
 
   element(state: SchemaState, index: number): Edge {
@@ -62,7 +87,7 @@ export class Automaton {
     const known = state.members.get(name);
     if (known) return known;
     const matching = new Set(state.patterns.filter((pattern) => test(pattern, name)));
-    const isNamed = state.subschemas.some(({ properties }) => properties?.has(name));
+    const isNamed = state.subschemas.some(({ properties }, i) => state.isLive?.[i] !== 0 && properties?.has(name));
     const key = isNamed ? `"${name}` : state.patterns.map((pattern) => Number(matching.has(pattern))).join('');
     const applied = ({ properties, patternProperties, additionalProperties }: Subschema) => {
       const own = [
@@ -104,10 +129,11 @@ export class Automaton {
     const [roots, evaluators] = [new Map<Subschema, boolean>(), [] as number[]];
     const wanted: [number, Subschema, Link['role']][] = [];
     for (const [parent, each] of from.subschemas.entries()) {
+      if (from.isLive?.[parent] === 0) continue;
       const own = applied(each);
       for (const child of own) wanted.push([parent, child, 'applies']);
       if (unevaluated === 'unevaluatedItems' && each.contains) wanted.push([parent, each.contains, 'contains']);
-      const mayBeEvaluated = each.inPlace.length > 0 || (unevaluated === 'unevaluatedItems' && each.contains);
+      const mayBeEvaluated = from.inPlace[parent]!.length > 0 || (unevaluated === 'unevaluatedItems' && each.contains);
       if (own.length === 0 && each[unevaluated])
         wanted.push([parent, each[unevaluated], mayBeEvaluated ? 'unevaluated' : 'applies']);
       if (own.length > 0 || each[unevaluated]) evaluators.push(parent);
@@ -124,8 +150,10 @@ export class Automaton {
     this.#bytes += bytes;
     if (this.#bytes <= MAX_CACHED_BYTES) return;
     // An open container still has its state, which must not keep all the others alive.
-    for (const state of this.#states.values())
-      Object.assign(state, { first: undefined, members: new Map(), otherNames: 0, edges: new Map(), elements: [] });
+    for (const state of this.#states.values()) {
+      for (const each of [state, ...state.narrowed.values()]) Object.assign(each, noEdges());
+      state.narrowed.clear();
+    }
     this.#states.clear();
     this.#start = undefined;
     this.#bytes = 0;

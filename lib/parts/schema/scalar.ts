@@ -55,9 +55,13 @@ export function isInteger(bytes: Uint8Array, from: number, to: number): boolean 
   return Number.isNaN(number) ? decimalOf(decode(bytes, from, to)).exponent >= 0 : Number.isInteger(number);
 }
 
+/** Branches fail by their type all the time, so the words for that are made once. */
+const typeReasons: string[] = [];
+
 export function complainOfType({ types }: Subschema, complain: Complain): void {
+  typeReasons[types] ??= `must be of the type ${typeNames(types).join(' or ')}`;
   if (types === 0) complain('false', 'is not allowed');
-  else complain('type', `must be of the type ${typeNames(types).join(' or ')}`);
+  else complain('type', typeReasons[types]);
 }
 
 /** The scalar at hand, and the keywords that look at one. It decodes only what a keyword needs. */
@@ -69,6 +73,7 @@ export class ScalarChecks {
   #from = 0;
   #to = 0;
   #text: string | undefined;
+  #key: string | undefined;
   #decimal: Decimal | undefined;
 
   constructor(limits: Limits) {
@@ -80,7 +85,7 @@ export class ScalarChecks {
     this.#bytes = bytes;
     this.#from = from;
     this.#to = to;
-    this.#text = this.#decimal = undefined;
+    this.#text = this.#key = this.#decimal = undefined;
     this.type = typeOfFirst(first);
     if (this.type === Type.Number) this.type = isInteger(bytes, from, to) ? Type.Integer : Type.Fraction;
   }
@@ -91,6 +96,11 @@ export class ScalarChecks {
   }
 
   get key(): string {
+    this.#key ??= this.#keyOfValue();
+    return this.#key;
+  }
+
+  #keyOfValue(): string {
     if (this.type === Type.String) return keyOfString(this.#string);
     if (this.type & Type.Number) return keyOfDecimal(this.#number);
     return this.type === Type.Null ? 'null' : String(this.#bytes[this.#from] === LETTER_T);

@@ -90,6 +90,16 @@ export class SchemaState {
   readonly readsNames: boolean;
   readonly checksNames: boolean;
 
+  readonly roots: ReadonlyMap<Subschema, boolean>;
+  /** By subschema, the numbers of those that it applies in place. */
+  readonly inPlace: readonly (readonly number[])[];
+  /** The numbers of those that go by the verdicts of others. */
+  readonly combining: readonly number[];
+  /** It is set in a *narrowed* state: by subschema, 1 if its verdict is still open and still matters. */
+  readonly isLive: Uint8Array | undefined;
+  /** The narrowed states of the same subschemas, which all of them share. */
+  narrowed = new Map<string, SchemaState>();
+
   first: NamedEdge | undefined;
   members = new Map<string, NamedEdge>();
   otherNames = 0;
@@ -101,13 +111,16 @@ export class SchemaState {
     const required = new Set(
       closureOf(
         [...roots.keys()].filter((each) => roots.get(each)),
-        (each) => [...each.allOf],
+        (each) => each.allOf,
       ),
     );
     this.subschemas = all;
     this.numbers = new Map(all.map((each, i) => [each, i]));
+    this.roots = roots;
+    this.inPlace = all.map((each) => each.inPlace.map((other) => this.numbers.get(other)!));
+    this.combining = this.inPlace.flatMap((others, i) => (others.length > 0 ? i : []));
     this.isRequired = all.map((each) => required.has(each));
-    this.isPlain = all.every((each) => each.inPlace.length === each.allOf.length);
+    this.isPlain = all.every((each, i) => this.inPlace[i]!.length === each.allOf.length);
     this.hasUniqueItems = all.some((each) => each.uniqueItems);
     this.patterns = [...new Set(all.flatMap((each) => each.patternProperties.map(([pattern]) => pattern)))];
     this.prefixLength = all.reduce((most, each) => Math.max(most, each.prefixItems.length), 0);

@@ -90,6 +90,7 @@ export class Subschema {
   consequent: Subschema | undefined;
   alternative: Subschema | undefined;
   dependents: [string, Subschema][] = [];
+  #inPlace: readonly Subschema[] | undefined;
 
   constructor(id: number, pointer: string) {
     this.id = id;
@@ -109,15 +110,17 @@ export class Subschema {
     ].flat();
   }
 
-  get inPlace(): Subschema[] {
-    return [...this.branches, this.not ?? [], this.condition ?? []].flat();
+  /** It must not be read before the subschema is complete. */
+  get inPlace(): readonly Subschema[] {
+    this.#inPlace ??= [...this.branches, this.not ?? [], this.condition ?? []].flat();
+    return this.#inPlace;
   }
 }
 
 /** Some subschemas and all that they lead to, each behind those that it leads to. */
 export function closureOf(
   roots: Iterable<Subschema>,
-  next: (from: Subschema) => Subschema[],
+  next: (from: Subschema) => readonly Subschema[],
   onCycle?: (at: Subschema) => never,
 ): Subschema[] {
   const [done, open] = [new Set<Subschema>(), new Set<Subschema>()];
@@ -129,7 +132,7 @@ export function closureOf(
     if (open.has(each)) onCycle!(each);
     open.add(each);
     stack.push({ each, isLeaving: true });
-    for (const child of next(each).reverse()) stack.push({ each: child, isLeaving: false });
+    for (const child of next(each).toReversed()) stack.push({ each: child, isLeaving: false });
   }
   return [...done];
 }

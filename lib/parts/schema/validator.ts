@@ -120,6 +120,7 @@ export class Validator extends Walker implements Judge {
     this.#reached = end - 1;
     this.#at = this.#depth;
     for (let i = 0; i < state.subschemas.length; i++) {
+      if (state.isLive?.[i] === 0) continue;
       const each = state.subschemas[i]!;
       this.#subschema = i;
       for (const { keyword, keys } of each.choices)
@@ -206,6 +207,7 @@ export class Validator extends Walker implements Judge {
     for (let i = 0; i < subschemas.length; i++) {
       this.#subschema = i;
       this.#scalar.check(subschemas[i]!, this.complain);
+      if (frame.state.inPlace[i]!.length === 0) continue;
       if (frame.findings) settle(subschemas[i]!, frame, this);
       if (!isPlain) conclude(subschemas[i]!, frame, this);
     }
@@ -282,10 +284,14 @@ export class Validator extends Walker implements Judge {
   #spread(from: number): void {
     for (let depth = from; depth >= 0 && this.#frames[depth]!.findings?.isUnsettled; depth--) {
       const frame = this.#frames[depth]!;
-      const { subschemas } = frame.state;
+      const { state, found } = frame;
       this.#at = depth;
-      for (this.#subschema = 0; this.#subschema < subschemas.length; this.#subschema++)
-        settle(subschemas[this.#subschema]!, frame, this);
+      for (const i of state.combining) {
+        this.#subschema = i;
+        if (state.isLive?.[i] !== 0) settle(state.subschemas[i]!, frame, this);
+      }
+      frame.state = this.#automaton.narrow(state, found.failures);
+      if (frame.state !== state) frame.lastMember = undefined;
       frame.found.isUnsettled = false;
       this.#at = depth - 1;
       if (depth > 0) this.#passUp(frame);
