@@ -60,6 +60,8 @@ export function parseArguments(args: string[], terminalWidth?: number): Request 
     (flag === 'take' && survey === 'check') ||
     FLAGS.get(flag)!.beside?.includes(survey === 'index' ? survey : 'outline');
   const stray = survey && Object.keys(flags).find((flag) => !goesWith(flag));
+  if (survey === 'check' && drop)
+    throw new UsageError('--check looks at the input as it is, and does not go with --drop.');
   if (stray) throw new UsageError(`--${survey} cannot be combined with --${stray}.`);
   if (flags.index && (positionals.length === 0 || positionals.includes('-')))
     throw new UsageError('--index needs files.');

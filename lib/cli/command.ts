@@ -109,7 +109,12 @@ class Command {
   async #perform(): Promise<void> {
     const request = this.#request;
     const { action, query, keep, drop, files, skipInvalid, skipBadFiles } = request;
-    const onInvalid = skipInvalid ? (error: Error) => this.#report(error, 'Skipped a record. ') : undefined;
+    const skipRecord = (error: Error) => {
+      // A line that is no JSON does not satisfy a schema either.
+      this.#hasFoundFault ||= action === 'check';
+      this.#report(error, 'Skipped a record. ');
+    };
+    const onInvalid = skipInvalid ? skipRecord : undefined;
     const skipFile = (error: Error) => {
       this.#hasFoundFault = true;
       this.#report(error, 'Skipped the rest of the file. ');

@@ -48,6 +48,14 @@ describe('Fastify', () => {
     expect(app.swagger().paths['/'].post.requestBody.content['application/json'].schema).toEqual(body);
   });
 
+  test('a body that the filter leaves to a parser is still checked', async () => {
+    const app = await fastify().register(sluice);
+    const never = { sluice: { request: { select: '$[*]', when: () => false } } };
+    app.post('/', { config: never, schema: { body: { type: 'object', required: ['a'] } } }, ({ body }) => body);
+    const answers = [await send(app, '/', '{"a":1}'), await send(app, '/', '{}')];
+    expect(answers.map(({ statusCode }) => statusCode)).toEqual([200, 400]);
+  });
+
   test('a body schema of another kind is refused, with a pointer to each', async () => {
     const app = await fastify().register(sluice);
     expect(() => app.post('/', { config, schema: { body: z.array(z.number()) } }, () => {})).toThrow('each');

@@ -1,6 +1,7 @@
 // With `select`, the handler starts before the body is there, so a route's `schema.body` is enforced on the stream.
 
-import type { FastifyInstance, RouteOptions } from 'fastify';
+import type { FastifyInstance, FastifyRequest, RouteOptions } from 'fastify';
+import { SluiceError, withStatus } from '../../core/support/errors.js';
 import { compileSchema } from '../../parts/schema/index.js';
 import type { CompiledSchema } from '../../parts/schema/option.js';
 import { formatOf } from '../headers.js';
@@ -20,12 +21,21 @@ export function takeBodySchema(scope: FastifyInstance, route: RouteOptions): (()
         'Remove it, and check each match with request.matches.values({ each }).',
     );
   }
+  const json = ('isFluentSchema' in given ? given.valueOf() : given) as Record<string, unknown>;
   const rest = types.filter(([name]) => !formatOf(name));
   // Fastify reads the schema now, and @fastify/swagger later.
   route.schema = rest.length > 0 ? { ...others, body: { content: Object.fromEntries(rest) } } : others;
+  // A form, or a request for which `when` is false, still gets a body from a parser.
+  const checkParsed = async (request: FastifyRequest) => {
+    const isOurs = !content || formatOf(request.headers['content-type'] ?? null);
+    const validate = request.body !== undefined && isOurs && request.compileValidationSchema(json, 'body');
+    if (!validate || validate(request.body)) return;
+    const [{ instancePath = '', message = 'is not valid' } = {}] = validate.errors ?? [];
+    throw withStatus(new SluiceError('SCHEMA_VIOLATION', `body${instancePath} ${message}`), 400, 'entity.invalid');
+  };
+  route.preHandler = [checkParsed, ...[route.preHandler ?? []].flat()];
   let compiled: CompiledSchema | undefined;
   const compile = () => {
-    const json = 'isFluentSchema' in given ? given.valueOf() : given;
     compiled ??= compileSchema(json, { draft: '7', formats: true, schemas: scope.getSchemas() });
     return compiled;
   };

@@ -148,3 +148,8 @@ test('--check names the place, and says how to go past its limit', async () => {
   const advice = /add (.*)\.$/m.exec(stderr)[1].split(' ');
   expect((await node([COMMAND, '--check', rules, ...advice, log])).stdout.split('\n').length).toBe(1201);
 });
+
+test('--check fails for a line that it has had to skip', async () => {
+  const outcome = await node([COMMAND, '--check', saved('true'), '--skip-invalid'], { input: '1\n{\n2\n' });
+  expect(outcome).toMatchObject({ status: 1, stdout: '', stderr: expect.stringContaining('Skipped') });
+});
