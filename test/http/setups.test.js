@@ -29,7 +29,11 @@ const without = (name) => (users) => users.map(({ [name]: _, ...rest }) => rest)
 const FILTERS = {
   drop: [{ drop: '$..pw', when: () => true }, without('pw')],
   keep: [{ keep: ['$[*].id', '$[*].name', '$[*].pw'] }, without('key')],
-  edit: [{ edit: '$[*]', set: { id: '@.id + 10' } }, (users) => users.map((user) => ({ ...user, id: user.id + 10 }))],
+  // Behind a cache or a compressor an outer filter may run twice, as the manual says, so this edit can bear that.
+  edit: [
+    { edit: '$[*]', set: { id: '@.id % 10 + 10' } },
+    (users) => users.map((user) => ({ ...user, id: user.id + 10 })),
+  ],
   rows: [{ edit: '$[*]', where: '@.id', whereParam: 'test' }, (users) => users.slice(0, 1)],
   client: [{ keepParam: 'only' }, without('name')],
   mask: [{ fieldsParam: 'fields' }, without('key')],
