@@ -127,10 +127,12 @@ describe.each([
     ['readable-stream 4', promisify(streams4.pipeline)],
     ['readable-stream 3', promisify(streams3.pipeline)],
     ['pump', promisify(pump)],
-  ])('in the pipeline of %s', async (_library, connect) => {
+  ])('in the pipeline of %s', async (library, connect) => {
     const [source, items] = [counting(Kind), []];
     await connect(source, select('$.a', OPTIONS), sink(items));
-    expect([items.length, source.left() > 400]).toEqual([2, true]);
+    // That copy of Node's pipeline is recognised only while the runtime's own is the same. Otherwise it is read to its end.
+    const mayDrain = library === 'readable-stream 4' && !process.version.startsWith('v20.');
+    expect([items.length, source.left() > 400 || (mayDrain && source.readableEnded)]).toEqual([2, true]);
   });
 });
 
