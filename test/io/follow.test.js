@@ -292,14 +292,16 @@ test('a process that is killed goes on from its stored cursor, and misses nothin
       renameSync(store + '.new', store);
     }`;
   const stored = () => [...new Set(readFileSync(log, 'utf8').trim().split('\n').map(Number))];
+  const cursor = () => Number(readFileSync(store, 'utf8'));
   for (const count of [50, 200, 400]) {
     const child = start(process.execPath, ['--input-type=module', '-e', code, origin, log, store]);
-    await vi.waitFor(() => expect(stored().length).toBeGreaterThan(count), { timeout: 10_000, interval: 7 });
+    // The cursor moves a chunk at a time, and on a busy machine one chunk has many events.
+    await vi.waitFor(() => expect(cursor()).toBeGreaterThan(count), { timeout: 10_000, interval: 7 });
     child.kill('SIGKILL');
     await once(child, 'close');
   }
   expect(stored()).toEqual(upTo(stored().length));
-  expect(Number(readFileSync(store, 'utf8'))).toBeGreaterThan(350);
+  expect(stored().length).toBeGreaterThanOrEqual(cursor());
 });
 
 test.each([

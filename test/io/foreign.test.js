@@ -132,7 +132,7 @@ describe.each([
     await connect(source, select('$.a', OPTIONS), sink(items));
     // That copy of Node's pipeline is recognised only while the runtime's own is the same. Otherwise it is read to its end.
     const mayDrain = library === 'readable-stream 4' && !process.version.startsWith('v20.');
-    expect([items.length, source.left() > 400 || (mayDrain && source.readableEnded)]).toEqual([2, true]);
+    expect([items.length, source.left() > 400 || (mayDrain && source.left() <= 0)]).toEqual([2, true]);
   });
 });
 
