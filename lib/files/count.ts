@@ -22,6 +22,7 @@ class Count extends ByteOutput implements Sink {
 }
 
 export function countRun(job: Job): Run<Uint8Array> {
+  if (job.each) throw new TypeError('each checks values, and count builds none. Use the option schema.');
   const output = new Count(job.take);
   return listRun(job, resourcesFor(job), output, output);
 }

@@ -82,6 +82,8 @@ export function merge(outer: Policy | undefined, inner: Policy): Policy {
   if (!outer) return inner;
   const known = merged.get(outer)?.get(inner);
   if (known) return known;
+  if (outer.given.schema && inner.given.schema && outer.given.schema !== inner.given.schema)
+    throw new TypeError('Two nested filters each have a schema, and only one would be checked. Join them with allOf.');
   const embedded = [outer.given.embedded ?? [], inner.given.embedded ?? []].flat();
   const given = { ...outer.given, ...inner.given, embedded: embedded.length > 0 ? embedded : undefined };
   const policy = {

@@ -3,6 +3,7 @@ import fastify from 'fastify';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
 import sluice from '../../lib/fastify.js';
+import { schema } from '../../lib/index.js';
 import { FRAMEWORKS, post } from '../support/servers.js';
 import { warnings } from '../support/warnings.js';
 
@@ -54,6 +55,12 @@ describe('Fastify', () => {
     app.post('/', { config: never, schema: { body: { type: 'object', required: ['a'] } } }, ({ body }) => body);
     const answers = [await send(app, '/', '{"a":1}'), await send(app, '/', '{}')];
     expect(answers.map(({ statusCode }) => statusCode)).toEqual([200, 400]);
+  });
+
+  test('two nested schemas are refused, so that neither goes unchecked', async () => {
+    const app = await fastify().register(sluice, { request: { drop: '$.a', schema: schema({ required: ['a'] }) } });
+    const inner = { sluice: { request: { drop: '$.b', schema: schema({ required: ['b'] }) } } };
+    expect(() => app.post('/', { config: inner }, () => {})).toThrow('allOf');
   });
 
   test('a body schema of another kind is refused, with a pointer to each', async () => {

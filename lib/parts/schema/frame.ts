@@ -32,7 +32,7 @@ export interface Debt {
 }
 
 /** What is needed only by a few keywords, or once something has failed. */
-export class Findings {
+class Findings {
   /** By subschema, its first failure. */
   readonly failures: (Failure | undefined)[] = [];
   /** A failure has come that may decide others. */

@@ -52,3 +52,7 @@ test('its output takes the place of the value, and selectSync cannot wait for it
   expect(selectSync('["abc"]', '$[*]', { each, paths: true })).toEqual([{ value: 3, path: [0] }]);
   expect(() => selectSync(INPUT, '$[*]', { each: SCHEMAS['Zod, asynchronous'] })).toThrow('asynchronous');
 });
+
+test('count refuses it, since it would count the values that fail', async () => {
+  await expect(async () => files(saved(INPUT)).count('$[*]', { each: SCHEMAS.Zod })).rejects.toThrow('builds none');
+});
